@@ -42,6 +42,15 @@ func New(opts Options) *Handler { return &Handler{Options: opts} }
 // Owns reports whether a path is one of the protocol's.
 func Owns(path string) bool { return strings.HasPrefix(path, "/v1/") || path == "/health" }
 
+// IsBrief reports whether a request is about one address, and so has a short answer.
+func IsBrief(r *http.Request) bool {
+	if r.URL.Path != "/v1/decisions" {
+		return false
+	}
+	_, err := ipnet.ParseAddr(r.URL.Query().Get("ip"))
+	return err == nil
+}
+
 func (h *Handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	w.Header().Set("Content-Type", "application/json")
 	var handle func(http.ResponseWriter, *http.Request, service.Caller) error

@@ -20,16 +20,15 @@ func readBody(c *call, limit int64) ([]byte, error) {
 
 func readJSON[T any](c *call, into *T, strict bool) error {
 	body, err := readBody(c, api.MaxBodyBytes)
-	if err != nil || len(body) == 0 {
+	if err != nil {
 		return err
 	}
-	if into, isReport := any(into).(*api.Report); isReport {
-		if report, rest, plain := cutPlainReport(string(body)); plain && rest == "" {
-			*into = report
-			return nil
-		}
-	}
-	if !strict && json.Unmarshal(body, into) == nil {
+	return decodeJSON(body, into, strict)
+}
+
+// decodeJSON takes an empty body for an empty object.
+func decodeJSON[T any](body []byte, into *T, strict bool) error {
+	if len(body) == 0 || !strict && json.Unmarshal(body, into) == nil {
 		return nil
 	}
 	if details := decodeFields(body, into, strict); details != nil {

@@ -3,6 +3,7 @@ package httpapi_test
 import (
 	"context"
 	"encoding/json"
+	"net/http"
 	"net/http/httptest"
 	"strings"
 	"testing"
@@ -172,5 +173,14 @@ func TestLargeBodiesShareABudget(t *testing.T) {
 		if tries == 1000 {
 			t.Fatal("the budget was not given back")
 		}
+	}
+}
+
+func TestAReceiptIsWrittenAsEncodingJSONWould(t *testing.T) {
+	s := servertest.Start(t, nil)
+	answer := s.Do("POST /api/v1/report", s.ReporterToken, `{"ip":"2001:DB8::1","category":"spam"}`)
+	want := servertest.Must(json.Marshal(api.ReportReceipt{ReportID: s.Engine.View().Seq, IP: "2001:db8::1", ReceivedAt: s.Now()}))
+	if answer.Status != http.StatusAccepted || answer.Body != string(want)+"\n" {
+		t.Errorf("got %d %s, want %s", answer.Status, answer.Body, want)
 	}
 }

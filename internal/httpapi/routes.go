@@ -3,6 +3,7 @@ package httpapi
 import (
 	"net/http"
 	"slices"
+	"strings"
 
 	"github.com/irdb-project/irdb/api"
 	"github.com/irdb-project/irdb/internal/service"
@@ -18,11 +19,19 @@ func (h *Handler) routes() []route {
 	return slices.Concat(h.machineRoutes(), h.addressRoutes(), h.threatRoutes(), h.ruleRoutes(), h.accessRoutes(), h.upkeepRoutes(), h.serverRoutes())
 }
 
+// IsBrief reports whether a request is about one address, and so has a short answer.
+func IsBrief(r *http.Request) bool {
+	path := r.URL.Path
+	return strings.HasPrefix(path, v1+"/lookup/") || path == v1+"/authorize" || path == v1+"/report" || path == v1+"/incidents"
+}
+
 func (h *Handler) machineRoutes() []route {
 	s := h.Service
 	return []route{
-		send(http.MethodPost, v1+"/report", http.StatusAccepted, reporter, "Report an address",
-			func(c *call, report api.Report) (api.ReportReceipt, error) { return s.Report(c.caller, &report) }).rateLimited(),
+		{
+			method: http.MethodPost, path: v1 + "/report", status: http.StatusAccepted, access: reporter, summary: "Report an address",
+			body: typeOf[api.Report](), result: typeOf[api.ReportReceipt](), limited: true, handle: h.report,
+		},
 		{
 			method: http.MethodPost, path: v1 + "/reports", status: http.StatusAccepted, access: reporter, summary: "Report many addresses",
 			body: typeOf[api.ReportBatch](), result: typeOf[api.BatchReceipt](), limited: true, handle: h.reportBatch,

@@ -137,6 +137,11 @@ func Owns(path string) bool {
 	return rest == "" && (strings.Contains(first, ":") || strings.Contains(first, ".") && strings.Trim(first, "0123456789.") == "")
 }
 
+// IsBrief reports whether a request is for one of iprepd's routes with a short answer.
+func IsBrief(r *http.Request) bool {
+	return Owns(r.URL.Path) && !strings.HasPrefix(r.URL.Path, "/dump")
+}
+
 var securityHeaders = http.Header{
 	"X-Frame-Options":           {"DENY"},
 	"X-Content-Type-Options":    {"nosniff"},

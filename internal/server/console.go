@@ -16,6 +16,9 @@ import (
 // movedConsoleAddress is for when iprepd's file claims the console's default port.
 const movedConsoleAddress = "127.0.0.1:8082"
 
+// never says that no page is brief.
+func never(*http.Request) bool { return false }
+
 func consoleAddress(opts Options) string {
 	addr := opts.Config.Console.Listen
 	if addr != config.DefaultConsoleAddress || !samePort(addr, opts.Config.Iprepd.Listen) {
@@ -40,7 +43,7 @@ func ServeConsole(ctx context.Context, opts Options, ready func(url string)) err
 		return errors.New("UI_SERVICE_TOKEN: set it, to the same value here and on the API's server")
 	}
 	defer listeners.shutdown()
-	consolePort, err := listeners.listen(ctx, cfg.Console.Listen, "UI_LISTEN")
+	consolePort, err := listeners.listen(ctx, cfg.Console.Listen, "UI_LISTEN", never)
 	if err != nil {
 		return err
 	}

@@ -51,3 +51,9 @@ func (h *Handlers) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		h.API.ServeHTTP(w, r)
 	}
 }
+
+// IsBrief reports whether a request to the API port is one of the frequent ones
+// that have a short answer and need no cancelling.
+func IsBrief(r *http.Request) bool {
+	return httpapi.IsBrief(r) || iprepd.IsBrief(r) || bouncer.IsBrief(r)
+}

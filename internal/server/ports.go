@@ -10,6 +10,8 @@ import (
 	"strconv"
 	"sync"
 	"time"
+
+	"github.com/irdb-project/irdb/internal/express"
 )
 
 const (
@@ -22,10 +24,18 @@ const (
 	shutdownTimeout = 10 * time.Second
 )
 
+// NewHTTPServer returns a server with IRDB's limits. isBrief picks the requests that skip net/http.
+func NewHTTPServer(handler http.Handler, isBrief func(*http.Request) bool, logger *slog.Logger) *express.Server {
+	return express.New(&http.Server{
+		Handler: handler, ReadHeaderTimeout: headerTimeout, ReadTimeout: readTimeout, WriteTimeout: writeTimeout,
+		IdleTimeout: idleTimeout, MaxHeaderBytes: maxHeaderBytes, ErrorLog: slog.NewLogLogger(logger.Handler(), slog.LevelWarn),
+	}, isBrief)
+}
+
 // ports are the listeners of one process.
 type ports struct {
 	logger  *slog.Logger
-	servers []*http.Server
+	servers []*express.Server
 	// failed gets the error of a listener that stops by itself.
 	failed chan error
 }
@@ -40,7 +50,7 @@ type port struct {
 }
 
 // listen names setting in its error.
-func (p *ports) listen(ctx context.Context, addr, setting string) (port, error) {
+func (p *ports) listen(ctx context.Context, addr, setting string, isBrief func(*http.Request) bool) (port, error) {
 	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", addr)
 	if err != nil {
 		return port{}, fmt.Errorf("%w; stop what uses that address, or change %s", err, setting)
@@ -49,10 +59,7 @@ func (p *ports) listen(ctx context.Context, addr, setting string) (port, error) 
 	if at, err := netip.ParseAddrPort(listener.Addr().String()); err == nil && at.Addr().IsUnspecified() {
 		opened.url = "http://127.0.0.1:" + strconv.Itoa(int(at.Port()))
 	}
-	server := &http.Server{
-		Handler: opened.gate, ReadHeaderTimeout: headerTimeout, ReadTimeout: readTimeout, WriteTimeout: writeTimeout,
-		IdleTimeout: idleTimeout, MaxHeaderBytes: maxHeaderBytes, ErrorLog: slog.NewLogLogger(p.logger.Handler(), slog.LevelWarn),
-	}
+	server := NewHTTPServer(opened.gate, isBrief, p.logger)
 	p.servers = append(p.servers, server)
 	go func() {
 		select {

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/irdb-project/irdb/api"
+	"github.com/irdb-project/irdb/internal/iprepd"
 	"github.com/irdb-project/irdb/internal/service"
 )
 
@@ -35,14 +36,14 @@ func Serve(ctx context.Context, opts Options, ready func(Ready)) (err error) {
 		// The API port serves iprepd's routes anyway, and must be reachable where iprepd was.
 		apiAddr, iprepdAddr = iprepdAddr, ""
 	}
-	apiPort, err := listeners.listen(ctx, apiAddr, "API_LISTEN")
+	apiPort, err := listeners.listen(ctx, apiAddr, "API_LISTEN", IsBrief)
 	var iprepdPort port
 	if err == nil && iprepdAddr != "" {
-		iprepdPort, err = listeners.listen(ctx, iprepdAddr, `"listen" in iprepd's file`)
+		iprepdPort, err = listeners.listen(ctx, iprepdAddr, `"listen" in iprepd's file`, iprepd.IsBrief)
 	}
 	var consolePort port
 	if err == nil && !opts.APIOnly {
-		consolePort, err = listeners.listen(ctx, consoleAddress(opts), "UI_LISTEN")
+		consolePort, err = listeners.listen(ctx, consoleAddress(opts), "UI_LISTEN", never)
 	}
 	if err != nil {
 		return err

@@ -7,8 +7,8 @@ import (
 	"io"
 	"log/slog"
 	"maps"
+	"net"
 	"net/http"
-	"net/http/httptest"
 	"strings"
 	"sync/atomic"
 	"testing"
@@ -17,6 +17,7 @@ import (
 	"github.com/irdb-project/irdb/api"
 	"github.com/irdb-project/irdb/client"
 	"github.com/irdb-project/irdb/internal/config"
+	"github.com/irdb-project/irdb/internal/express"
 	"github.com/irdb-project/irdb/internal/httpapi"
 	"github.com/irdb-project/irdb/internal/server"
 	"github.com/irdb-project/irdb/internal/service"
@@ -53,7 +54,7 @@ type Server struct {
 
 	t       T
 	clock   *atomic.Int64
-	web     *httptest.Server
+	web     *express.Server
 	handler atomic.Pointer[server.Handlers]
 }
 
@@ -102,8 +103,10 @@ func (s *Server) makeClients() {
 
 func (s *Server) listen() {
 	s.open()
-	s.web = httptest.NewServer(s)
-	s.URL = s.web.URL
+	listener, err := new(net.ListenConfig).Listen(context.Background(), "tcp", "127.0.0.1:0")
+	s.check(err)
+	s.web, s.URL = server.NewHTTPServer(s, server.IsBrief, slog.Default()), "http://"+listener.Addr().String()
+	go func() { _ = s.web.Serve(listener) }()
 }
 
 func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
@@ -144,7 +147,7 @@ func (s *Server) Restart() {
 
 // Stop stops the server.
 func (s *Server) Stop() {
-	s.web.Close()
+	s.check(s.web.Close())
 	s.check(s.Close())
 }
 
@@ -186,7 +189,10 @@ func (s *Server) Do(pattern, token, body string, headers ...string) Answer {
 	for i := 0; i < len(headers); i += 2 {
 		request.Header.Set(headers[i], headers[i+1])
 	}
-	response, err := s.web.Client().Do(request)
+	// A connection of its own, so that the way it is served does not depend on earlier requests.
+	transport := &http.Transport{}
+	defer transport.CloseIdleConnections()
+	response, err := (&http.Client{Transport: transport}).Do(request)
 	s.check(err)
 	defer func() { _ = response.Body.Close() }()
 	content, err := io.ReadAll(response.Body)

@@ -7,10 +7,32 @@ import (
 	"fmt"
 	"io"
 	"net/http"
+	"strconv"
 
 	"github.com/irdb-project/irdb/api"
 	"github.com/irdb-project/irdb/internal/service"
 )
+
+func (h *Handler) report(c *call) error {
+	body, err := readBody(c, api.MaxBodyBytes)
+	if err != nil {
+		return err
+	}
+	report, rest, plain := cutPlainReport(string(body))
+	if !plain || rest != "" {
+		report = api.Report{}
+		if err := decodeJSON(body, &report, false); err != nil {
+			return err
+		}
+	}
+	receipt, err := h.Service.Report(c.caller, &report)
+	if err != nil {
+		return err
+	}
+	answer := strconv.AppendInt(append(make([]byte, 0, 128), `{"report_id":`...), receipt.ReportID, 10)
+	answer = append(append(append(answer, `,"ip":"`...), receipt.IP...), `","received_at":`...)
+	return writeEncoded(c, http.StatusAccepted, append(appendTime(answer, &receipt.ReceivedAt), '}'))
+}
 
 func (h *Handler) reportBatch(c *call) error {
 	body, err := readBody(c, api.MaxBatchBytes)
