@@ -4,6 +4,7 @@ import (
 	"context"
 	"net/http"
 	"os"
+	"time"
 )
 
 // serveBare is the most that a net/http server can do on this machine.
@@ -29,20 +30,26 @@ func (l *lab) startBare(ctx context.Context) error {
 	return err
 }
 
-// againstBare sends the same requests to the bare server, and then to s.
+// againstBare sends the same requests to the bare server and to s. They take turns
+// of a second, so that a change in the machine's speed touches them alike.
 func (l *lab) againstBare(ctx context.Context, name string, s *server, r request, share float64) (row, error) {
 	if l.bareURL == "" {
 		if err := l.startBare(ctx); err != nil {
 			return row{}, err
 		}
 	}
-	bare, err := l.wrk(ctx, l.bareURL, r, connections)
-	if err != nil {
-		return row{}, err
+	measured := row{name: name, unit: perSecond, yardstick: yardstick{name: "bare"}, target: target{atLeast, share}}
+	for range l.duration / time.Second {
+		bare, err := l.wrk(ctx, l.bareURL, r, connections, time.Second)
+		if err != nil {
+			return row{}, err
+		}
+		ours, err := l.wrk(ctx, s.url, r, connections, time.Second)
+		if err != nil {
+			return row{}, err
+		}
+		measured.measured += ours.perSecond / l.duration.Seconds()
+		measured.yardstick.value += bare.perSecond / l.duration.Seconds()
 	}
-	ours, err := l.wrk(ctx, s.url, r, connections)
-	return row{
-		name: name, unit: perSecond, measured: ours.perSecond,
-		yardstick: yardstick{"bare", bare.perSecond}, target: target{atLeast, share},
-	}, err
+	return measured, nil
 }

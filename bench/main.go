@@ -39,7 +39,7 @@ func main() {
 		return nil
 	})
 	flag.IntVar(&opts.addresses, "addresses", 1_000_000, "how many addresses to load")
-	flag.DurationVar(&opts.duration, "duration", 5*time.Second, "the length of each run of wrk, in whole seconds")
+	flag.DurationVar(&opts.duration, "duration", 10*time.Second, "how long wrk runs for each figure, in whole seconds")
 	flag.StringVar(&opts.only, "only", "", "a comma-separated `list` out of "+strings.Join(stepNames(), ", "))
 	flag.StringVar(&opts.chart, "chart", "", "write an SVG chart of the rows with a target to this `file`")
 	bare := flag.String("bare", "", "only serve the bare yardstick on this `address`")

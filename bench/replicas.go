@@ -57,7 +57,7 @@ func (l *lab) ingestRate(ctx context.Context, replicas []*server) (total float64
 	results := make([]wrkResult, len(replicas))
 	for i, s := range replicas {
 		group.Go(func() (err error) {
-			results[i], err = l.wrk(ctx, s.url, s.reportRequest(), (connections+i)/len(replicas))
+			results[i], err = l.wrk(ctx, s.url, s.reportRequest(), (connections+i)/len(replicas), l.duration)
 			return err
 		})
 	}

@@ -25,12 +25,12 @@ type wrkResult struct {
 
 // wrk sends r about random loaded addresses, and fails if any request does.
 // Several may run at once.
-func (l *lab) wrk(ctx context.Context, url string, r request, connections int) (wrkResult, error) {
+func (l *lab) wrk(ctx context.Context, url string, r request, connections int, length time.Duration) (wrkResult, error) {
 	// wrk takes a redirect for a success, so one answer is checked here first.
 	if _, err := r.about(dotted(l.pool.loaded[0])).send(ctx, url); err != nil {
 		return wrkResult{}, err
 	}
-	printed, err := output(l.command(ctx, nil, "wrk", "-t1", fmt.Sprint("-c", connections), fmt.Sprintf("-d%.0fs", l.duration.Seconds()),
+	printed, err := output(l.command(ctx, nil, "wrk", "-t1", fmt.Sprint("-c", connections), fmt.Sprintf("-d%.0fs", length.Seconds()),
 		"--latency", "--timeout", "30s", "-s", scriptFile, url,
 		"--", packedFile, fmt.Sprint(rand.Int32()), r.method, r.path, r.body, r.credential.name, r.credential.value, userAgent))
 	if err != nil {

@@ -58,6 +58,7 @@ type ledger struct {
 	threats     ordered.Map[Threat]
 	reputations ordered.Map[score.Reputation]
 	emails      ordered.Map[emailEntry]
+	events      eventReader
 }
 
 func newLedger(catalog *Catalog, opts Options) *ledger {

@@ -65,8 +65,26 @@ func ReputationEventOf(entry *store.Entry) (event ReputationEvent, err error) {
 	return event, err
 }
 
+// eventReader is [ReputationEventOf] with a memory, since violations of one name all read alike.
+type eventReader map[string]ReputationEvent
+
+func (known *eventReader) read(entry *store.Entry) (event ReputationEvent, err error) {
+	const most = 256
+	event, found := (*known)[entry.Data]
+	if found {
+		return event, nil
+	}
+	if *known == nil || len(*known) == most {
+		*known = eventReader{}
+	}
+	if event, err = ReputationEventOf(entry); err == nil {
+		(*known)[entry.Data] = event
+	}
+	return event, err
+}
+
 func (l *ledger) changeReputation(entry *store.Entry) {
-	event, err := ReputationEventOf(entry)
+	event, err := l.events.read(entry)
 	if err != nil || entry.Weight == 0 {
 		return
 	}

@@ -27,6 +27,11 @@ const delimiters = ",;\t|"
 // parse reuses the row's memory. line is trimmed and is not a comment.
 func (r *row) parse(line string) {
 	r.cells, r.found, r.spaced = r.cells[:0], r.found[:0], false
+	// Most lines are one IPv4 address, and need no splitting.
+	if addr := parseIPv4(line); addr.IsValid() {
+		r.cells, r.found = append(r.cells, line), append(r.found, located{0, netipx.IPRangeFrom(addr, addr)})
+		return
+	}
 	if colon := strings.LastIndexByte(line, ':'); colon >= 0 && strings.Contains(line[colon:], "-") {
 		// "name:start-end", where the name may hold anything.
 		if r.add(line[colon+1:]); len(r.found) > 0 {

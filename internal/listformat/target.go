@@ -64,21 +64,31 @@ func withoutPort(text string) string {
 	return text
 }
 
-// parseAddr reads zero-padded octets as decimal. It gives the zero address for all else.
+// parseAddr gives the zero address for what is none.
 func parseAddr(text string) netip.Addr {
-	text = strings.TrimSpace(text)
-	if strings.Contains(text, ":") {
-		addr, _ := ipnet.ParseAddr(text)
-		return addr
+	if text = strings.TrimSpace(text); !strings.Contains(text, ":") {
+		return parseIPv4(text)
 	}
+	addr, _ := ipnet.ParseAddr(text)
+	return addr
+}
+
+// parseIPv4 reads zero-padded octets as decimal.
+func parseIPv4(text string) netip.Addr {
 	var octets [4]byte
-	for i := range octets {
-		digits, rest, more := strings.Cut(text, ".")
-		value, err := strconv.ParseUint(digits, 10, 8)
-		if err != nil || len(digits) > 3 || more != (i < len(octets)-1) {
+	place, digits, value := 0, 0, 0
+	for _, c := range []byte(text) {
+		if c == '.' && digits > 0 && place < len(octets)-1 {
+			place, digits, value = place+1, 0, 0
+			continue
+		}
+		if digits, value = digits+1, 10*value+int(c-'0'); c < '0' || c > '9' || digits > 3 || value > 255 {
 			return netip.Addr{}
 		}
-		octets[i], text = byte(value), rest
+		octets[place] = byte(value)
+	}
+	if place < len(octets)-1 || digits == 0 {
+		return netip.Addr{}
 	}
 	return netip.AddrFrom4(octets)
 }

@@ -21,6 +21,11 @@ func (s *Service) ReadBody(r *http.Request, limit int64) ([]byte, error) {
 	if r.ContentLength > limit {
 		return nil, TooLarge(limit)
 	}
+	if r.ContentLength > 0 && r.ContentLength <= bytes.MinRead {
+		body := make([]byte, r.ContentLength)
+		_, err := io.ReadFull(r.Body, body)
+		return body, unreadable(err)
+	}
 	var body bytes.Buffer
 	var held int64
 	defer func() {
@@ -35,10 +40,8 @@ func (s *Service) ReadBody(r *http.Request, limit int64) ([]byte, error) {
 		switch {
 		case int64(body.Len()) > limit:
 			return nil, TooLarge(limit)
-		case errors.Is(err, io.ErrUnexpectedEOF), errors.Is(err, http.ErrBodyReadAfterClose):
-			return nil, Invalid("body", "could not be read: it ends early")
 		case err != nil:
-			return nil, Invalid("body", "could not be read: it did not arrive in time, or is badly framed")
+			return nil, unreadable(err)
 		case read < step:
 			return body.Bytes(), nil
 		}
@@ -50,4 +53,15 @@ func (s *Service) ReadBody(r *http.Request, limit int64) ([]byte, error) {
 		}
 		held += read
 	}
+}
+
+// unreadable returns the refusal of a body that failed to arrive, or nil for nil.
+func unreadable(err error) error {
+	switch {
+	case err == nil:
+		return nil
+	case errors.Is(err, io.EOF), errors.Is(err, io.ErrUnexpectedEOF), errors.Is(err, http.ErrBodyReadAfterClose):
+		return Invalid("body", "could not be read: it ends early")
+	}
+	return Invalid("body", "could not be read: it did not arrive in time, or is badly framed")
 }

@@ -39,6 +39,9 @@ func (tx *Tx) Touch() error { return tx.exec("UPDATE head SET touches = touches 
 // plain converts arguments, in place, to the few types that every driver treats alike.
 func plain(args []any) ([]any, error) {
 	for i, arg := range args {
+		if _, isNumber := arg.(int64); isNumber {
+			continue // most are
+		}
 		value, err := driver.DefaultParameterConverter.ConvertValue(arg)
 		if err != nil {
 			return nil, err

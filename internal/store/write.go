@@ -148,7 +148,7 @@ func (s *session) prepare(ctx context.Context, query string) (*sql.Stmt, error) 
 }
 
 func (s *session) ExecContext(ctx context.Context, query string, args ...any) (sql.Result, error) {
-	if len(args) == 0 {
+	if len(args) == 0 && !s.local {
 		// MySQL cannot prepare every statement.
 		return s.conn.ExecContext(ctx, query)
 	}
