@@ -58,20 +58,20 @@ func (e *Engine) Checkpoint(ctx context.Context, force bool) (int, error) {
 	if err != nil {
 		return 0, err
 	}
-	if err := e.store.SaveCheckpoint(ctx, view.Seq, view.checkpointParts(header, &e.pacer)); err != nil {
+	if err := e.store.SaveCheckpoint(ctx, view.Seq, view.checkpointParts(header, e.pacer.start())); err != nil {
 		return 0, err
 	}
 	e.savedEpoch = view.epoch
 	return view.Pairs(), nil
 }
 
-func (s *state) checkpointParts(header []byte, pace *pacer) iter.Seq[[]byte] {
+func (s *state) checkpointParts(header []byte, pace pace) iter.Seq[[]byte] {
 	return func(yield func([]byte) bool) {
-		w := recordWriter{buf: header, flush: func(part []byte) bool {
+		w := recordWriter{buf: header, pace: pace, flush: func(part []byte) bool {
 			return yield(binary.LittleEndian.AppendUint32(part, crc32.ChecksumIEEE(part)))
 		}}
 		w.endPart()
-		s.writeRecords(&w, pace)
+		s.writeRecords(&w)
 		w.endPart()
 	}
 }

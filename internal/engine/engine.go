@@ -43,12 +43,12 @@ type Options struct {
 
 // Engine is safe for concurrent use.
 type Engine struct {
-	pacer pacer
 	store *store.Store
 	opts  Options
 
 	view      atomic.Pointer[View]
 	following atomic.Bool
+	pacer     pacer
 
 	// ledger belongs to the goroutine in run.
 	ledger *ledger

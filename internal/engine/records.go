@@ -21,7 +21,7 @@ const (
 	recordEmail
 )
 
-func (s *state) writeRecords(w *recordWriter, pace *pacer) {
+func (s *state) writeRecords(w *recordWriter) {
 	for key, c := range s.activity.All() {
 		w.start(recordCounter, key)
 		w.ints(c.Reports, c.LastSeq)
@@ -41,10 +41,7 @@ func (s *state) writeRecords(w *recordWriter, pace *pacer) {
 		w.ints(int64(len(stored.email)))
 		w.buf = append(w.buf, stored.email...)
 	}
-	count := 0
 	for key, c := range s.cells.All() {
-		count++
-		pace.step(count)
 		tally := tallyOf(s.series, key, c)
 		w.start(recordCell, key)
 		w.ints(c.lastSeq, int64(c.received))
@@ -94,6 +91,7 @@ type recordWriter struct {
 	last    ordered.Key
 	flush   func(part []byte) bool
 	stopped bool
+	pace    pace
 }
 
 func (w *recordWriter) endPart() {
@@ -102,7 +100,7 @@ func (w *recordWriter) endPart() {
 }
 
 func (w *recordWriter) start(kind byte, key ordered.Key) {
-	if len(w.buf) >= partSize {
+	if w.pace.step(); len(w.buf) >= partSize {
 		w.endPart()
 	}
 	w.buf = append(w.buf, kind)

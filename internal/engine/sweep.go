@@ -10,20 +10,22 @@ import (
 )
 
 // Sweep frees the memory of reports that count nothing any more, of expired
-// iprepd entries, and of addresses that have been silent for longer than the cut-off. It changes no
-// score. Writes go on between steps of at most step cells. It returns how many
-// cells it changed.
+// iprepd entries, and of addresses that have been silent for longer than the
+// cut-off. It changes no score. Writes go on between steps of at most step
+// cells. It returns how many cells it changed.
 func (e *Engine) Sweep(ctx context.Context, step int) (int, error) {
 	view, now := e.View(), e.Now()
 	var cells, entries []ordered.Key
+	pace := e.pacer.start()
 	for key, c := range view.cells.All() {
+		pace.step()
 		tally := tallyOf(view.series, key, c)
 		if view.basis.forgets(c, now.Unix()) || tally.Series != nil && tally.Trim(view.basis.curve(key.Slot), now.Unix()) != tally {
 			cells = append(cells, key)
 		}
 	}
 	for key, stored := range view.reputations.All() {
-		if stored.Expires <= now.UnixMilli() {
+		if pace.step(); stored.Expires <= now.UnixMilli() {
 			entries = append(entries, key)
 		}
 	}

@@ -42,13 +42,13 @@ func (h *Handler) blocklist(c *call) error {
 	packed := file.Size > 0 && acceptsGzip(c.r)
 	if packed {
 		header.Set("Content-Encoding", "gzip")
-		header.Set("Content-Length", strconv.Itoa(len(file.Gzipped())))
+		header.Set("Content-Length", strconv.FormatInt(file.Gzipped().Size(), 10))
 	}
 	c.begin(http.StatusOK)
 	switch {
 	case c.r.Method == http.MethodHead:
 	case packed:
-		_, err = c.w.Write(file.Gzipped())
+		_, err = file.Gzipped().WriteTo(c.w)
 	default:
 		_, err = file.WriteTo(c.w)
 	}

@@ -2,7 +2,6 @@ package listformat
 
 import (
 	"bufio"
-	"bytes"
 	"crypto/sha256"
 	"encoding/hex"
 	"io"
@@ -24,22 +23,20 @@ type File struct {
 	Size int64
 
 	// A bulky format is kept packed only; the others are packed when first asked for.
-	plain    []byte
+	plain    *Pieces
 	packOnce sync.Once
-	packed   []byte
+	packed   *Pieces
 }
 
 // Render writes a list. If the content is that of previous, which may be nil,
 // it returns previous.
 func Render(format *Format, list Source, now time.Time, previous *File) (*File, error) {
-	var stored bytes.Buffer
+	stored := &Pieces{}
 	var packer *gzip.Writer
-	sink := &countingWriter{Writer: &stored}
+	sink := &countingWriter{Writer: stored}
 	if format.Bulky {
-		packer = newPacker(&stored)
+		packer = newPacker(stored)
 		sink.Writer = packer
-	} else if previous != nil {
-		stored.Grow(len(previous.plain) + len(previous.plain)/64)
 	}
 	hash := sha256.New()
 	buffered := bufio.NewWriterSize(io.MultiWriter(sink, hash), chunkSize)
@@ -63,11 +60,11 @@ func Render(format *Format, list Source, now time.Time, previous *File) (*File, 
 		file.Modified = previous.Modified.Add(time.Second)
 	}
 	if !format.Bulky {
-		file.plain = stored.Bytes()
+		file.plain = stored
 		return file, nil
 	}
 	err = packer.Close()
-	file.packed = stored.Bytes()
+	file.packed = stored
 	return file, err
 }
 
@@ -77,14 +74,13 @@ func newPacker(w io.Writer) *gzip.Writer {
 }
 
 // Gzipped returns the content packed. The caller must not change it.
-func (f *File) Gzipped() []byte {
+func (f *File) Gzipped() *Pieces {
 	f.packOnce.Do(func() {
 		if f.packed == nil {
-			var packed bytes.Buffer
-			packer := newPacker(&packed)
-			_, _ = packer.Write(f.plain) // a bytes.Buffer takes everything
+			f.packed = &Pieces{}
+			packer := newPacker(f.packed)
+			_, _ = f.plain.WriteTo(packer) // pieces take everything
 			_ = packer.Close()
-			f.packed = packed.Bytes()
 		}
 	})
 	return f.packed
@@ -93,9 +89,9 @@ func (f *File) Gzipped() []byte {
 // WriteTo writes the content, unpacked.
 func (f *File) WriteTo(w io.Writer) (int64, error) {
 	if !f.Format.Bulky {
-		return bytes.NewReader(f.plain).WriteTo(w)
+		return f.plain.WriteTo(w)
 	}
-	unpacker, err := gzip.NewReader(bytes.NewReader(f.packed))
+	unpacker, err := gzip.NewReader(f.packed.reader())
 	if err != nil {
 		return 0, err
 	}
