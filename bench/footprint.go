@@ -3,13 +3,19 @@ package main
 import (
 	"context"
 	"fmt"
-	"os"
-	"strings"
 )
+
+// atAMillion is a target that holds for that many addresses only.
+func (l *lab) atAMillion(bound float64) target {
+	if l.addresses != 1_000_000 {
+		return target{}
+	}
+	return target{atMost, bound}
+}
 
 func measureLoad(ctx context.Context, l *lab) ([]row, error) {
 	_, err := l.loaded(ctx)
-	return []row{{name: "Load the addresses", unit: seconds, measured: l.loadTime.Seconds(), target: target{atMost, 8}}}, err
+	return []row{{name: "Load the addresses", unit: seconds, measured: l.loadTime.Seconds(), target: l.atAMillion(8)}}, err
 }
 
 func measureMemory(ctx context.Context, l *lab) ([]row, error) {
@@ -20,16 +26,8 @@ func measureMemory(ctx context.Context, l *lab) ([]row, error) {
 	if _, err := s.listRequest().send(ctx, s.url); err != nil {
 		return nil, err
 	}
-	status, err := os.ReadFile(fmt.Sprintf("/proc/%d/status", s.cmd.Process.Pid))
-	if err != nil {
-		return nil, err
-	}
-	_, resident, _ := strings.Cut(string(status), "VmRSS:")
-	var kibibytes float64
-	if _, err := fmt.Sscan(resident, &kibibytes); err != nil {
-		return nil, fmt.Errorf("reading VmRSS: %w", err)
-	}
-	return []row{{name: "Resident memory after serving the list", unit: megabytes, measured: kibibytes * 1024 / 1e6, target: target{atMost, 200}}}, nil
+	resident, err := s.memory("VmRSS")
+	return []row{{name: "Resident memory after serving the list", unit: megabytes, measured: resident, target: l.atAMillion(200)}}, err
 }
 
 // measureRestart times a start after a clean stop, which has saved a checkpoint.
@@ -48,7 +46,7 @@ func measureRestart(ctx context.Context, l *lab) ([]row, error) {
 	}
 	return []row{
 		{name: "Stop, saving a checkpoint", unit: seconds, measured: stopping.Seconds()},
-		{name: "Restart until ready", unit: seconds, measured: starting.Seconds(), target: target{atMost, 2}},
+		{name: "Restart until ready", unit: seconds, measured: starting.Seconds(), target: l.atAMillion(2)},
 	}, s.expectBlocked(ctx, dotted(l.pool.loaded[0]))
 }
 

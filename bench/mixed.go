@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"golang.org/x/sync/errgroup"
@@ -16,6 +17,7 @@ const (
 	ingestBatch    = 100
 	ingestInterval = 20 * time.Millisecond
 	pullInterval   = time.Second
+	mixedRounds    = 3
 )
 
 func measureMixed(ctx context.Context, l *lab) ([]row, error) {
@@ -23,17 +25,14 @@ func measureMixed(ctx context.Context, l *lab) ([]row, error) {
 	if err != nil {
 		return nil, err
 	}
+	var pullTimes []time.Duration
 	pull := func() error {
-		_, err := s.listRequest().send(ctx, s.url)
+		took, err := timed(func() error {
+			_, err := s.listRequest().send(ctx, s.url)
+			return err
+		})
+		pullTimes = append(pullTimes, took)
 		return err
-	}
-	// A checkpoint is saved only once the log has grown by a share of the state.
-	if err := s.report(ctx, l.pool.freshReports(l.addresses/8+1)...); err != nil {
-		return nil, err
-	}
-	// The first pull after a start builds the list, which is a row of its own.
-	if err := pull(); err != nil {
-		return nil, err
 	}
 	ingest := func(done <-chan struct{}) error {
 		return every(ingestInterval, done, func() error { return s.report(ctx, l.pool.freshReports(ingestBatch)...) })
@@ -44,15 +43,23 @@ func measureMixed(ctx context.Context, l *lab) ([]row, error) {
 		return s.checkpoint(ctx)
 	}
 
-	calm, err := l.lookupsBeside(ctx, s, ingest)
+	p99Beside := func(work ...func(<-chan struct{}) error) trial {
+		return func() (time.Duration, error) {
+			result, err := l.lookupsBeside(ctx, s, work...)
+			return result.p99, err
+		}
+	}
+	p99, err := medians(mixedRounds, p99Beside(ingest), p99Beside(ingest, pulls, checkpoint))
 	if err != nil {
 		return nil, err
 	}
-	busy, err := l.lookupsBeside(ctx, s, ingest, pulls, checkpoint)
-	return []row{{
-		name: "Lookup p99 under ingest, pulls and a checkpoint", unit: seconds, measured: busy.p99.Seconds(),
-		yardstick: yardstick{"ingest alone", calm.p99.Seconds()}, target: target{under, 2},
-	}}, err
+	return []row{
+		{
+			name: "Lookup p99 under ingest, pulls and a checkpoint", unit: seconds, measured: p99[1].Seconds(),
+			yardstick: yardstick{"ingest alone", p99[0].Seconds()}, target: target{under, 2},
+		},
+		{name: "The slowest of those pulls", unit: seconds, measured: slices.Max(pullTimes).Seconds()},
+	}, nil
 }
 
 // lookupsBeside runs wrk beside some work, whose channel closes when wrk ends.
@@ -67,7 +74,7 @@ func (l *lab) lookupsBeside(ctx context.Context, s *server, work ...func(done <-
 	return result, errors.Join(err, group.Wait())
 }
 
-// checkpoint fails unless one was due and has been saved.
+// checkpoint fails unless one has been saved.
 func (s *server) checkpoint(ctx context.Context) error {
 	job, err := s.admin.TriggerJob(ctx, "recompute-scores", api.JobInput{})
 	if err == nil && (job.Error != "" || job.ItemsProcessed == 0) {

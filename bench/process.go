@@ -8,6 +8,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"strings"
 	"syscall"
 	"time"
 )
@@ -82,6 +83,20 @@ func (l *lab) start(ctx context.Context, cmd *exec.Cmd, ready func(context.Conte
 func (p *process) failure(what string, cause error) error {
 	log, _ := os.ReadFile(p.logPath)
 	return fmt.Errorf("%s %s: %w\n%s", filepath.Base(p.cmd.Path), what, cause, tail(log))
+}
+
+// memory returns a figure of /proc/PID/status, in megabytes.
+func (p *process) memory(name string) (float64, error) {
+	status, err := os.ReadFile(fmt.Sprintf("/proc/%d/status", p.cmd.Process.Pid))
+	if err != nil {
+		return 0, err
+	}
+	_, figure, _ := strings.Cut(string(status), name+":")
+	var kibibytes float64
+	if _, err := fmt.Sscan(figure, &kibibytes); err != nil {
+		return 0, fmt.Errorf("reading %s: %w", name, err)
+	}
+	return kibibytes * 1024 / 1e6, nil
 }
 
 // stop asks for a clean end, and waits for it.

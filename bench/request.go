@@ -42,21 +42,41 @@ func (r request) about(ip string) request {
 // plain neither follows redirects nor asks for gzip.
 var plain = &http.Transport{DisableCompression: true, MaxIdleConnsPerHost: connections}
 
-// open takes any status but 2xx for an error. The caller closes the body.
-func (r request) open(ctx context.Context, url string) (*http.Response, error) {
+func (r request) build(ctx context.Context, url string) (*http.Request, error) {
 	outgoing, err := http.NewRequestWithContext(ctx, r.method, url+r.path, strings.NewReader(r.body))
-	if err != nil {
-		return nil, err
+	if err == nil {
+		outgoing.Header.Set(r.credential.name, r.credential.value)
+		outgoing.Header.Set("User-Agent", userAgent)
 	}
-	outgoing.Header.Set(r.credential.name, r.credential.value)
-	outgoing.Header.Set("User-Agent", userAgent)
+	return outgoing, err
+}
+
+// A statusError is an answer with any status but 2xx.
+type statusError struct {
+	status     int
+	path, body string
+}
+
+func (e *statusError) Error() string { return fmt.Sprintf("%s: %d %s", e.path, e.status, e.body) }
+
+// roundTrip leaves it to the caller to close the body.
+func roundTrip(outgoing *http.Request) (*http.Response, error) {
 	response, err := plain.RoundTrip(outgoing)
 	if err != nil || response.StatusCode/100 == 2 {
 		return response, err
 	}
 	defer func() { _ = response.Body.Close() }()
 	cause, _ := io.ReadAll(io.LimitReader(response.Body, 500))
-	return nil, fmt.Errorf("%s %s: %s %s", r.method, r.path, response.Status, cause)
+	return nil, &statusError{response.StatusCode, outgoing.URL.Path, string(cause)}
+}
+
+// open is roundTrip for r.
+func (r request) open(ctx context.Context, url string) (*http.Response, error) {
+	outgoing, err := r.build(ctx, url)
+	if err != nil {
+		return nil, err
+	}
+	return roundTrip(outgoing)
 }
 
 // send returns the length of the answer's body.

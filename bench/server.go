@@ -19,7 +19,7 @@ const (
 // A server is a running "irdb serve".
 type server struct {
 	*process
-	url                       string
+	url, consoleURL           string
 	env, args                 []string
 	tokens                    struct{ reporter, consumer, admin string }
 	reporter, consumer, admin *client.Client
@@ -36,9 +36,13 @@ func (l *lab) newServer(ctx context.Context, env []string, args ...string) (*ser
 	if err != nil {
 		return nil, err
 	}
-	s := &server{url: "http://" + address, args: append([]string{"serve"}, args...)}
+	consoleAddress, err := freeAddress(ctx)
+	if err != nil {
+		return nil, err
+	}
+	s := &server{url: "http://" + address, consoleURL: "http://" + consoleAddress, args: append([]string{"serve"}, args...)}
 	s.env = append([]string{
-		"DATA_DIR=" + data, "API_LISTEN=" + address, "UI_LISTEN=127.0.0.1:0", "API_RATE_LIMIT_PER_SECOND=0",
+		"DATA_DIR=" + data, "API_LISTEN=" + address, "UI_LISTEN=" + consoleAddress, "API_RATE_LIMIT_PER_SECOND=0",
 		// No download leaves the machine, and no job runs unless a step asks for it.
 		"GEOIP_PROVIDER=none", "SCHEDULER_ENABLED=false",
 	}, env...)

@@ -25,9 +25,11 @@ var steps = []step{
 	{"lookups", measureLookups},
 	{"changes", measureChanges},
 	{"mixed", measureMixed},
+	{"floods", measureFloods},
 	{"writes", measureWrites},
 	{"iprepd", measureIprepd},
 	{"hot", measureHotAddress},
+	{"pressure", measurePressure},
 	{"replicas", measureReplicas},
 	{"crowdsec", measureCrowdSec},
 }

@@ -81,7 +81,7 @@ func (h *Handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	if errors.Is(err, service.ErrUnauthorized) {
 		refuse(w, http.StatusForbidden, "access forbidden")
 	} else if err != nil {
-		refusal, expected := service.Refusal(err)
+		refusal, expected := service.Refusal(err, w.Header())
 		if refuse(w, refusal.Status(), refusal.Error()); !expected {
 			h.Logger.Error("a bouncer's request failed", "path", r.URL.Path, "error", err)
 		}

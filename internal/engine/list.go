@@ -82,10 +82,8 @@ func within[V any](entries ordered.Snapshot[V], region netip.Prefix) iter.Seq2[o
 
 // Count returns the number of lines of a policy's list, before its cap.
 func (v *View) Count(policy *Policy, now int64) (count int) {
-	list := v.List(policy, now)
-	// With no end to look for, each score is worked out once and not twice.
-	list.until = now
-	for range list.Lines() {
+	// The end of this list is as early as it can be, so no time goes on finding it.
+	for range (&List{view: v, policy: policy, now: now, until: now}).Lines() {
 		count++
 	}
 	return count

@@ -43,16 +43,15 @@ func (v *View) Search(q Query, now int64, offset, limit int) (page []netip.Addr,
 	})
 	var current candidate
 	var text []byte
+	// wanted is decided by the address alone, which spares the others' scores.
+	wanted := false
 	consider := func() {
-		addr := addrOf(current.key)
-		if len(q.Text) > 0 {
-			text = addr.AppendTo(text[:0])
-		}
-		if (current.received > 0 || current.marked) && q.matchesText(text) && (q.Where == nil || q.Where(addr)) && v.matches(&q, addr, current, now) {
+		if wanted && v.matches(&q, addrOf(current.key), current, now) {
 			total++
 			best.Add(current)
 		}
 	}
+	started := false
 	var from ordered.Key
 	if q.Within.IsValid() {
 		from = keyOf(q.Within.Addr(), 0)
@@ -61,13 +60,16 @@ func (v *View) Search(q Query, now int64, offset, limit int) (page []netip.Addr,
 		if q.Within.IsValid() && !q.Within.Contains(addrOf(key)) {
 			break
 		}
-		if !sameAddr(key, current.key) {
+		if !started || !sameAddr(key, current.key) {
 			consider()
-			current = candidate{key: key}
+			if len(q.Text) > 0 {
+				text = addrOf(key).AppendTo(text[:0])
+			}
+			current, started, wanted = candidate{key: key}, true, q.matchesText(text) && (q.Where == nil || q.Where(addrOf(key)))
 		}
 		if key.Slot == noCategory {
 			current.marked = true
-		} else {
+		} else if wanted {
 			value := v.scoreOf(key, c, now)
 			current.highest, current.received = max(current.highest, value), max(current.received, c.received)
 			current.inCategory = current.inCategory || int64(key.Slot) == q.Category && score.Shown(value) > 0

@@ -1,9 +1,7 @@
 package httpapi
 
 import (
-	"context"
 	"encoding/json"
-	"errors"
 	"net/http"
 	"strconv"
 
@@ -51,21 +49,16 @@ func (h *Handler) fail(c *call, err error) {
 		// The answer has begun, so this is a client that went away.
 		return
 	}
-	refusal, expected := service.Refusal(err)
-	if !expected && !errors.Is(err, context.Canceled) {
+	refusal, expected := service.Refusal(err, c.w.Header())
+	if !expected {
 		h.Logger.Error("request failed", "method", c.r.Method, "path", loggable(c.r), "error", err)
 	}
 	status := refusal.Status()
-	switch status {
-	case http.StatusUnauthorized:
+	if status == http.StatusUnauthorized {
 		c.w.Header().Set("WWW-Authenticate", `Bearer realm="irdb"`)
 		if c.takesBasic {
 			// Some firewalls send a password only after this challenge, and read only the first.
 			c.w.Header()["Www-Authenticate"] = []string{`Basic realm="irdb"`, `Bearer realm="irdb"`}
-		}
-	case http.StatusTooManyRequests, http.StatusServiceUnavailable:
-		if refusal.Code != api.CodeOutcomeUnknown {
-			c.w.Header().Set("Retry-After", "1")
 		}
 	}
 	_ = writeJSON(c, status, refusal)

@@ -207,14 +207,11 @@ func (h *Handler) admit(rt *route, c *call) error {
 
 // fail answers as iprepd does, with a status alone, unless there is a cause to name.
 func (h *Handler) fail(c *call, err error) {
-	refusal, expected := service.Refusal(err)
-	if !expected && !errors.Is(err, context.Canceled) {
+	refusal, expected := service.Refusal(err, c.w.Header())
+	if !expected {
 		h.Logger.Error("iprepd request failed", "method", c.r.Method, "route", c.r.Pattern, "error", err)
 	}
 	status := refusal.Status()
-	if status == http.StatusServiceUnavailable && refusal.Code != api.CodeOutcomeUnknown {
-		c.w.Header().Set("Retry-After", "1")
-	}
 	if status == http.StatusNotFound || status == http.StatusUnauthorized {
 		c.w.WriteHeader(status)
 		return

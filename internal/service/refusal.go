@@ -3,6 +3,7 @@ package service
 import (
 	"context"
 	"errors"
+	"net/http"
 
 	"github.com/irdb-project/irdb/api"
 	"github.com/irdb-project/irdb/internal/engine"
@@ -10,9 +11,18 @@ import (
 	"github.com/irdb-project/irdb/internal/store"
 )
 
-// Refusal returns what a client may be told of err. If expected is false, err
-// holds more and belongs in the server's log.
-func Refusal(err error) (refusal *api.Error, expected bool) {
+// Refusal returns what a client may be told of err, and notes in the header of
+// its answer whether to try again. If expected is false, err holds more and
+// belongs in the server's log.
+func Refusal(err error, header http.Header) (refusal *api.Error, expected bool) {
+	refusal, expected = classify(err)
+	if refusal.Code == api.CodeUnavailable || refusal.Code == api.CodeRateLimited {
+		header.Set("Retry-After", "1")
+	}
+	return refusal, expected || errors.Is(err, context.Canceled)
+}
+
+func classify(err error) (refusal *api.Error, expected bool) {
 	switch {
 	case errors.As(err, &refusal):
 		return refusal, true

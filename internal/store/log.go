@@ -4,9 +4,7 @@ import (
 	"database/sql"
 	"errors"
 	"fmt"
-	"math/rand/v2"
 	"net/netip"
-	"slices"
 	"sort"
 	"strings"
 	"time"
@@ -81,67 +79,6 @@ func (e *Entry) Time() time.Time {
 }
 
 const logColumns = "seq, kind, received_at, observed_at, ip, prev_seq, reporter_id, subject_id, weight, stamp, data"
-
-var logInserter = newInserter("log", strings.Split(logColumns, ", "))
-
-// Append stamps and adds entries, which must be numbered on from [Tx.Head].
-func (tx *Tx) Append(entries []Entry) error {
-	if len(entries) == 0 {
-		return nil
-	}
-	entries[len(entries)-1].Stamp = 1 + rand.Int64N(1<<47-1)
-	values := make([]any, 0, min(len(entries), 1<<tx.dialect.insertBits)*logInserter.columns)
-	for chunk := range slices.Chunk(entries, 1<<tx.dialect.insertBits) {
-		for i := range chunk {
-			if chunk[i].Seq != tx.head.Seq+1 {
-				return fmt.Errorf("log entry %d is out of order: the last is %d", chunk[i].Seq, tx.head.Seq)
-			}
-			tx.head = chunk[i].Position()
-		}
-		var err error
-		if tx.dialect == sqliteDialect && len(chunk) == alikeRows && alike(chunk) {
-			err = tx.exec(insertAlike, appendAlike(values, chunk)...)
-		} else {
-			err = logInserter.run(tx, appendRows(values, chunk))
-		}
-		if err != nil {
-			return err
-		}
-	}
-	return tx.exec("UPDATE head SET seq = ?, stamp = ? WHERE id = 1", tx.head.Seq, tx.head.Stamp)
-}
-
-func appendRows(values []any, entries []Entry) []any {
-	for i := range entries {
-		e := &entries[i]
-		values = append(values, e.Seq, int64(e.Kind), e.ReceivedAt.UnixMilli(), millis{&e.ObservedAt}, addrBytes{&e.Addr},
-			e.PrevSeq, e.ReporterID, e.SubjectID, e.Weight, e.Stamp, e.Data)
-	}
-	return values
-}
-
-// The rows of an import differ only in their address. Binding the rest once
-// spares SQLite most of the parameters.
-const alikeRows = 64
-
-var insertAlike = "INSERT INTO log (" + logColumns + ") SELECT column1, ?, ?, ?, column2, column3, ?, ?, ?, ?, ? FROM (VALUES " +
-	strings.Repeat("(?, ?, ?), ", alikeRows-1) + "(?, ?, ?))"
-
-func alike(entries []Entry) bool {
-	return !slices.ContainsFunc(entries, func(e Entry) bool {
-		e.Seq, e.Addr, e.PrevSeq = entries[0].Seq, entries[0].Addr, entries[0].PrevSeq
-		return e != entries[0]
-	})
-}
-
-func appendAlike(values []any, entries []Entry) []any {
-	e := &entries[0]
-	values = append(values, int64(e.Kind), e.ReceivedAt.UnixMilli(), millis{&e.ObservedAt}, e.ReporterID, e.SubjectID, e.Weight, e.Stamp, e.Data)
-	for i := range entries {
-		values = append(values, entries[i].Seq, addrBytes{&entries[i].Addr}, entries[i].PrevSeq)
-	}
-	return values
-}
 
 // Has reports whether a position is part of this log. One that was pruned is not.
 func (tx *Tx) Has(position Position) (bool, error) {
