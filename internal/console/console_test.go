@@ -7,6 +7,7 @@ import (
 	"net/http/httptest"
 	"net/url"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -14,6 +15,7 @@ import (
 	"github.com/irdb-project/irdb/client"
 	"github.com/irdb-project/irdb/internal/config"
 	"github.com/irdb-project/irdb/internal/console"
+	"github.com/irdb-project/irdb/internal/server"
 	"github.com/irdb-project/irdb/internal/servertest"
 )
 
@@ -92,6 +94,48 @@ func TestThrottle(t *testing.T) {
 	v.addr = "192.0.2.2:1"
 	if otherAddress := v.signIn("admin", "password", "").Code; otherName != 401 || otherAddress != 303 {
 		t.Fatalf("another name gets %d, and another address %d", otherName, otherAddress)
+	}
+}
+
+// heldPasswords is an API that refuses every password, when it is told to.
+type heldPasswords struct{ arrived, release chan struct{} }
+
+func (h heldPasswords) ServeHTTP(w http.ResponseWriter, _ *http.Request) {
+	h.arrived <- struct{}{}
+	<-h.release
+	w.WriteHeader(http.StatusForbidden)
+}
+
+func TestOneAddressCannotFillTheQueueOfSignIns(t *testing.T) {
+	held := heldPasswords{make(chan struct{}, 10), make(chan struct{})}
+	c := console.New(console.Options{
+		API: server.InProcess(held, servertest.ServiceToken), Now: time.Now, Logger: slog.New(slog.DiscardHandler),
+		LocalAdmin: config.LocalAdmin{Enabled: true, Username: "admin"},
+	})
+	signIn := func(addr, name string) int {
+		return (&visitor{t, c, addr, map[string]*http.Cookie{}}).signIn(name, "guess", "").Code
+	}
+	codes := make(chan int)
+	for i, addr := range []string{"192.0.2.1:1", "192.0.2.1:2", "192.0.2.1:3", "192.0.2.2:1"} {
+		go func() { codes <- signIn(addr, fmt.Sprint("user", i)) }()
+		select {
+		case <-held.arrived:
+		case code := <-codes:
+			t.Fatalf("%s got %d, unchecked", addr, code)
+		}
+	}
+	go func() { codes <- signIn("192.0.2.1:4", "admin") }()
+	select {
+	case <-held.arrived:
+		t.Fatal("a fourth password of one address is checked")
+	case code := <-codes:
+		if code != 503 {
+			t.Errorf("the fourth got %d", code)
+		}
+	}
+	close(held.release)
+	if got := []int{<-codes, <-codes, <-codes, <-codes, signIn("192.0.2.1:4", "admin")}; !slices.Equal(got, slices.Repeat([]int{401}, 5)) {
+		t.Errorf("afterwards: %v", got)
 	}
 }
 

@@ -63,7 +63,7 @@ func (c *Console) signInLocally(v *visit) {
 		c.renderLogin(v, http.StatusTooManyRequests, fmt.Sprintf("Too many failed attempts. Try again in %d seconds.", seconds))
 		return
 	}
-	switch me, err := c.checkPassword(v, attempt); {
+	switch me, err := c.checkPassword(v, who, attempt); {
 	case err == nil:
 		c.throttle.succeeded(who)
 		c.startSession(v, me, v.r.PostForm.Get("next"), "")
@@ -80,11 +80,15 @@ func (c *Console) signInLocally(v *visit) {
 }
 
 // checkPassword goes by this process's hash if it has one, and else by the API's.
-func (c *Console) checkPassword(v *visit, attempt api.PasswordSignIn) (api.Identity, error) {
+func (c *Console) checkPassword(v *visit, who attempter, attempt api.PasswordSignIn) (api.Identity, error) {
 	wrong := &client.Error{Status: http.StatusForbidden}
 	if !c.LocalAdmin.Enabled || len(attempt.Username)+len(attempt.Password) > api.MaxTextLength {
 		return api.Identity{}, wrong
 	}
+	if !c.throttle.enter(who.addr) {
+		return api.Identity{}, password.ErrBusy
+	}
+	defer c.throttle.leave(who.addr)
 	if c.LocalAdmin.PasswordHash == "" {
 		return v.irdb.SignInWithPassword(v.ctx, attempt)
 	}

@@ -13,6 +13,8 @@ type throttle struct {
 	mu sync.Mutex
 	// When younger is full, older is forgotten.
 	younger, older map[attempter]attempts
+	// checking counts the unanswered attempts of each address.
+	checking map[netip.Addr]int
 }
 
 type attempter struct {
@@ -25,7 +27,11 @@ type attempts struct {
 	lockedUntil time.Time
 }
 
-const throttleGeneration = 50_000
+const (
+	throttleGeneration = 50_000
+	// maxChecking leaves room in the queue of passwords for other addresses.
+	maxChecking = 3
+)
 
 func attempterOf(username string, addr netip.Addr) attempter {
 	if addr.Is6() {
@@ -33,6 +39,29 @@ func attempterOf(username string, addr netip.Addr) attempter {
 		addr = netip.PrefixFrom(addr, 64).Masked().Addr()
 	}
 	return attempter{sha256.Sum256([]byte(username)), addr}
+}
+
+// enter reports whether an address may have one more password checked, under
+// whatever name. If so, leave must follow.
+func (t *throttle) enter(addr netip.Addr) bool {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	if t.checking[addr] == maxChecking {
+		return false
+	}
+	if t.checking == nil {
+		t.checking = map[netip.Addr]int{}
+	}
+	t.checking[addr]++
+	return true
+}
+
+func (t *throttle) leave(addr netip.Addr) {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	if t.checking[addr]--; t.checking[addr] == 0 {
+		delete(t.checking, addr)
+	}
 }
 
 // begin counts an attempt as a failure before it is checked, so that attempts

@@ -5,7 +5,7 @@ import (
 	"io"
 )
 
-const maxPiece = 256 << 10
+const maxPiece = 1 << 20
 
 // Pieces is content that is not in one block of memory. Clearing or moving a
 // block the size of a long list cannot be interrupted, and would stall lookups.

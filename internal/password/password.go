@@ -11,6 +11,7 @@ import (
 	"fmt"
 	"strings"
 	"sync/atomic"
+	"time"
 
 	"golang.org/x/crypto/argon2"
 )
@@ -68,23 +69,31 @@ var ErrBusy = errors.New("too many sign-ins are waiting")
 const maxWaiting = 16
 
 // One check runs at a time in a process, so that a flood of sign-ins takes one
-// core and one hash's memory at most.
+// hash's memory at most.
 var (
 	turn    = make(chan struct{}, 1)
 	waiting atomic.Int32
 )
 
+// restFactor keeps such a flood to a quarter of a core.
+const restFactor = 3
+
 // Matches reports whether password is the one that was hashed.
-func (h Hash) Matches(ctx context.Context, password string) (bool, error) {
+func (h Hash) Matches(ctx context.Context, password string) (matches bool, err error) {
 	defer waiting.Add(-1)
 	if waiting.Add(1) > maxWaiting {
 		return false, ErrBusy
 	}
 	select {
 	case turn <- struct{}{}:
-		defer func() { <-turn }()
-		return subtle.ConstantTimeCompare(h.derive(password, len(h.key)), h.key) == 1, nil
 	case <-ctx.Done():
 		return false, ctx.Err()
 	}
+	start := time.Now()
+	if matches = subtle.ConstantTimeCompare(h.derive(password, len(h.key)), h.key) == 1; !matches && waiting.Load() > 1 {
+		time.AfterFunc(restFactor*time.Since(start), func() { <-turn })
+	} else {
+		<-turn
+	}
+	return matches, nil
 }
