@@ -7,7 +7,6 @@ import (
 	"testing"
 
 	"github.com/irdb-project/irdb/internal/server"
-	"github.com/irdb-project/irdb/internal/servertest"
 )
 
 func TestLongAnswersAreNotBrief(t *testing.T) {
@@ -22,7 +21,7 @@ func TestLongAnswersAreNotBrief(t *testing.T) {
 }
 
 func TestBriefRequestsGetTheSameAnswerEitherWay(t *testing.T) {
-	s := servertest.Start(t, servertest.Settings{servertest.IprepdFile: servertest.File(t, servertest.IprepdConfig)})
+	s := startWithIprepd(t)
 	s.Report("192.0.2.1", "brute_force")
 	for _, c := range []struct {
 		status               int
