@@ -32,7 +32,7 @@ type AddressFilter struct {
 // AddressSummary is a search result.
 type AddressSummary struct {
 	IP           string        `json:"ip"`
-	Status       AddressStatus `json:"status"`
+	Status       AddressStatus `json:"status" doc:"Goes by scores and overrides alone: a threat, a reputation or a feed may block a clean address"`
 	TopCategory  string        `json:"top_category"`
 	MaxScore     float64       `json:"max_score"`
 	LastReportAt *time.Time    `json:"last_report_at"`

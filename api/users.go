@@ -25,7 +25,7 @@ type UserInput struct {
 
 // OIDCSignIn records a sign-in that a front end has verified.
 type OIDCSignIn struct {
-	Subject     string   `json:"subject"`
+	Subject     string   `json:"subject" doc:"What the user is known by. The console sends the ID token's iss and sub, joined by #"`
 	Email       string   `json:"email,omitempty"`
 	DisplayName string   `json:"display_name,omitempty"`
 	Groups      []string `json:"groups,omitempty"`

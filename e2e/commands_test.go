@@ -97,6 +97,9 @@ func TestBackupAndRestore(t *testing.T) {
 	s.as(keys.reporter).run("report 192.0.2.1 spam")
 	h.run("backup copy.db")
 	h.fails("backup data/irdb.sqlite", "the database itself")
+	fresh := h.with("DATA_DIR=fresh")
+	fresh.run("migrate")
+	fresh.fails("backup copy.db", "did you mean restore?")
 	s.as(keys.reporter).run("report 192.0.2.2 spam")
 	h.fails("restore copy.db --force", "stop it first")
 	// A kill leaves a WAL, which must not be applied to the restored file.

@@ -49,7 +49,7 @@ func TestSingleSignOnAndRoles(t *testing.T) {
 	b.sees("No access", "!too many groups")
 	signIn(account{"sub": "busy", "_claim_names": map[string]string{"groups": "src1"}, "_claim_sources": map[string]any{"src1": map[string]string{"endpoint": "x"}}})
 	b.sees("No access", "too many groups")
-	for _, forged := range []account{{"nonce": "another"}, {"aud": "another"}, {"iss": "http://127.0.0.1/"}, {"exp": 1}} {
+	for _, forged := range []account{{"nonce": "another"}, {"aud": "another"}, {"azp": "another"}, {"iss": "http://127.0.0.1/"}, {"exp": 1}} {
 		forged["sub"], forged["groups"] = "forger", "admins"
 		signIn(forged)
 		b.sees("could not be verified")

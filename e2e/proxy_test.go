@@ -38,14 +38,14 @@ func nginxConfig(content string) string {
 
 func TestForwardAuthExamples(t *testing.T) {
 	for name, c := range map[string]struct {
-		file, whenAway string
-		args           func(h *host, config string) []string
+		file, whenRefused, whenAway string
+		args                        func(h *host, config string) []string
 	}{
-		"nginx": {"nginx.conf", "200", func(h *host, config string) []string {
+		"nginx": {"nginx.conf", "200", "200", func(h *host, config string) []string {
 			// The example's tight limits would make this a timed test.
 			return []string{"-p", h.dir, "-c", h.write("nginx.conf", nginxConfig(strings.ReplaceAll(config, "200ms", "60s")))}
 		}},
-		"caddy": {"Caddyfile", "502", func(h *host, config string) []string {
+		"caddy": {"Caddyfile", "401", "502", func(h *host, config string) []string {
 			return []string{"run", "--config", h.write("Caddyfile", "{\nadmin off\ndefault_bind 127.0.0.1\n}\n"+config)}
 		}},
 	} {
@@ -69,6 +69,10 @@ func TestForwardAuthExamples(t *testing.T) {
 			}
 			if got := visit(t, "127.0.0.2", url, "127.0.0.3"); !strings.HasPrefix(got, "403") {
 				t.Errorf("a blocked client gets %s", got)
+			}
+			must(0, s.client(keys.admin).Consumers().Delete(t.Context(), 1))
+			if got := visit(t, "127.0.0.3", url, ""); !strings.HasPrefix(got, c.whenRefused) {
+				t.Errorf("with the token refused, a client gets %s", got)
 			}
 			if s.stop(); !strings.HasPrefix(visit(t, "127.0.0.3", url, ""), c.whenAway) {
 				t.Errorf("without IRDB, a client does not get %s", c.whenAway)

@@ -52,11 +52,27 @@ func TestStream(t *testing.T) {
 	ask(s, "HEAD /v1/decisions/stream")
 	ask(s, "GET /v1/decisions?ip=127.0.0.255")
 	requirePull(t, s, "", "+192.0.2.2 -198.51.100.0/24")
+	// Once more, in case that answer was lost.
+	requirePull(t, s, "", "+192.0.2.2 -198.51.100.0/24")
+	requirePull(t, s, "", "")
 
 	must(0, s.Service.SaveSent(t.Context()))
 	must(s.Admin.Forgive(t.Context(), "192.0.2.1", api.ForgiveInput{}))
 	s.Restart()
 	requirePull(t, s, "", "+192.0.2.2 -192.0.2.1 -198.51.100.0/24")
+}
+
+func TestABanFromAnotherReplicaIsLifted(t *testing.T) {
+	s := servertest.Start(t, nil)
+	other := s.Replica()
+	defer other.Stop()
+	requirePull(t, s, "startup=true", "")
+	s.Report("192.0.2.1", "spam")
+	must(s.Consumer.Changes(t.Context(), api.ChangesOptions{})) // so that its journal has seen the line
+	other.Engine.Refresh(t.Context())
+	requirePull(t, other, "", "+192.0.2.1")
+	must(s.Admin.Allowlist().Create(t.Context(), api.OverrideInput{IP: new("192.0.2.1")}))
+	requirePull(t, s, "", "-192.0.2.1")
 }
 
 func TestLongBansAreSentAgainAroundTheirEnd(t *testing.T) {

@@ -24,7 +24,7 @@ const (
 
 // place is where a bouncer is in its list. The bouncer itself keeps no cursor.
 type place struct {
-	cursor string
+	pulls service.Pulls
 	// deadline is when the bans sent now end. lapses is when the earlier ones do, or zero.
 	deadline, lapses time.Time
 }
@@ -66,17 +66,17 @@ func (h *Handler) stream(w http.ResponseWriter, r *http.Request, caller service.
 	id, query, now := bouncerID{caller.Token.ID, clientip.Of(r, h.TrustedProxies)}, r.URL.Query(), h.Now()
 	at, deadline := h.places.get(id), deadlineAfter(now)
 	if query.Get("startup") == "true" {
-		at.cursor = ""
+		at.pulls = service.Pulls{}
 	}
 	if deadline != at.deadline {
 		at = place{deadline: deadline, lapses: deadline.Add(renewAhead - service.SentLife)}
 	}
 	if !at.lapses.IsZero() && !at.lapses.After(now) {
-		if at.cursor = ""; now.Sub(at.lapses) >= lapseSlack {
+		if at.pulls = (service.Pulls{}); now.Sub(at.lapses) >= lapseSlack {
 			at.lapses = time.Time{}
 		}
 	}
-	changes, err := h.Service.ChangesWithoutReset(r.Context(), caller, at.cursor)
+	changes, pulls, err := h.Service.ChangesWithoutReset(r.Context(), caller, at.pulls)
 	if err != nil {
 		return err
 	}
@@ -96,7 +96,7 @@ func (h *Handler) stream(w http.ResponseWriter, r *http.Request, caller service.
 	}
 	// The bouncer acknowledges nothing, so only an answer that went out moves its place.
 	if _, _ = out.WriteString("]}"); out.Flush() == nil && r.Context().Err() == nil {
-		at.cursor = changes.Cursor
+		at.pulls = pulls
 		h.places.set(id, at, now)
 	}
 	return nil

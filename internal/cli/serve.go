@@ -32,6 +32,9 @@ func serveCommand() *cobra.Command {
 			}
 			opts.APIOnly = apiOnly
 			return serve(cmd, opts, func(ready server.Ready) {
+				if ready.Password != "" {
+					say(cmd, `If you lose it, "irdb password" makes a new one.`)
+				}
 				if len(ready.App.Engine.View().Catalog.Tokens.All()) == 0 {
 					say(cmd, "%s", firstSteps(ready.APIURL))
 				}
@@ -50,7 +53,7 @@ func serve(cmd *cobra.Command, opts server.Options, greet func(server.Ready)) er
 	}
 	return server.Serve(cmd.Context(), opts, func(ready server.Ready) {
 		if ready.Password != "" {
-			say(cmd, "\nSign in to the console with this password, which is shown once. \"irdb password\" makes a new one.\n")
+			say(cmd, "\nSign in to the console with this password, which is shown once.\n")
 			say(cmd, "%s\nusername: %s\npassword: %s\n", ready.ConsoleURL, opts.Config.LocalAdmin.Username, ready.Password)
 		}
 		opts.Logger.Info("ready", "api", ready.APIURL, "console", ready.ConsoleURL, "iprepd", ready.IprepdURL,

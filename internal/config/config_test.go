@@ -1,6 +1,7 @@
 package config
 
 import (
+	"fmt"
 	"maps"
 	"os"
 	"path/filepath"
@@ -26,6 +27,7 @@ func TestBadValuesAreAllNamedAndSecretsAreNot(t *testing.T) {
 		"API_LISTEN": "8081", "TRUSTED_PROXIES": "10.0.0.0/8,proxy", "API_RATE_LIMIT_PER_SECOND": "-1", "LOG_LEVEL": "loud",
 		"SCHEDULER_ENABLED": "ture", "SCORE_REPORT_HARD_CUTOFF_DAYS": "0", "OIDC_DEFAULT_ROLE": "root",
 		"UI_SERVICE_TOKEN": "hunter2", "DB_URL": "oracle://u:hunter2@h/d", "INTERNAL_JOB_TOKEN_FILE": "/no/such/file",
+		"API_BASE_URL": "irdb:hunter2@host",
 	}
 	_, err := Load(from(bad))
 	for name := range bad {
@@ -35,6 +37,15 @@ func TestBadValuesAreAllNamedAndSecretsAreNot(t *testing.T) {
 	}
 	if err != nil && strings.Contains(err.Error(), "hunter2") {
 		t.Errorf("the error shows a secret: %v", err)
+	}
+}
+
+func TestAURLIsShownWithoutItsCredentials(t *testing.T) {
+	for _, mirror := range []string{"http://hunter2@mirror", "http://user:hunter2@mirror"} {
+		c, err := Load(from(map[string]string{"GEOIP_BASE_URL": mirror}))
+		if shown := fmt.Sprint(c.Effective); err != nil || strings.Contains(shown, "hunter2") || !strings.Contains(shown, "@mirror") {
+			t.Errorf("%s: %v", mirror, err)
+		}
 	}
 }
 

@@ -19,6 +19,6 @@ func (g *GeoIP) settings() []Setting {
 		plain("MAXMIND_ACCOUNT_ID", "", text(&g.MaxMindAccount), "Without it, MaxMind's older key-only address is used"),
 		secret("MAXMIND_LICENSE_KEY", text(&g.MaxMindKey), "Needed for maxmind"),
 		secret("IPINFO_TOKEN", text(&g.IPinfoToken), "Needed for ipinfo"),
-		plain("JOB_GEOIP_REFRESH_INTERVAL_DAYS", "7", duration(&g.RefreshInterval, day, 30), "How often the files are downloaded"),
+		plain("JOB_GEOIP_REFRESH_INTERVAL_DAYS", "7", duration(&g.RefreshInterval, day, 30), "How often the files are downloaded, from 1 to 30"),
 	)
 }

@@ -64,7 +64,8 @@ func load(source Source, settings []Setting) (effective []api.Setting, err error
 	for _, setting := range settings {
 		value, err := setting.read(source)
 		if err == nil && value != "" {
-			if err = setting.set(value); err != nil && !setting.Secret {
+			// What comes before an "@" may be a password.
+			if err = setting.set(value); err != nil && !setting.Secret && !strings.Contains(value, "@") {
 				err = fmt.Errorf("%w, not %q", err, value)
 			}
 		}
@@ -99,7 +100,8 @@ func (s Setting) read(source Source) (string, error) {
 func (s Setting) shown(value string) string {
 	switch parsed, err := url.Parse(value); {
 	case !s.Secret && err == nil && parsed.User != nil:
-		return parsed.Redacted()
+		parsed.User = url.User("xxxxx") // a name alone may be a token
+		return parsed.String()
 	case !s.Secret || value == "":
 		return value
 	case s.Name == "UI_SERVICE_TOKEN":

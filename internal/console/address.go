@@ -100,7 +100,9 @@ func reputationCard(a api.AddressDetail) card {
 
 func placeCard(a api.AddressDetail) card {
 	c := card{Title: "Enrichment", Width: "third", Note: "Not yet enriched: there is no GeoIP database.", Credits: a.Attribution}
-	if e := a.Enrichment; e != nil {
+	if e := a.Enrichment; e != nil && e.CountryCode == "" && e.ASN == 0 {
+		c.Note = "The GeoIP files do not know this address."
+	} else if e != nil {
 		network := cell{Text: asnText(e.ASN), Href: choose(e.ASN == 0, "", "https://bgp.he.net/"+asnText(e.ASN)), External: true}
 		c.Note, c.Facts = "", []fact{{"Country", text(flagged(e.CountryCode))}, {"ASN", network}, {"Organisation", text(e.ASOrg)}, {"Enriched", when(&e.EnrichedAt, "")}}
 	}

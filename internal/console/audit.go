@@ -9,6 +9,7 @@ import (
 // domainTones colours an action by what it is about.
 var domainTones = map[string]string{
 	"manual_block": "bad", "allowlist": "good", "ip": "warn", "reputation": "warn", "token": "info", "user": "info", "oidc_role_mapping": "info", "password": "info",
+	"reporter": "info", "consumer": "info", "webhook": "info", "policy": "warn", "category": "warn", "feed": "warn",
 }
 
 func auditPage(v *visit) *page {

@@ -159,6 +159,9 @@ func (c *Console) redeem(v *visit, provider *oidc.Provider, flow *oauth2.Config,
 	if err := token.Claims(&all); err != nil || token.Subject == "" || !hmac.Equal([]byte(token.Nonce), []byte(nonce)) {
 		return signIn, false, cmp.Or(err, errors.New("the ID token has no subject, or another sign-in's nonce"))
 	}
+	if party := all.first("azp"); party != "" && party != flow.ClientID {
+		return signIn, false, errors.New("the ID token was issued to another client")
+	}
 	// A subject is unique only with its issuer. The email address is for display, and links nothing.
 	signIn = api.OIDCSignIn{
 		Subject: token.Issuer + "#" + token.Subject, Email: all.first("email"), DisplayName: cmp.Or(all.first("name"), all.first("preferred_username")),

@@ -3,6 +3,7 @@ package console
 import (
 	"net/netip"
 	"net/url"
+	"strconv"
 	"strings"
 
 	"github.com/irdb-project/irdb/api"
@@ -92,10 +93,12 @@ func overridesCard(title string, blocks, allowed []api.Override, empty string) c
 	return c
 }
 
-// statusCell never calls an address clean that is a threat: the status goes by reports alone.
+// statusCell never calls an address clean that is a threat or has lost reputation: the status goes by reports alone.
 func statusCell(a api.AddressSummary) cell {
 	threat := strings.ToLower(string(a.ThreatStatus))
 	switch {
+	case a.ThreatStatus == api.ThreatNormal && a.Status == api.StatusClean && a.Reputation < 100:
+		return cell{Pill: "reputation " + strconv.Itoa(a.Reputation), Tone: "warn"}
 	case a.ThreatStatus == api.ThreatNormal:
 		return cell{Pill: string(a.Status)}
 	case a.Status == api.StatusClean:

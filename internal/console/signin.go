@@ -20,7 +20,9 @@ type signInView struct {
 	// Provider is empty without single sign-on.
 	Provider, ProviderSignOut string
 	Local                     bool
-	Username, Next            string
+	// FixedPassword says that a setting decides the password.
+	FixedPassword  bool
+	Username, Next string
 }
 
 func (c *Console) loginPage(v *visit) {
@@ -33,7 +35,7 @@ func (c *Console) loginPage(v *visit) {
 
 func (c *Console) renderLogin(v *visit, status int, problem string) {
 	view := &signInView{Local: c.LocalAdmin.Enabled, Username: v.r.PostForm.Get("username"), Next: localTarget(v.r.FormValue("next"))}
-	if c.Settings.OIDC.Enabled {
+	if view.FixedPassword = c.LocalAdmin.PasswordHash != ""; c.Settings.OIDC.Enabled {
 		view.Provider = c.providerName()
 		if v.r.URL.Query().Has("signed_out") {
 			view.ProviderSignOut = c.sso.signOutURL()

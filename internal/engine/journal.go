@@ -6,6 +6,7 @@ import (
 	"maps"
 	"net/netip"
 	"slices"
+	"sync/atomic"
 
 	"github.com/irdb-project/irdb/internal/ordered"
 )
@@ -52,6 +53,7 @@ type Tracked struct {
 	lines ordered.Snapshot[line]
 	until int64
 	steps []*step
+	end   Mark
 	moved chan struct{}
 }
 
@@ -106,10 +108,19 @@ const (
 	maxJournalLines = 200_000
 )
 
+// Mark is a place in one journal. Unlike a cursor, it tells apart two times at
+// which a list had the same lines. The zero value is in no journal.
+type Mark struct{ journal, steps int64 }
+
+var journals atomic.Int64
+
 type journal struct {
 	steps []*step
 	lines int
+	end   Mark
 }
+
+func newJournal() journal { return journal{end: Mark{journal: journals.Add(1)}} }
 
 // record notes how the touched lines have changed, and reports whether any has.
 func (j *journal) record(next *Tracked, touched map[netip.Prefix]bool) bool {
@@ -126,11 +137,12 @@ func (j *journal) record(next *Tracked, touched map[netip.Prefix]bool) bool {
 	size := len(change.added) + len(change.removed)
 	if size > 0 {
 		j.steps, j.lines = append(j.steps, change), j.lines+size
+		j.end.steps++
 	}
 	for len(j.steps) > 1 && (len(j.steps) > maxJournalSteps || j.lines > maxJournalLines) {
 		j.steps, j.lines = j.steps[1:], j.lines-len(j.steps[0].added)-len(j.steps[0].removed)
 	}
-	next.steps = j.steps
+	next.steps, next.end = j.steps, j.end
 	return size > 0
 }
 
@@ -138,18 +150,29 @@ func (j *journal) record(next *Tracked, touched map[netip.Prefix]bool) bool {
 type Delta struct{ Added, Removed []netip.Prefix }
 
 // Since returns the way from the list that had a cursor to this one, if the
-// journal reaches back to it. With passing, the lines that came and went in
-// between are named too.
-func (t *Tracked) Since(cursor string, passing bool) (Delta, bool) {
+// journal reaches back to it.
+func (t *Tracked) Since(cursor string) (Delta, bool) {
 	if cursor == t.Cursor.String() {
 		return Delta{}, true
 	}
 	for first, change := range slices.Backward(t.steps) {
 		if change.from == cursor {
-			return deltaOf(t.steps[first:], passing), true
+			return deltaOf(t.steps[first:], false), true
 		}
 	}
 	return Delta{}, false
+}
+
+// Mark returns the place of this list in its journal.
+func (t *Tracked) Mark() Mark { return t.end }
+
+// After is Since for a mark. It also names the lines that came and went in between.
+func (t *Tracked) After(mark Mark) (Delta, bool) {
+	behind := t.end.steps - mark.steps
+	if mark.journal != t.end.journal || behind < 0 || behind > int64(len(t.steps)) {
+		return Delta{}, false
+	}
+	return deltaOf(t.steps[len(t.steps)-int(behind):], true), true
 }
 
 // Departed returns the lines that have left the list, as far back as the journal reaches.

@@ -51,7 +51,7 @@ type ending struct {
 }
 
 func newTracker() *Tracker {
-	return &Tracker{ending: heap[ending]{less: func(a, b ending) bool { return a.until < b.until }}}
+	return &Tracker{journal: newJournal(), ending: heap[ending]{less: func(a, b ending) bool { return a.until < b.until }}}
 }
 
 func lineKey(prefix netip.Prefix) ordered.Key { return keyOf(prefix.Addr(), uint32(prefix.Bits())) }

@@ -6,12 +6,14 @@ import (
 	"net"
 	"net/http"
 	"runtime/debug"
-	"strings"
 	"time"
 )
 
 // maxRequest bounds a request with its body. It is below net/http's least limit on a head.
 const maxRequest = 4096
+
+// strayLineBreaks is how many net/http lets follow a POST, since some clients leave them out of its length.
+const strayLineBreaks = 4
 
 // conn is one connection. Its request and its response serve again and again.
 type conn struct {
@@ -37,7 +39,7 @@ func (c *conn) serve() (unread []byte) {
 	if c.socket.SetReadDeadline(time.Now().Add(c.server.standard.ReadHeaderTimeout)) != nil {
 		return nil
 	}
-	buffer, afterPost := make([]byte, maxRequest), false
+	buffer, strays := make([]byte, maxRequest), 0
 	// The flag is read after each change of deadline, which might undo that of a shutdown.
 	for text := ""; !c.server.closing.Load(); {
 		if text == "" {
@@ -47,16 +49,17 @@ func (c *conn) serve() (unread []byte) {
 			}
 			text = string(buffer[:n])
 		}
-		if afterPost {
-			// Some clients end a body with a line break that its length leaves out.
-			text, afterPost = strings.TrimPrefix(text, "\r\n"), false
+		if strays > 0 && (text[0] == '\r' || text[0] == '\n') {
+			text, strays = text[1:], strays-1
 			continue
 		}
 		rest, plain := c.request.parse(text)
 		if !plain || !c.server.takes(&c.request.Request) {
 			return []byte(text)
 		}
-		text, afterPost = rest, c.request.Method == http.MethodPost
+		if text, strays = rest, 0; c.request.Method == http.MethodPost {
+			strays = strayLineBreaks
+		}
 		if c.answer() != nil {
 			return nil
 		}

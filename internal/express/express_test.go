@@ -127,6 +127,8 @@ var exchanges = []struct {
 	{"ee", []string{get("/a?x=1&y=%2F+", "X-Secret: 1"), get("/type/email/a@b.example")}},
 	{"eee", []string{get("/a") + post("{}", "Content-Length: 2") + get("//b/../c")}},
 	{"ee", []string{post("{}\r\n", "Content-Length: 02"), get("/a")}},
+	{"ee", []string{post("{}\n", "Content-Length: 2"), "\n\r\n" + get("/a")}},
+	{"e", []string{post("{}\n\n\n\n\n", "Content-Length: 2") + get("/a")}},
 	{"eeee", []string{get("/a?status=204"), get("/a?status=404"), get("/silent"), get("/a?header=a%0D%0AX-Forged:+1&header=b")}},
 	{"ehh", []string{get("/a") + get("/long") + get("/a")}},
 	{"eh", []string{get("/a") + "GET /b HT", "TP/1.1\r\nHost: irdb\r\n\r\n"}},

@@ -27,8 +27,6 @@ import (
 
 const maxDatabaseBytes = 512 << 20
 
-var errNotPublished = errors.New("the provider answered 404")
-
 // CheckCredential returns a refusal if the provider needs a credential that is not set.
 func (l *Locator) CheckCredential() error {
 	missing := ""
@@ -111,10 +109,10 @@ func replaceFile(path string, content []byte) error {
 
 func (l *Locator) fromDBIP(ctx context.Context, edition string) (packed []byte, err error) {
 	now := l.now().UTC()
-	// A month's file may be missing during its first days.
+	// A month's file may be missing during its first days, and the status for that is not documented.
 	for back := range 2 {
 		month := time.Date(now.Year(), now.Month()-time.Month(back), 1, 0, 0, 0, 0, time.UTC).Format("2006-01")
-		if packed, err = l.get(ctx, "https://download.db-ip.com", "/free/dbip-"+edition+"-lite-"+month+".mmdb.gz", nil); !errors.Is(err, errNotPublished) {
+		if packed, err = l.get(ctx, "https://download.db-ip.com", "/free/dbip-"+edition+"-lite-"+month+".mmdb.gz", nil); err == nil {
 			break
 		}
 	}
@@ -143,8 +141,6 @@ func (l *Locator) fromMaxMind(ctx context.Context, edition string) ([]byte, erro
 	// The checksum's address is not documented. Without it, gzip's own still guards the content.
 	if sum, err := get("tar.gz.sha256"); err == nil && !strings.HasPrefix(strings.ToLower(string(sum)), hexSum(archive)) {
 		return nil, errChecksum
-	} else if err != nil && !errors.Is(err, errNotPublished) {
-		return nil, err
 	}
 	unpacked, err := gzip.NewReader(bytes.NewReader(archive))
 	if err != nil {
@@ -210,13 +206,10 @@ func (l *Locator) get(ctx context.Context, host, path string, account *url.Useri
 		return nil, outbound.WithoutURL(err)
 	}
 	defer func() { _ = response.Body.Close() }()
-	switch response.StatusCode {
-	case http.StatusOK:
-		return readBounded(response.Body)
-	case http.StatusNotFound:
-		return nil, errNotPublished
+	if response.StatusCode != http.StatusOK {
+		return nil, fmt.Errorf("the provider answered %d %s", response.StatusCode, http.StatusText(response.StatusCode))
 	}
-	return nil, fmt.Errorf("the provider answered %d %s", response.StatusCode, http.StatusText(response.StatusCode))
+	return readBounded(response.Body)
 }
 
 func readBounded(source io.Reader) ([]byte, error) {

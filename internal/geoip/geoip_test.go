@@ -7,6 +7,7 @@ import (
 	"crypto/sha256"
 	"encoding/hex"
 	"fmt"
+	"maps"
 	"net"
 	"net/http"
 	"net/http/httptest"
@@ -103,7 +104,7 @@ func TestProviders(t *testing.T) {
 			panic(http.ErrAbortHandler)
 		}
 		if served[request] == nil {
-			http.NotFound(w, r)
+			w.WriteHeader(http.StatusForbidden)
 		} else {
 			http.Redirect(w, r, storage.URL+"?"+hex.EncodeToString([]byte(request)), http.StatusFound)
 		}
@@ -123,11 +124,16 @@ func TestProviders(t *testing.T) {
 				cutOff[request] = content[:len(content)-9]
 			}
 		}
+		unsummed := files("IT")
+		maps.DeleteFunc(unsummed, func(request string, _ []byte) bool { return strings.HasSuffix(request, ".sha256") })
 		for i, step := range []struct {
 			served  map[string][]byte
 			status  api.JobStatus
 			country string
-		}{{files("DE"), api.JobSuccess, "DE"}, {cutOff, api.JobFailure, "DE"}, {nil, api.JobFailure, "DE"}, {files("FR"), api.JobSuccess, "FR"}} {
+		}{
+			{files("DE"), api.JobSuccess, "DE"}, {cutOff, api.JobFailure, "DE"}, {nil, api.JobFailure, "DE"},
+			{files("FR"), api.JobSuccess, "FR"}, {unsummed, api.JobSuccess, "IT"},
+		} {
 			serving.Store(&step.served)
 			run, got := must(s.Admin.TriggerJob(t.Context(), "refresh-geoip", api.JobInput{})), must(s.Admin.Address(t.Context(), "192.0.2.1"))
 			if run.Status != step.status || strings.Contains(run.Error, "hunter2") || got.Enrichment == nil ||

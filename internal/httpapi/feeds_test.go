@@ -105,3 +105,33 @@ func TestFeedsGiveWayToTheAllowlist(t *testing.T) {
 	must(0, s.Admin.Feeds().Delete(t.Context(), allowing))
 	requireList(t, s, "10.0.0.1 45.0.0.1 45.0.0.2/31")
 }
+
+func TestAnEmptyAnswerLeavesAnAllowFeedInForce(t *testing.T) {
+	s, source := servertest.Start(t, servertest.Settings{"OUTBOUND_ALLOW_PRIVATE": "true"}), new(publisher)
+	site := httptest.NewServer(source)
+	defer site.Close()
+	feed := must(s.Admin.Feeds().Create(t.Context(), api.FeedInput{Name: new("cdn"), Use: new(api.FeedAllow), URL: api.Set(site.URL)}))
+	s.Report("45.0.0.1", "spam")
+	for i, body := range []string{"45.0.0.0/24\n", "", "\n", "# Error: quota exceeded\n", `{"data":[]}`, `{"success":false,"ip":"45.9.9.9"}`} {
+		source.body.Store(&body)
+		if feed = must(s.Admin.RefreshFeed(t.Context(), feed.ID)); (feed.LastError == "") != (i == 0) {
+			t.Errorf("%q: %+v", body, feed)
+		}
+		requireList(t, s, "")
+	}
+}
+
+func TestAWideRangeFromStartToEndIsDroppedWhole(t *testing.T) {
+	s := servertest.Start(t, nil)
+	const file = "5.6.7.8-95.6.7.9\n5.128.0.0-6.128.0.0\n2a00:8000::-2a01:8000::\n45.128.0.0-46.127.255.255\n2a02:8000::-2a03:7fff:ffff:ffff:ffff:ffff:ffff:ffff\n"
+	feed := must(s.Admin.Feeds().Create(t.Context(), api.FeedInput{Name: new("f")}))
+	editPolicy(t, s, api.PolicyInput{FeedIDs: []int64{feed.ID}})
+	if feed = must(s.Admin.UploadFeed(t.Context(), feed.ID, strings.NewReader(file))); feed.SkippedLines != 3 || !strings.Contains(feed.FirstSkipped, "line 1: a range wider") {
+		t.Errorf("%+v", feed)
+	}
+	requireList(t, s, "45.128.0.0/9 46.0.0.0/9 2a02:8000::/17 2a03::/17")
+	must(s.Admin.Feeds().Update(t.Context(), feed.ID, api.FeedInput{KeepSpecialUse: new(true)}))
+	if feed = must(s.Admin.UploadFeed(t.Context(), feed.ID, strings.NewReader(file))); feed.SkippedLines != 0 || !must(s.Consumer.Lookup(t.Context(), "94.0.0.1")).Blocked {
+		t.Errorf("when asked to keep them: %+v", feed)
+	}
+}

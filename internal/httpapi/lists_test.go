@@ -72,6 +72,16 @@ func TestDecayAloneChangesLastModified(t *testing.T) {
 	}
 }
 
+func TestAnotherPolicyChangesLastModified(t *testing.T) {
+	s := servertest.Start(t, nil)
+	s.Report("192.0.2.1", "spam")
+	first := s.Do("HEAD /api/v1/blocklist", s.ConsumerToken, "").Header.Get("Last-Modified")
+	must(s.Admin.Consumers().Update(t.Context(), 1, api.ConsumerInput{PolicyID: &s.Engine.View().Catalog.Policies.ByName("strict").ID}))
+	if got := s.Do("GET /api/v1/blocklist", s.ConsumerToken, "", "If-Modified-Since", first); got.Status != 200 || got.Body != "" {
+		t.Errorf("%+v", got)
+	}
+}
+
 func TestLinesNeverOverlap(t *testing.T) {
 	s := servertest.Start(t, nil)
 	editPolicy(t, s, api.PolicyInput{IPv6Prefix: new(64)})

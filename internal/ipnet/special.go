@@ -3,6 +3,8 @@ package ipnet
 import (
 	"net/netip"
 	"strings"
+
+	"go4.org/netipx"
 )
 
 // SpecialUse holds the ranges that are private, reserved or otherwise not a
@@ -25,6 +27,15 @@ func WidestLength(addr netip.Addr) int {
 		return 8
 	}
 	return 16
+}
+
+// SpansTooMuch reports whether a range has more addresses than a prefix of [WidestLength].
+func SpansTooMuch(span netipx.IPRange) bool {
+	from, to, free := KeyOf(span.From()), KeyOf(span.To()), span.From().BitLen()-WidestLength(span.From())
+	if span.From().Is4() {
+		return (to.Lo-from.Lo)>>free > 0
+	}
+	return (to.Hi-from.Hi)>>(free-64) > 0
 }
 
 // SplitTooWide parts the prefixes that are wider than [WidestLength] from the

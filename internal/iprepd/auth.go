@@ -77,7 +77,7 @@ func (h *Handler) authenticate(c *call) (granted grant, err error) {
 			return h.useToken(c, value)
 		}
 	}
-	if granted.right == write && !h.Service.ReporterActive(granted.caller) {
+	if granted.right == write && !h.Service.UseReporter(granted.caller) {
 		return grant{}, service.ErrUnauthorized
 	}
 	return granted, nil

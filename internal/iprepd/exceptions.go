@@ -2,6 +2,7 @@ package iprepd
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"net/http"
@@ -98,6 +99,9 @@ func (e *exceptions) read(name string, source io.ReadCloser) error {
 	}
 	if skipped != nil {
 		return fmt.Errorf("%s", skipped[0])
+	}
+	if name == e.awsURL && len(prefixes) == 0 {
+		return errors.New("it has no range")
 	}
 	e.bySource[name] = prefixes
 	return nil

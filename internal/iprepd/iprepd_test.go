@@ -241,3 +241,12 @@ func TestDumpImportDoesNotRecoverTwice(t *testing.T) {
 		{0, "GET /192.0.2.1", "", 200, `"reputation":62`}, {0, "GET /192.0.2.2", "", 200, `"reputation":51`}, {0, "GET /192.0.2.3", "", 404, ""},
 	})
 }
+
+func TestAKeyOfTheFileIsHeardFrom(t *testing.T) {
+	s := servertest.Start(t, servertest.Settings{servertest.IprepdFile: servertest.File(t, servertest.IprepdConfig)})
+	s.Iprepd("PUT /violations/type/ip/192.0.2.1", "write-key", `{"violation":"small"}`)
+	got := servertest.Must(s.Admin.Reporters().Get(t.Context(), s.Engine.View().Catalog.Reporters.ByName("iprepd/writer").ID))
+	if got.LastSeenAt == nil || !got.LastSeenAt.Equal(s.Now()) {
+		t.Errorf("%+v", got)
+	}
+}

@@ -17,8 +17,6 @@ type File struct {
 	// ETag is the quoted SHA-256 of the content without its trailer.
 	ETag       string
 	Lines, Cut int
-	// Modified is a whole second, and later than that of the file before.
-	Modified time.Time
 	// Size is the length of the content, unpacked.
 	Size int64
 
@@ -51,13 +49,8 @@ func Render(format *Format, list Source, now time.Time, previous *File) (*File, 
 		return nil, err
 	}
 	file := &File{Format: format, ETag: `"` + hex.EncodeToString(hash.Sum(nil)) + `"`, Lines: lines, Cut: list.Cut, Size: sink.count}
-	if file.Modified = now.Truncate(time.Second); previous != nil && previous.ETag == file.ETag {
-		file.Modified = previous.Modified
-		if previous.Cut == file.Cut {
-			return previous, nil
-		}
-	} else if previous != nil && !file.Modified.After(previous.Modified) {
-		file.Modified = previous.Modified.Add(time.Second)
+	if previous != nil && previous.ETag == file.ETag && previous.Cut == file.Cut {
+		return previous, nil
 	}
 	if !format.Bulky {
 		file.plain = stored

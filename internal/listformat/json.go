@@ -45,6 +45,8 @@ type jsonWalk struct {
 	line, counted int
 	// mayBeEmpty says that the file showed it is a list, even if of nothing.
 	mayBeEmpty bool
+	// failure is the key by which a top-level object says that it is an error.
+	failure string
 }
 
 // member is an address that is the direct value of an object's key.
@@ -57,7 +59,8 @@ type member struct {
 func (p *pass) readJSON(text string) error {
 	w := jsonWalk{pass: p, decoder: json.NewDecoder(strings.NewReader(text)), text: text, line: 1}
 	w.decoder.UseNumber()
-	for {
+	documents := 0
+	for ; ; documents++ {
 		token, err := w.decoder.Token()
 		if errors.Is(err, io.EOF) {
 			break
@@ -72,6 +75,10 @@ func (p *pass) readJSON(text string) error {
 		} else if err != nil {
 			return fmt.Errorf("its JSON is broken near line %d: %w", w.currentLine(), err)
 		}
+	}
+	// Among many records, one that tells of an error is still a record.
+	if documents == 1 && w.failure != "" {
+		return fmt.Errorf("it is an error message, by its key %q: %.80q", w.failure, text)
 	}
 	if p.entries == 0 && !w.mayBeEmpty {
 		return fmt.Errorf("it is JSON that holds no address: %.80q", text)
@@ -145,6 +152,9 @@ func (w *jsonWalk) object(depth int) error {
 			return err
 		}
 		w.mayBeEmpty = w.mayBeEmpty || key == "type" && token == "metadata"
+		if depth == 0 && w.meansFailure(key, token) {
+			w.failure = key
+		}
 		if text, isString := token.(string); !isString {
 			err = w.value(token, key, depth+1)
 		} else if target, found := w.target(text); found && w.wants(key) {
@@ -158,6 +168,22 @@ func (w *jsonWalk) object(depth int) error {
 		return err
 	}
 	return w.record(members)
+}
+
+// meansFailure looks at a member whose first token has just been read.
+func (w *jsonWalk) meansFailure(key string, token json.Token) bool {
+	switch strings.ToLower(key) {
+	case "success", "ok":
+		return token == false
+	case "status":
+		return token == "error" || token == "fail"
+	case "error", "errors":
+		if _, opens := token.(json.Delim); opens {
+			return w.decoder.More()
+		}
+		return !slices.Contains([]json.Token{nil, false, "", json.Number("0")}, token)
+	}
+	return false
 }
 
 // record passes on the addresses of one object.

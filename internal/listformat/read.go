@@ -89,15 +89,10 @@ func (r Reader) Read(source io.Reader) error {
 	return err
 }
 
-// ReadPrefixes reads a list as it is written, overlaps included.
-func ReadPrefixes(source io.Reader, column string, onSkip func(Skip)) (prefixes []netip.Prefix, err error) {
-	err = Reader{Column: column, OnSkip: onSkip, OnEntry: func(entry Entry) { prefixes = entry.AppendPrefixes(prefixes) }}.Read(source)
-	return prefixes, err
-}
-
 // ReadSet reads a list into a set.
 func ReadSet(source io.Reader, column string, onSkip func(Skip)) (ipnet.Set, error) {
-	prefixes, err := ReadPrefixes(source, column, onSkip)
+	var prefixes []netip.Prefix
+	err := Reader{Column: column, OnSkip: onSkip, OnEntry: func(entry Entry) { prefixes = entry.AppendPrefixes(prefixes) }}.Read(source)
 	return ipnet.NewSet(prefixes), err
 }
 

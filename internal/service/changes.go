@@ -57,7 +57,7 @@ func (s *Service) Changes(ctx context.Context, caller Caller, options api.Change
 		}
 		changes := Changes{Cursor: list.Cursor.String()}
 		if changes.Cursor != options.Cursor || ctx.Err() != nil {
-			delta, known := list.Since(options.Cursor, false)
+			delta, known := list.Since(options.Cursor)
 			if changes.Reset, changes.Added, changes.Removed = !known, slices.Values(delta.Added), delta.Removed; !known {
 				changes.Added = list.Lines
 			}

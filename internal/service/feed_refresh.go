@@ -110,7 +110,7 @@ func (f *Feeds) refresh(ctx context.Context, claimed store.Feed) (worked bool, e
 	}
 	return failure == nil, f.service.engine.Change(ctx, func(change engine.Change) error {
 		row, err := store.Feeds.Get(change.Tx, claimed.ID)
-		if errors.Is(err, store.ErrNotFound) || err == nil && (row.URL != claimed.URL || row.Column != claimed.Column) {
+		if errors.Is(err, store.ErrNotFound) || err == nil && (row.URL != claimed.URL || row.Column != claimed.Column || row.KeepSpecialUse != claimed.KeepSpecialUse) {
 			return nil // it was deleted or changed meanwhile
 		} else if err != nil {
 			return err
@@ -154,9 +154,13 @@ func (f *Feeds) fetch(ctx context.Context, row store.Feed) (*feedContent, http.H
 	} else if response.StatusCode != http.StatusOK {
 		return nil, nil, fmt.Errorf("the server answered %d %s", response.StatusCode, http.StatusText(response.StatusCode))
 	}
-	content, err := f.read(response.Body, row.Column)
+	content, err := f.read(response.Body, row.Column, row.KeepSpecialUse)
 	if err != nil {
 		return nil, nil, err
+	}
+	// A server in trouble may answer 200 with nothing, which would expose all that the feed protects.
+	if row.Use == api.FeedAllow && len(content.blob) == 0 {
+		return nil, nil, errors.New("it has no entry, which an allow feed must have")
 	}
 	return &content, response.Header, nil
 }

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io"
 	"net/http"
+	"net/netip"
 	"slices"
 	"strconv"
 	"sync"
@@ -66,7 +67,7 @@ func mergeFeed(b *engine.Batch, row *store.Feed, in api.FeedInput, p *problems) 
 	if p.length("column", row.Column, api.MaxNameLength); row.URL != "" {
 		p.url("url", row.URL)
 	}
-	if row.URL != before.URL || row.Column != before.Column || row.RefreshSeconds != before.RefreshSeconds {
+	if row.URL != before.URL || row.Column != before.Column || row.KeepSpecialUse != before.KeepSpecialUse || row.RefreshSeconds != before.RefreshSeconds {
 		row.ETag, row.LastModified, row.LastError, row.DueAt = "", "", "", time.Time{}
 	}
 }
@@ -100,14 +101,23 @@ type feedContent struct {
 	firstSkipped string
 }
 
-func (f *Feeds) read(file io.Reader, column string) (content feedContent, err error) {
+func (f *Feeds) read(file io.Reader, column string, keepWide bool) (content feedContent, err error) {
 	f.reading <- struct{}{}
 	defer func() { <-f.reading }()
-	entries, err := listformat.ReadPrefixes(file, column, func(skip listformat.Skip) {
+	skip := func(skip listformat.Skip) {
 		if content.skipped++; content.skipped == 1 {
 			content.firstSkipped = store.Printable(skip.String())
 		}
-	})
+	}
+	var entries []netip.Prefix
+	err = listformat.Reader{Column: column, OnSkip: skip, OnEntry: func(entry listformat.Entry) {
+		before := len(entries)
+		// Stored as prefixes, such a range could no longer be dropped whole.
+		if entries = entry.AppendPrefixes(entries); len(entries) > before+1 && !keepWide && ipnet.SpansTooMuch(entry.Range) {
+			entries = entries[:before]
+			skip(listformat.Skip{Line: entry.Line, Text: entry.Range.String(), Cause: "a range wider than /8 (IPv6: /16)"})
+		}
+	}}.Read(file)
 	if err == nil {
 		// Kept apart, so that a wide entry that is dropped takes no other along.
 		narrow, wide := ipnet.SplitTooWide(entries)
@@ -133,7 +143,7 @@ func (f *Feeds) Upload(ctx context.Context, caller Caller, id int64, file io.Rea
 	if err != nil {
 		return feed, err
 	}
-	content, err := f.read(file, feed.Column)
+	content, err := f.read(file, feed.Column, feed.KeepSpecialUse)
 	if errors.Is(err, listformat.ErrTooLarge) {
 		return feed, TooLarge(api.MaxFeedBytes)
 	} else if err != nil {

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"time"
 
 	"github.com/irdb-project/irdb/api"
 	"github.com/irdb-project/irdb/internal/engine"
@@ -34,13 +35,38 @@ type cachedList struct {
 type listCache struct {
 	sync.Mutex
 	lists map[listKey]*cachedList
+	// pulled is by consumer, since one may move to another policy. The policy in its keys is 0.
+	pulled map[pullKey]pulled
+}
+
+type pullKey struct {
+	consumer int64
+	listKey
+}
+
+type pulled struct {
+	etag     string
+	modified time.Time
+}
+
+// modified returns a whole second that moves on whenever what a consumer pulls has changed.
+func (c *listCache) modified(key pullKey, etag string, now time.Time) time.Time {
+	c.Lock()
+	defer c.Unlock()
+	key.policy = 0
+	last := c.pulled[key]
+	if last.etag != etag {
+		last = pulled{etag, time.Unix(max(now.Unix(), last.modified.Unix()+1), 0)}
+		c.pulled[key] = last
+	}
+	return last.modified
 }
 
 func (c *listCache) slot(catalog *engine.Catalog, key listKey) *cachedList {
 	c.Lock()
 	defer c.Unlock()
 	if c.lists == nil {
-		c.lists = map[listKey]*cachedList{}
+		c.lists, c.pulled = map[listKey]*cachedList{}, map[pullKey]pulled{}
 	}
 	if c.lists[key] == nil {
 		maps.DeleteFunc(c.lists, func(key listKey, _ *cachedList) bool { return catalog.Policies.ByID(key.policy) == nil })
@@ -49,24 +75,34 @@ func (c *listCache) slot(catalog *engine.Catalog, key listKey) *cachedList {
 	return c.lists[key]
 }
 
+// List is a written list, as one consumer gets it.
+type List struct {
+	*listformat.File
+	Modified time.Time
+}
+
 // Blocklist returns the list of a consumer's policy. It includes every write
 // that this process had acknowledged when the call began.
-func (s *Service) Blocklist(caller Caller, options api.BlocklistOptions) (*listformat.File, error) {
+func (s *Service) Blocklist(caller Caller, options api.BlocklistOptions) (List, error) {
 	format := listformat.Lookup(options.Format)
 	if format == nil {
 		var names []string
 		for _, known := range listformat.Formats {
 			names = append(names, known.Name)
 		}
-		return nil, Invalid("format", "must be one of "+strings.Join(names, ", "))
+		return List{}, Invalid("format", "must be one of "+strings.Join(names, ", "))
 	}
 	view := s.engine.View()
 	policy := policyOf(view, caller)
 	key := listKey{policy: policy.ID, format: format, aggregate: options.Aggregate}
 	if assign(&key.family, options.Family); options.Family != nil && key.family != 4 && key.family != 6 {
-		return nil, Invalid("family", "must be 4 or 6")
+		return List{}, Invalid("family", "must be 4 or 6")
 	}
-	return s.list(view, policy, key)
+	file, err := s.list(view, policy, key)
+	if err != nil {
+		return List{}, err
+	}
+	return List{file, s.lists.modified(pullKey{caller.Token.ConsumerID, key}, file.ETag, s.engine.Now())}, nil
 }
 
 func (s *Service) list(view *engine.View, policy *engine.Policy, key listKey) (*listformat.File, error) {

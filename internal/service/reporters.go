@@ -30,7 +30,7 @@ func (s *Service) reporters() *Collection[store.Reporter, api.ReporterInput, api
 		show: func(view *engine.View, row store.Reporter) api.Reporter {
 			return api.Reporter{
 				ID: row.ID, Name: row.Name, Description: row.Description, TrustWeight: row.TrustWeight, Active: row.Active,
-				LastSeenAt: s.lastSeen(view, func(t *store.Token) bool { return t.ReporterID == row.ID }), CreatedAt: shown(row.CreatedAt),
+				LastSeenAt: s.lastSeen(view, func(t *store.Token) bool { return t.ReporterID == row.ID }, keyOfFile(row.ID)), CreatedAt: shown(row.CreatedAt),
 			}
 		},
 		retire: func(row *store.Reporter, _ time.Time) string {
@@ -65,10 +65,14 @@ func (s *Service) ReporterCaller(ctx context.Context, name string) (caller Calle
 	return caller, err
 }
 
-// ReporterActive reports whether the reporter that caller acts as may still report.
-func (s *Service) ReporterActive(caller Caller) bool {
+// UseReporter reports whether the reporter that a caller without a token acts as may still report.
+func (s *Service) UseReporter(caller Caller) bool {
 	reporter := s.engine.View().Catalog.Reporters.ByID(caller.ReporterID)
-	return reporter != nil && reporter.Active
+	if reporter == nil || !reporter.Active {
+		return false
+	}
+	s.usage.note(keyOfFile(reporter.ID).ID, s.engine.Now())
+	return true
 }
 
 // trustOf returns a reporter's weight. An operator, who is no reporter, has 1.

@@ -38,16 +38,26 @@ type sentLists struct {
 
 func sentBlob(token int64) string { return "sent/" + strconv.FormatInt(token, 10) }
 
+// Pulls is where such a client is in its list. With the zero value it gets all of it.
+type Pulls struct{ last, before engine.Mark }
+
 // ChangesWithoutReset is Changes for a client that cannot be reset. Removed
 // then names every line that it might hold and should not. It never waits.
-func (s *Service) ChangesWithoutReset(ctx context.Context, caller Caller, cursor string) (Changes, error) {
+func (s *Service) ChangesWithoutReset(ctx context.Context, caller Caller, pulls Pulls) (Changes, Pulls, error) {
 	list, err := s.trackedFor(caller)
 	if err != nil {
-		return Changes{}, err
+		return Changes{}, pulls, err
 	}
-	// Another replica may have sent lines that have gone again since the cursor.
-	delta, known := list.Since(cursor, true)
-	changes := Changes{Cursor: list.Cursor.String(), Reset: !known, Added: slices.Values(delta.Added), Removed: delta.Removed}
+	// The last answer may have been lost, so its changes are sent again. Lines that
+	// came and went count too, since another replica may have sent them.
+	delta, known := list.After(pulls.before)
+	if !known {
+		delta, known = list.After(pulls.last)
+	}
+	if pulls = (Pulls{last: list.Mark(), before: pulls.last}); !known {
+		pulls.before = pulls.last
+	}
+	changes := Changes{Reset: !known, Added: slices.Values(delta.Added), Removed: delta.Removed}
 	var stored ipnet.Set
 	if !known {
 		// Without the database, the journal must do.
@@ -75,7 +85,7 @@ func (s *Service) ChangesWithoutReset(ctx context.Context, caller Caller, cursor
 		changes.Added, changes.Removed = list.Lines, slices.DeleteFunc(slices.SortedFunc(maps.Keys(sent.departed), netip.Prefix.Compare), list.Has)
 	}
 	sent.last = list.Detached()
-	return changes, nil
+	return changes, pulls, nil
 }
 
 // SaveSent stores the lists that have changed since the last call. A long one

@@ -35,13 +35,17 @@ func (u *usage) lastUse(token *store.Token) time.Time {
 	return token.LastUsedAt
 }
 
-// lastSeen returns the last use of any of the tokens that owns picks.
-func (s *Service) lastSeen(view *engine.View, owns func(*store.Token) bool) *time.Time {
+// keyOfFile stands for a reporter's key in iprepd's file. Its use is not saved.
+func keyOfFile(reporter int64) store.Token { return store.Token{ID: -reporter, ReporterID: reporter} }
+
+// lastSeen returns the last use of any of the tokens, stored or further, that owns picks.
+func (s *Service) lastSeen(view *engine.View, owns func(*store.Token) bool, further ...store.Token) *time.Time {
 	var latest time.Time
-	tokens := view.Catalog.Tokens.All()
-	for i := range tokens {
-		if owns(&tokens[i]) && s.usage.lastUse(&tokens[i]).After(latest) {
-			latest = s.usage.lastUse(&tokens[i])
+	for _, tokens := range [][]store.Token{view.Catalog.Tokens.All(), further} {
+		for i := range tokens {
+			if owns(&tokens[i]) && s.usage.lastUse(&tokens[i]).After(latest) {
+				latest = s.usage.lastUse(&tokens[i])
+			}
 		}
 	}
 	return shownOrNil(latest)

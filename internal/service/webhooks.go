@@ -52,7 +52,7 @@ func (s *Service) webhooks() *Collection[store.Webhook, api.WebhookInput, api.We
 				LastError: row.LastError, Dropped: row.Dropped, CreatedAt: shown(row.CreatedAt),
 			}
 		},
-		redact: func(webhook *api.Webhook) { webhook.URL = outbound.Origin(webhook.URL) },
+		redact: func(webhook *api.Webhook) { webhook.URL, webhook.LastError = outbound.Origin(webhook.URL), "" },
 	}
 }
 

@@ -21,6 +21,10 @@ func (s *Store) Backup(ctx context.Context, path string) error {
 		if live, err := os.Stat(s.path); err == nil && os.SameFile(target, live) {
 			return fmt.Errorf("%s is the database itself; name another file", path)
 		}
+		// On a new machine, "backup" typed for "restore" would destroy the backup.
+		if head, err := s.Head(ctx); err == nil && head.Seq == 0 && target.Size() > 0 && !isUnused(ctx, path) {
+			return errors.New("the database is empty, and would replace a file that is not; did you mean restore?")
+		}
 	}
 	return writeAtomically(path, func(temporary string) error {
 		if !s.dialect.remote {

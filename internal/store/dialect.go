@@ -71,6 +71,10 @@ func openServer(ctx context.Context, rawURL string) (*Store, error) {
 	if strings.HasPrefix(rawURL, "mysql://") {
 		d, connect = mysqlDialect, connectMySQL
 	}
+	// After a slash in the password, its end would pass for the database's name, which errors quote.
+	if parsed, err := url.Parse(rawURL); err == nil && parsed.User == nil && strings.Contains(parsed.EscapedPath(), "@") {
+		return nil, errBadURL
+	}
 	connector, err := connect(rawURL)
 	if err != nil {
 		return nil, err

@@ -1,6 +1,7 @@
 package store
 
 import (
+	"errors"
 	"slices"
 	"testing"
 )
@@ -30,6 +31,14 @@ func TestRedactedURLHasNoPassword(t *testing.T) {
 	} {
 		if got := redacted(url); got != want {
 			t.Errorf("%s shows as %s", url, got)
+		}
+	}
+}
+
+func TestASlashInThePasswordIsNotQuoted(t *testing.T) {
+	for _, scheme := range []string{"postgres", "mysql"} {
+		if _, err := Open(t.Context(), Options{URL: scheme + "://127.0.0.1:9/hunter2@127.0.0.1/irdb"}); !errors.Is(err, errBadURL) {
+			t.Errorf("%s: %v", scheme, err)
 		}
 	}
 }

@@ -145,7 +145,8 @@ func (d *Dispatcher) settle(ctx context.Context, id int64, claimed []store.Deliv
 		}
 		if failure != nil {
 			hook.LastError = store.Printable(failure.Error())
-			d.logger.Warn("a webhook failed", "webhook", hook.Name, "error", failure)
+			// Not the cause, which may quote an answer that echoes the URL's key.
+			d.logger.Warn("a webhook failed. Its last_error says why", "webhook", hook.Name)
 			failed := claimed[sent]
 			failed.Attempts++
 			failed.DueAt = d.engine.Now().Add(backoff(failed.Attempts))

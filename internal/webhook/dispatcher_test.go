@@ -116,6 +116,10 @@ func TestRetriesAreBounded(t *testing.T) {
 	if got := must(f.Admin.Webhooks().Get(t.Context(), f.hook.ID)); got.Dropped != 1 || !strings.Contains(got.LastError, "500") {
 		t.Fatalf("%+v", got)
 	}
+	must(f.Admin.Webhooks().Update(t.Context(), f.hook.ID, api.WebhookInput{Name: new("renamed")}))
+	if audit := f.Do("GET /api/v1/admin/audit-log", f.AdminToken, "").Body; strings.Contains(audit, "answered") {
+		t.Error("the audit log holds the last error, which may quote the URL")
+	}
 }
 
 func TestSlowReceiverHoldsUpNeitherIngestNorAnotherProcess(t *testing.T) {

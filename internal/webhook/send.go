@@ -45,7 +45,7 @@ func (d *Dispatcher) send(ctx context.Context, hook store.Webhook, delivery stor
 func sign(secret, id, timestamp, payload string) string {
 	key := []byte(secret)
 	if encoded, marked := strings.CutPrefix(secret, service.WebhookSecretMark); marked {
-		if decoded, err := base64.StdEncoding.DecodeString(encoded); err == nil {
+		if decoded, err := base64.RawStdEncoding.DecodeString(strings.TrimRight(encoded, "=")); err == nil {
 			key = decoded
 		}
 	}

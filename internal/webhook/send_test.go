@@ -9,3 +9,9 @@ func TestSignature(t *testing.T) {
 		t.Fatal(got)
 	}
 }
+
+func TestASecretNeedsNoPadding(t *testing.T) {
+	if sign("whsec_a2V5cw", "", "", "") != sign("keys", "", "", "") || sign("whsec_a2V5cw==", "", "", "") != sign("keys", "", "", "") {
+		t.Fatal("the key is not the decoded secret")
+	}
+}
