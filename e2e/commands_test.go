@@ -3,13 +3,16 @@ package e2e
 import (
 	"database/sql"
 	"encoding/json"
+	"errors"
 	"net/netip"
 	"os"
 	"path/filepath"
 	"regexp"
 	"slices"
 	"strings"
+	"syscall"
 	"testing"
+	"time"
 
 	"github.com/irdb-project/irdb/api"
 	"github.com/irdb-project/irdb/internal/servertest"
@@ -76,9 +79,14 @@ func TestClientCommands(t *testing.T) {
 	reporter.fails("import list.txt", "irdb import --help")
 	reporter.fails("report 192.0.2 spam", "ip: must be")
 	reporter.fails("blocklist", "active consumer token")
+	reporter.fails("sync --to file list", "active consumer token")
 	s.as("").fails("lookup ::1", "IRDB_TOKEN")
 	h.fails("token create --kind consumer --name new", "--policy: must be one of strict, moderate, paranoid")
 	h.fails("token create --kind consumer --name edge --policy strict", "follows moderate")
+	admin := s.client(h.run("token create --kind admin --role admin --expires-in 30d"))
+	if tokens := must(admin.Tokens().All(t.Context())); tokens[len(tokens)-1].ExpiresAt.Sub(tokens[len(tokens)-1].CreatedAt).Round(time.Hour) != 720*time.Hour {
+		t.Errorf("%+v", tokens)
+	}
 	h.fails("token nope", "unknown command")
 	h.with("API_LISTEN="+strings.TrimPrefix(s.URL, "http://")).fails("serve", "API_LISTEN")
 	h.with("API_RATE_LIMIT_PER_SECOND=many").fails("serve", "API_RATE_LIMIT_PER_SECOND")
@@ -121,6 +129,23 @@ func TestBackupAndRestore(t *testing.T) {
 	for _, restored := range []*host{h, elsewhere} {
 		if got := restored.serve().as(keys.consumer).run("blocklist"); got != "192.0.2.1" {
 			t.Errorf("list %q", got)
+		}
+	}
+}
+
+func TestRootLeavesTheDataToItsOwner(t *testing.T) {
+	if os.Geteuid() != 0 {
+		servertest.Lacks(t, "root")
+	}
+	h := newHost(t)
+	data := filepath.Join(h.dir, "data")
+	must(0, errors.Join(os.Mkdir(data, 0o700), os.Chown(data, 4242, 4242)))
+	for _, command := range []string{"token create --kind admin --role viewer", "backup copy.db", "restore copy.db --force"} {
+		h.run(command)
+		for _, name := range []string{"irdb.sqlite", "use.lock", "migrate.lock"} {
+			if owner := must(os.Stat(filepath.Join(data, name))).Sys().(*syscall.Stat_t).Uid; owner != 4242 {
+				t.Errorf("after %s, %s belongs to %d", command, name, owner)
+			}
 		}
 	}
 }

@@ -1,6 +1,8 @@
 package e2e
 
 import (
+	"crypto/x509"
+	"encoding/pem"
 	"fmt"
 	"io"
 	"net"
@@ -78,6 +80,46 @@ func TestForwardAuthExamples(t *testing.T) {
 				t.Errorf("without IRDB, a client does not get %s", c.whenAway)
 			}
 		})
+	}
+}
+
+func TestTLSProxyExample(t *testing.T) {
+	nginx, port, h := servertest.Program(t, "nginx"), servertest.FreePort(t), newHost(t, "TRUSTED_PROXIES=127.0.0.1", "APP_ENV=production")
+	keys, s := h.tokens("moderate"), h.serve()
+	donor := httptest.NewTLSServer(nil) // for its certificate
+	donor.Close()
+	certificate := h.write("irdb.pem", string(pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: donor.Certificate().Raw})))
+	key := h.write("irdb.key", string(pem.EncodeToMemory(&pem.Block{Type: "PRIVATE KEY", Bytes: must(x509.MarshalPKCS8PrivateKey(donor.TLS.Certificates[0].PrivateKey))})))
+	config := strings.NewReplacer(
+		"listen 443", "listen 127.0.0.1:"+port, "/etc/ssl/irdb.pem", certificate, "/etc/ssl/private/irdb.key", key,
+		"http://127.0.0.1:8081", s.URL, "http://127.0.0.1:8080", s.ConsoleURL,
+	).Replace(string(must(os.ReadFile("../examples/tls-proxy/nginx.conf"))))
+	start(t, h.command(nginx, "-p", h.dir, "-c", h.write("nginx.conf", nginxConfig(config))))
+	url := "https://127.0.0.1:" + port
+	outside := s.as(keys.consumer).with("IRDB_URL=" + url)
+	eventually(t, "nginx", func() bool {
+		_, _, err := outside.with("SSL_CERT_FILE="+certificate).try(binary, "healthcheck")
+		return err == nil
+	})
+	outside.fails("blocklist", "SSL_CERT_FILE")
+
+	curl := func(token, path string, args ...string) string {
+		return h.exec(servertest.Program(t, "curl"), append(args, "-s", "--cacert", certificate, "--interface", "127.0.0.9", "-w", " %{http_code}",
+			"-H", "X-Forwarded-For: 203.0.113.250", "-H", "Authorization: Bearer "+token, url+path)...)
+	}
+	curl(keys.admin, "/api/v1/admin/manual-blocks", "-d", `{"ip":"203.0.113.250"}`)
+	if entry := must(s.client(keys.admin).AuditLog(t.Context(), api.AuditFilter{})).Items[0]; entry.SourceIP != "127.0.0.9" {
+		t.Errorf("a forged header gives %+v", entry)
+	}
+	curl(keys.admin, "/api/v1/admin/feeds", "-d", `{"name":"large"}`)
+	for want, got := range map[string]string{
+		`{"error":"forbidden"}`: curl(keys.consumer, "/api/v1/authorize"),
+		`"entries":1,`:          curl(keys.admin, "/api/v1/admin/feeds/1/content", "-T", h.write("large", strings.Repeat("45.0.0.1\n", 1<<18))),
+		"Sign in":               curl("", "/login", "-H", "Host: irdb.example.com"),
+	} {
+		if !strings.Contains(got, want) {
+			t.Errorf("got %s, want %s", got, want)
+		}
 	}
 }
 

@@ -23,6 +23,9 @@ func feedCommand() *cobra.Command {
 			}); err != nil {
 				return err
 			}
+			if slices.ContainsFunc(entries, ipnet.SpecialUse.Overlaps) {
+				say(cmd, "Some of these are private or reserved. A block feed drops those, unless it has keep_special_use.")
+			}
 			_, err := listformat.Formats[0].Write(cmd.OutOrStdout(), listformat.Source{Lines: slices.Values(entries)})
 			return err
 		},

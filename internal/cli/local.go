@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"log/slog"
 	"os"
+	"path/filepath"
 
 	"github.com/spf13/cobra"
 
@@ -25,7 +26,11 @@ func serverOptions(cmd *cobra.Command) (server.Options, error) {
 	if err != nil {
 		return server.Options{}, err
 	}
-	return server.Options{Config: cfg, Version: version(), Logger: newLogger(cmd, cfg)}, nil
+	logger := newLogger(cmd, cfg)
+	for _, note := range cfg.Iprepd.Notes {
+		logger.Warn("iprepd's file: " + note)
+	}
+	return server.Options{Config: cfg, Version: version(), Logger: logger}, nil
 }
 
 func newLogger(cmd *cobra.Command, cfg *config.Config) *slog.Logger {
@@ -52,10 +57,10 @@ func withApp(cmd *cobra.Command, needs need, use func(*server.App) error) error 
 	}
 	opts.SkipScores = !needs.scores
 	if path := store.DatabasePath(opts.Config.DataDir); opts.Config.DatabaseURL == "" && !exists(path) {
-		if needs.existing {
+		if path, _ = filepath.Abs(path); needs.existing {
 			return fmt.Errorf("there is no database at %s; run this where the server runs, or set DATA_DIR", path)
 		}
-		say(cmd, "Creating a new database at %s", path)
+		say(cmd, "Creating a new database at %s. If your server has one already, run this where it runs, or set DATA_DIR.", path)
 	}
 	app, err := server.Open(cmd.Context(), opts)
 	if err != nil {

@@ -2,6 +2,7 @@ package cli
 
 import (
 	"context"
+	"crypto/x509"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -61,14 +62,17 @@ func ask[T any](ctx context.Context, server remote, request func(context.Context
 
 // explain adds the remedy to the failures that have one.
 func (r remote) explain(err error) error {
+	if _, untrusted := errors.AsType[x509.UnknownAuthorityError](err); untrusted {
+		return fmt.Errorf("%w; to trust your own authority, set SSL_CERT_FILE to its certificate", err)
+	}
 	if _, unanswered := errors.AsType[*url.Error](err); unanswered && !errors.Is(err, context.Canceled) {
 		return fmt.Errorf("%w; is the server running, and is IRDB_URL right?", err)
 	}
 	switch status := client.StatusOf(err); {
 	case status == http.StatusUnauthorized:
-		return fmt.Errorf("%w; IRDB_TOKEN must be an active %s token", err, r.kind)
-	case status == http.StatusNotFound || status/100 == 3:
-		return fmt.Errorf("%w; IRDB_URL must be the address of the API, without a path", err)
+		return fmt.Errorf("%w; IRDB_TOKEN, or the one in IRDB_TOKEN_FILE, must be an active %s token", err, r.kind)
+	case status == http.StatusNotFound || status == http.StatusForbidden || status/100 == 3:
+		return fmt.Errorf("%w; IRDB_URL must be the address of the API, not of the console, and have no path", err)
 	}
 	return err
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/irdb-project/irdb/internal/config"
 	"github.com/irdb-project/irdb/internal/server"
 )
 
@@ -24,8 +25,8 @@ func serveCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			for _, note := range opts.Config.Iprepd.Notes {
-				opts.Logger.Warn("iprepd's file: " + note)
+			if unknown := config.UnknownInFile(); unknown != nil {
+				opts.Logger.Warn(".env has names that are no settings, and are ignored", "names", strings.Join(unknown, ", "))
 			}
 			if _, err := os.Stat("iprepd.yaml"); err == nil && !cmd.Flags().Changed(iprepdFlag) {
 				opts.Logger.Warn("iprepd.yaml is here but is not read; pass -c iprepd.yaml")

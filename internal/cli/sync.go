@@ -49,7 +49,7 @@ func syncCommand() *cobra.Command {
 			if agent.Client, agent.ServerHost = server.Client, address.Hostname(); flags.once || flags.dryRun {
 				return server.explain(agent.Once(cmd.Context()))
 			}
-			return agent.Run(cmd.Context())
+			return server.explain(agent.Run(cmd.Context()))
 		},
 	}
 	cmd.Flags().StringVar(&flags.to, "to", "", "nftables, ipset, or file with a PATH")

@@ -2,6 +2,9 @@ package cli
 
 import (
 	"errors"
+	"fmt"
+	"strconv"
+	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -17,7 +20,7 @@ func tokenCommand() *cobra.Command {
 
 func tokenCreateCommand() *cobra.Command {
 	var want service.NamedToken
-	var lifetime time.Duration
+	var lifetime span
 	cmd := &cobra.Command{
 		Use: "create", Short: "Create a token and print it, this once", Args: cobra.NoArgs,
 		Long: "Creates a token, and its reporter or consumer if that is missing. A running server accepts it at once.",
@@ -27,7 +30,7 @@ func tokenCreateCommand() *cobra.Command {
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			return withApp(cmd, need{}, func(app *server.App) error {
 				if cmd.Flags().Changed("expires-in") {
-					want.ExpiresAt = new(app.Engine.Now().Add(lifetime))
+					want.ExpiresAt = new(app.Engine.Now().Add(time.Duration(lifetime)))
 				}
 				token, err := app.Service.IssueNamedToken(cmd.Context(), service.Caller{}, want)
 				if err != nil {
@@ -42,8 +45,26 @@ func tokenCreateCommand() *cobra.Command {
 	flags.StringVar(&want.Name, "name", "", "the reporter or consumer that the token is for")
 	flags.StringVar(&want.Policy, "policy", "", "the policy of a new consumer, such as strict, moderate or paranoid")
 	flags.StringVar((*string)(&want.Role), "role", "", "the role of an admin token: viewer, operator or admin")
-	flags.DurationVar(&lifetime, "expires-in", 0, "how long the token works, such as 720h (default: until revoked)")
+	flags.Var(&lifetime, "expires-in", "how long the token works, such as 30d or 12h (default: until revoked)")
 	return cmd
+}
+
+// span is a flag that takes a duration, or whole days.
+type span time.Duration
+
+func (s *span) Type() string { return "duration" }
+
+func (s *span) String() string { return strings.TrimPrefix(time.Duration(*s).String(), "0s") }
+
+func (s *span) Set(text string) error {
+	if count, inDays := strings.CutSuffix(text, "d"); inDays {
+		if days, err := strconv.ParseUint(count, 10, 16); err == nil {
+			text = fmt.Sprint(24*days, "h")
+		}
+	}
+	length, err := time.ParseDuration(text)
+	*s = span(length)
+	return err
 }
 
 // asFlagError words a refusal in terms of flags, which are named like the fields.

@@ -32,6 +32,9 @@ func backupCommand() *cobra.Command {
 	return &cobra.Command{
 		Use: "backup FILE", Short: "Copy the database to a file, while the server runs", Args: cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
+			if args[0] == "-" {
+				return usagef("a backup cannot go to standard output; name a file")
+			}
 			return withApp(cmd, need{existing: true}, func(app *server.App) error {
 				if err := app.Store.Backup(cmd.Context(), args[0]); err != nil {
 					return fmt.Errorf("writing %s: %w", args[0], err)

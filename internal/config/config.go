@@ -82,7 +82,7 @@ func (c *Config) settings() []Setting {
 			plain("TRUSTED_PROXIES", "", prefixes(&c.TrustedProxies),
 				"Addresses or CIDRs, comma-separated, whose X-Forwarded-For is believed"),
 			plain("API_RATE_LIMIT_PER_SECOND", "60", integer(&c.RateLimit, 0, 1_000_000),
-				"Reports and list pulls per second for each token, with bursts of twice that; 0 for no limit"),
+				"Reports, incidents, list pulls and changes per second for each token, with bursts of twice that; 0 for no limit"),
 			plain("OUTBOUND_ALLOW_PRIVATE", "false", boolean(&c.OutboundAllowPrivate),
 				"Whether webhook and feed URLs may reach loopback and private addresses"),
 			plain("LOG_LEVEL", "info", logLevel(&c.LogLevel),
@@ -186,5 +186,5 @@ func (c *Client) settings() []Setting {
 	)
 }
 
-// Settings returns every declaration, for documentation.
+// Settings returns every declaration.
 func Settings() []Setting { return sections(new(Config).settings(), new(Client).settings()) }

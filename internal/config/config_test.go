@@ -52,10 +52,13 @@ func TestAURLIsShownWithoutItsCredentials(t *testing.T) {
 func TestEnvironmentWinsOverDotenv(t *testing.T) {
 	t.Chdir(t.TempDir())
 	secretFile := filepath.Join(t.TempDir(), "token")
-	for path, content := range map[string]string{".env": "DATA_DIR=a\nLOG_FORMAT=text\nINTERNAL_JOB_TOKEN=old", secretFile: "new\n"} {
+	for path, content := range map[string]string{".env": "DATA_DIR=a\nLOG_FORMAT=text\nINTERNAL_JOB_TOKEN=old\nTRUSTED_PROXY=x\nIRDB_TOKEN_FILE=x", secretFile: "new\n"} {
 		if err := os.WriteFile(path, []byte(content), 0o600); err != nil {
 			t.Fatal(err)
 		}
+	}
+	if unknown := fmt.Sprint(UnknownInFile()); unknown != "[TRUSTED_PROXY]" {
+		t.Errorf("unknown: %s", unknown)
 	}
 	t.Setenv("DATA_DIR", "b")
 	t.Setenv("INTERNAL_JOB_TOKEN_FILE", secretFile)

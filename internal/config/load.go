@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"maps"
 	"net/url"
 	"os"
 	"slices"
@@ -15,8 +16,7 @@ import (
 // Source returns the value of a variable, or "" if it is not set.
 type Source func(name string) string
 
-// Environment returns the process's environment over the file ./.env.
-func Environment() (Source, error) {
+func readDotenv() (map[string]string, error) {
 	content, err := os.ReadFile(".env")
 	if err != nil && !errors.Is(err, os.ErrNotExist) {
 		return nil, err
@@ -24,6 +24,27 @@ func Environment() (Source, error) {
 	file, err := parseDotenv(content)
 	if err != nil {
 		return nil, fmt.Errorf(".env: %w", err)
+	}
+	return file, nil
+}
+
+// UnknownInFile returns the names in ./.env that mean nothing to IRDB. They are
+// no error, since Docker Compose reads that file too.
+func UnknownInFile() []string {
+	file, _ := readDotenv()
+	for _, setting := range Settings() {
+		if delete(file, setting.Name); setting.Secret {
+			delete(file, setting.Name+fileSuffix)
+		}
+	}
+	return slices.Sorted(maps.Keys(file))
+}
+
+// Environment returns the process's environment over the file ./.env.
+func Environment() (Source, error) {
+	file, err := readDotenv()
+	if err != nil {
+		return nil, err
 	}
 	return func(name string) string {
 		if value, found := os.LookupEnv(name); found {

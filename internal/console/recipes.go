@@ -27,18 +27,20 @@ ip6tables -I INPUT -m set --match-set irdb6 src -j DROP
 irdb sync --to ipset`,
 	}),
 	recipe("nginx", snippetPart{
-		"Start this first, and keep it running.",
-		syncSettings + "irdb sync --to file /etc/nginx/irdb.geo --format nginx --reload 'nginx -s reload'",
+		"Make the file.", syncSettings + "irdb sync --to file /etc/nginx/irdb.geo --format nginx --once",
 	}, snippetPart{
-		"Then add this to the http block.", "geo $irdb_blocked {\n    default 0;\n    include /etc/nginx/irdb.geo;\n}",
+		"Add this to the http block.", "geo $irdb_blocked {\n    default 0;\n    include /etc/nginx/irdb.geo;\n}",
 	}, snippetPart{
 		"Add this to each server block, and reload.", "if ($irdb_blocked) { return 403; }",
+	}, snippetPart{
+		"Keep this running.", "irdb sync --to file /etc/nginx/irdb.geo --format nginx --reload 'nginx -s reload'",
 	}),
 	recipe("HAProxy", snippetPart{
-		"Start this first, and keep it running.",
-		syncSettings + "irdb sync --to file /etc/haproxy/irdb.acl --format haproxy --reload 'systemctl reload haproxy'",
+		"Make the file.", syncSettings + "irdb sync --to file /etc/haproxy/irdb.lst --format haproxy --once",
 	}, snippetPart{
-		"Then add this to each frontend, and reload.", "tcp-request connection reject if { src -f /etc/haproxy/irdb.acl }",
+		"Add this to each frontend, and reload.", "http-request deny if { src -f /etc/haproxy/irdb.lst }",
+	}, snippetPart{
+		"Keep this running.", "irdb sync --to file /etc/haproxy/irdb.lst --format haproxy --reload 'systemctl reload haproxy'",
 	}),
 	recipe("pfSense", snippetPart{
 		"Under Firewall › Aliases, add a URL Table (IPs) with this URL, and block that alias in a rule. " +

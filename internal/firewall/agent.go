@@ -8,6 +8,7 @@ import (
 	"log/slog"
 	"maps"
 	"net"
+	"net/http"
 	"net/http/httptrace"
 	"net/netip"
 	"slices"
@@ -75,19 +76,21 @@ func (a *Agent) Once(ctx context.Context) error {
 }
 
 // Run follows the list until ctx ends, and leaves it in force. It fails only if
-// the target refuses the first list, which no waiting would cure.
+// the token or the first list is refused from the start, which no waiting would cure.
 func (a *Agent) Run(ctx context.Context) error {
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
 	updates, checks := make(chan update), time.NewTicker(checkInterval)
 	defer checks.Stop()
-	go a.follow(ctx, updates)
+	refused := make(chan error, 1)
+	go func() { refused <- a.follow(ctx, updates) }()
 	for {
 		var err error
 		first := a.listed == nil
 		select {
 		case next := <-updates:
 			err = a.apply(ctx, next)
+		case err = <-refused:
 		case <-checks.C:
 			if !first && (a.dirty || !a.Target.Intact(ctx, a.samples())) && ctx.Err() == nil {
 				a.Logger.Warn("the firewall does not hold the list; loading it again")
@@ -106,19 +109,25 @@ func (a *Agent) Run(ctx context.Context) error {
 	}
 }
 
-func (a *Agent) follow(ctx context.Context, updates chan<- update) {
+func (a *Agent) follow(ctx context.Context, updates chan<- update) error {
 	cursor, failures := "", 0
 	for pause := time.Duration(0); ; {
 		select {
 		case <-time.After(pause):
 		case <-ctx.Done():
-			return
+			return nil
 		}
 		started := time.Now()
 		next, err := a.fetch(ctx, cursor, waitSeconds)
-		if err != nil {
+		if cursor == "" && client.StatusOf(err) == http.StatusUnauthorized {
+			return err
+		} else if err != nil {
 			if failures++; failures%100 == 1 && ctx.Err() == nil {
-				a.Logger.Warn("cannot get the list; keeping the last one", "error", err)
+				meanwhile := "keeping the last one"
+				if cursor == "" {
+					meanwhile = "none has been loaded yet. Is the server running, and is IRDB_URL right?"
+				}
+				a.Logger.Warn("cannot get the list; "+meanwhile, "error", err)
 			}
 			pause = min(time.Duration(failures)*250*time.Millisecond, longestRetry)
 			continue

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"errors"
+	"fmt"
 	"io"
 	"net/netip"
 	"os"
@@ -46,7 +47,9 @@ func (f *File) reload(ctx context.Context) (err error) {
 	if f.Reload != "" {
 		ctx, cancel := context.WithTimeout(ctx, reloadTimeout)
 		defer cancel()
-		_, err = run(ctx, nil, "sh", "-c", f.Reload)
+		if _, err = run(ctx, nil, "sh", "-c", f.Reload); err != nil {
+			err = fmt.Errorf("--reload failed, so the file stays as it was: %w", err)
+		}
 	}
 	return err
 }

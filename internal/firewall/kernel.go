@@ -18,7 +18,9 @@ func run(ctx context.Context, input []byte, program string, args ...string) ([]b
 	cmd := exec.CommandContext(ctx, program, args...)
 	cmd.Stdin = bytes.NewReader(input)
 	output, err := cmd.CombinedOutput()
-	if err != nil {
+	if errors.Is(err, exec.ErrNotFound) || err != nil && bytes.Contains(output, []byte("Operation not permitted")) {
+		return nil, fmt.Errorf("%s must be installed, and run as root: %w: %.400s", program, err, bytes.TrimSpace(output))
+	} else if err != nil {
 		return nil, fmt.Errorf("%s: %w: %.400s", program, err, bytes.TrimSpace(output))
 	}
 	return output, nil

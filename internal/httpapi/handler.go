@@ -164,6 +164,9 @@ func (h *Handler) unmatched(c *call) error {
 	if strings.HasPrefix(c.r.URL.Path, "/internal/") {
 		return service.ErrNotFound
 	}
+	if c.r.URL.Path == "/" {
+		return &api.Error{Code: api.CodeNotFound, Message: "this is IRDB's API, which /api/docs describes; the console has a port of its own"}
+	}
 	var allowed []string
 	for _, method := range []string{http.MethodGet, http.MethodHead, http.MethodPost, http.MethodPut, http.MethodPatch, http.MethodDelete} {
 		if _, pattern := h.mux.Handler(&http.Request{Method: method, URL: c.r.URL, Host: c.r.Host}); pattern != "/" {

@@ -35,6 +35,7 @@ func Serve(ctx context.Context, opts Options, ready func(Ready)) (err error) {
 	if samePort(apiAddr, iprepdAddr) {
 		// The API port serves iprepd's routes anyway, and must be reachable where iprepd was.
 		apiAddr, iprepdAddr = iprepdAddr, ""
+		opts.Logger.Warn("the whole API, and not only iprepd's routes, listens where iprepd's file says", "address", apiAddr)
 	}
 	apiPort, err := listeners.listen(ctx, apiAddr, "API_LISTEN", IsBrief)
 	var iprepdPort port

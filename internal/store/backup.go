@@ -96,6 +96,7 @@ func restoreToFile(ctx context.Context, backup, dataDir string, overwrite bool) 
 	if err := os.MkdirAll(dataDir, 0o700); err != nil {
 		return "", err
 	}
+	defer giveToOwner(dataDir)
 	use := flock.New(filepath.Join(dataDir, useLock))
 	if locked, err := use.TryLock(); err != nil {
 		return "", err

@@ -42,6 +42,7 @@ func openSQLite(ctx context.Context, dataDir string) (*Store, error) {
 	if err := os.MkdirAll(dataDir, 0o700); err != nil {
 		return nil, fmt.Errorf("creating the data directory (DATA_DIR): %w", err)
 	}
+	defer giveToOwner(dataDir)
 	use := flock.New(filepath.Join(dataDir, useLock))
 	if locked, err := use.TryRLock(); err != nil {
 		return nil, fmt.Errorf("locking the data directory (DATA_DIR): %w", err)
