@@ -6,14 +6,16 @@ import (
 	"net"
 	"net/http"
 	"runtime/debug"
+	"strings"
 	"time"
 )
 
-// maxRequest bounds a request with its body. It is below net/http's least limit on a head.
+// maxRequest is the size of a read, and so bounds a request with its body.
 const maxRequest = 4096
 
-// strayLineBreaks is how many net/http lets follow a POST, since some clients leave them out of its length.
-const strayLineBreaks = 4
+// lookAhead is how many bytes net/http waits for after an answer. After a POST
+// it drops the line breaks among them, which some clients leave out of its length.
+const lookAhead = 4
 
 // conn is one connection. Its request and its response serve again and again.
 type conn struct {
@@ -39,28 +41,27 @@ func (c *conn) serve() (unread []byte) {
 	if c.socket.SetReadDeadline(time.Now().Add(c.server.standard.ReadHeaderTimeout)) != nil {
 		return nil
 	}
-	buffer, strays := make([]byte, maxRequest), 0
+	buffer, least := make([]byte, maxRequest), 1
 	// The flag is read after each change of deadline, which might undo that of a shutdown.
 	for text := ""; !c.server.closing.Load(); {
-		if text == "" {
+		if len(text) < least {
 			n, err := c.socket.Read(buffer)
 			if err != nil {
 				return nil
 			}
-			text = string(buffer[:n])
+			text += string(buffer[:n])
+			continue
 		}
-		if strays > 0 && (text[0] == '\r' || text[0] == '\n') {
-			text, strays = text[1:], strays-1
+		if c.request.Method == http.MethodPost {
+			strays := lookAhead - len(strings.TrimLeft(text[:lookAhead], "\r\n"))
+			c.request.Method, text, least = "", text[strays:], 1
 			continue
 		}
 		rest, plain := c.request.parse(text)
 		if !plain || !c.server.takes(&c.request.Request) {
 			return []byte(text)
 		}
-		if text, strays = rest, 0; c.request.Method == http.MethodPost {
-			strays = strayLineBreaks
-		}
-		if c.answer() != nil {
+		if text, least = rest, lookAhead; c.answer() != nil {
 			return nil
 		}
 	}

@@ -70,7 +70,7 @@ func echo(w http.ResponseWriter, r *http.Request) {
 		w.WriteHeader(status)
 		w.Header().Set("X-Late", "too late")
 	}
-	if r.URL.Path != "/silent" {
+	if r.URL.User = nil; r.URL.Path != "/silent" { // a pointer would print differently each time
 		_, _ = fmt.Fprintf(w, "%s %#v %q %s %q %q %d %v %q %v %v", r.Method, *r.URL, r.RequestURI, r.Proto, r.Host, r.Header, r.ContentLength, r.Close, body, err, r.RemoteAddr)
 	}
 }
@@ -129,6 +129,8 @@ var exchanges = []struct {
 	{"ee", []string{post("{}\r\n", "Content-Length: 02"), get("/a")}},
 	{"ee", []string{post("{}\n", "Content-Length: 2"), "\n\r\n" + get("/a")}},
 	{"e", []string{post("{}\n\n\n\n\n", "Content-Length: 2") + get("/a")}},
+	{"e", []string{get("/a") + "0"}},
+	{"ee", []string{get("/a") + "GE", get("/a")[2:]}},
 	{"eeee", []string{get("/a?status=204"), get("/a?status=404"), get("/silent"), get("/a?header=a%0D%0AX-Forged:+1&header=b")}},
 	{"ehh", []string{get("/a") + get("/long") + get("/a")}},
 	{"eh", []string{get("/a") + "GET /b HT", "TP/1.1\r\nHost: irdb\r\n\r\n"}},
