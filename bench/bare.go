@@ -32,13 +32,13 @@ func (l *lab) startBare(ctx context.Context) error {
 
 // againstBare sends the same requests to the bare server and to s. They take turns
 // of a second, so that a change in the machine's speed touches them alike.
-func (l *lab) againstBare(ctx context.Context, name string, s *server, r request, share float64) (row, error) {
+func (l *lab) againstBare(ctx context.Context, name string, s *server, r request, goal target) (row, error) {
 	if l.bareURL == "" {
 		if err := l.startBare(ctx); err != nil {
 			return row{}, err
 		}
 	}
-	measured := row{name: name, unit: perSecond, yardstick: yardstick{name: "bare"}, target: target{atLeast, share}}
+	measured := row{name: name, unit: perSecond, yardstick: yardstick{name: "bare"}, target: goal}
 	for range l.duration / time.Second {
 		bare, err := l.wrk(ctx, l.bareURL, r, connections, time.Second)
 		if err != nil {

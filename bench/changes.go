@@ -41,10 +41,12 @@ func measureChanges(ctx context.Context, l *lab) ([]row, error) {
 	if err != nil {
 		return nil, err
 	}
-	return []row{{
+	// The server now keeps that list in step with every write.
+	followed, err := l.againstBare(ctx, "Single reports while a list's changes are followed", s, s.reportRequest(), target{})
+	return []row{followed, {
 		name: "A report reaches the last of " + count(waiters) + " waiting clients", unit: seconds, measured: took[0].Seconds(),
 		yardstick: yardstick{"one client", took[1].Seconds()},
-	}}, nil
+	}}, err
 }
 
 // fanOut gives the time from sending report until every client has its address.

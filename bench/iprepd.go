@@ -28,7 +28,7 @@ var iprepdKey = header{"Authorization", "APIKey bench"}
 var iprepdLoads = []struct {
 	name    string
 	request request
-	share   float64
+	share   target
 }{
 	{"iprepd lookups", request{http.MethodGet, "/type/ip/{ip}", iprepdKey, ""}, readShare},
 	{"iprepd single violations", request{http.MethodPut, "/violations/type/ip/{ip}", iprepdKey, `{"violation":"bench"}`}, writeShare},

@@ -3,9 +3,9 @@ package main
 import "context"
 
 // The least shares of the bare server's rate.
-const (
-	readShare  = 0.85
-	writeShare = 0.5
+var (
+	readShare  = target{atLeast, 0.85}
+	writeShare = target{atLeast, 0.5}
 )
 
 func measureLookups(ctx context.Context, l *lab) ([]row, error) {

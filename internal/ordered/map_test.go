@@ -63,9 +63,10 @@ func TestSnapshotsMatchABuiltinMap(t *testing.T) {
 	}
 	*m.Upsert(Key{Lo: 7}) = 7
 	requireContent(t, m.Freeze(), map[Key]int{{Lo: 7}: 7}, Key{})
+	snapshots, models = append(snapshots, Snapshot[int]{}, m.Freeze()), append(models, nil, map[Key]int{{Lo: 7}: 7})
 	for i, snapshot := range snapshots {
 		requireContent(t, snapshot, models[i], draw())
-		for _, j := range []int{0, max(0, i-1)} {
+		for _, j := range []int{0, max(0, i-1), (i + 3) % len(snapshots)} {
 			want := map[Key]bool{}
 			for _, key := range slices.Concat(slices.Collect(maps.Keys(models[i])), slices.Collect(maps.Keys(models[j]))) {
 				a, inA := models[i][key]
@@ -73,9 +74,35 @@ func TestSnapshotsMatchABuiltinMap(t *testing.T) {
 					want[key] = true
 				}
 			}
-			if got := slices.Collect(Changed(snapshots[j], snapshot)); len(got) != len(want) || slices.ContainsFunc(got, func(key Key) bool { return !want[key] }) {
+			got := slices.Collect(Changed(snapshots[j], snapshot))
+			for k := 1; k < len(got); k++ {
+				if !got[k-1].Less(got[k]) {
+					t.Fatalf("between rounds %d and %d, %v comes before %v", j, i, got[k-1], got[k])
+				}
+			}
+			if len(got) != len(want) || slices.ContainsFunc(got, func(key Key) bool { return !want[key] }) {
 				t.Fatalf("between rounds %d and %d, %d keys changed and not %d", j, i, len(want), len(got))
 			}
+		}
+	}
+}
+
+// Emptying and refilling the start of a node leaves its first child with a key above its content.
+func TestChangedAfterANodeSplitsAndItsStartIsRefilled(t *testing.T) {
+	const size = fanout * fanout
+	for start := uint64(size/2 - 2*fanout); start < size/2+2*fanout; start += fanout {
+		var m Map[int]
+		for lo := range uint64(size) {
+			m.Upsert(Key{Lo: lo})
+		}
+		before := m.Freeze()
+		m.Upsert(Key{Lo: size - 2, Slot: 1})
+		for lo := start; lo < start+fanout; lo++ {
+			m.Delete(Key{Lo: lo})
+		}
+		m.Upsert(Key{Lo: start})
+		if got := slices.Collect(Changed(before, m.Freeze())); len(got) != fanout || slices.Contains(got, Key{Lo: start}) {
+			t.Errorf("refilled from %d: %v", start, got)
 		}
 	}
 }
