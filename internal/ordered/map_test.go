@@ -96,7 +96,7 @@ func TestChangedAfterANodeSplitsAndItsStartIsRefilled(t *testing.T) {
 			m.Upsert(Key{Lo: lo})
 		}
 		before := m.Freeze()
-		m.Upsert(Key{Lo: size - 2, Slot: 1})
+		m.Upsert(Key{Slot: 1})
 		for lo := start; lo < start+fanout; lo++ {
 			m.Delete(Key{Lo: lo})
 		}
