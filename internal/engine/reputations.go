@@ -7,6 +7,7 @@ import (
 	"encoding/json"
 	"iter"
 	"net/netip"
+	"sync/atomic"
 
 	"github.com/irdb-project/irdb/internal/ipnet"
 	"github.com/irdb-project/irdb/internal/ordered"
@@ -55,8 +56,28 @@ type ReputationEvent struct {
 // Entry returns the log entry of the event, for an object.
 func (e ReputationEvent) Entry(object Object) store.Entry {
 	e.Bits, e.Email = max(object.Prefix.Bits(), 0), object.Email
+	return store.Entry{Kind: store.KindReputation, Addr: object.Prefix.Addr(), Weight: 1, Data: e.encode()}
+}
+
+// lastViolation spares most violations their encoding, since they come in runs of one name.
+var lastViolation atomic.Pointer[encodedViolation]
+
+type encodedViolation struct {
+	violation score.Violation
+	bits      int
+	data      string
+}
+
+func (e ReputationEvent) encode() string {
+	common := e.Violation != nil && e == ReputationEvent{Bits: e.Bits, Violation: e.Violation}
+	if last := lastViolation.Load(); common && last != nil && last.violation == *e.Violation && last.bits == e.Bits {
+		return last.data
+	}
 	data, _ := json.Marshal(e) // has no field that can fail
-	return store.Entry{Kind: store.KindReputation, Addr: object.Prefix.Addr(), Weight: 1, Data: string(data)}
+	if common {
+		lastViolation.Store(&encodedViolation{*e.Violation, e.Bits, string(data)})
+	}
+	return string(data)
 }
 
 // ReputationEventOf reads an entry of the kind [store.KindReputation].

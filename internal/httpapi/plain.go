@@ -1,48 +1,47 @@
 package httpapi
 
 import (
-	"strings"
-
 	"github.com/irdb-project/irdb/api"
+	"github.com/irdb-project/irdb/internal/flatjson"
 )
 
-// Most reports are spelled {"ip":"…","category":"…"}, with no space and no escape.
-// Cutting those out of the text is several times quicker than decoding them.
-// Anything else is left to encoding/json.
-
-// cutPlainReport reads such a report from the start of text.
-func cutPlainReport(text string) (report api.Report, rest string, plain bool) {
-	if report.IP, rest, plain = cutPlainString(text, `{"ip":"`); plain {
-		report.Category, rest, plain = cutPlainString(rest, `,"category":"`)
-	}
-	rest, closed := strings.CutPrefix(rest, "}")
-	return report, rest, plain && closed
-}
-
-func cutPlainString(text, opening string) (value, rest string, plain bool) {
-	text, plain = strings.CutPrefix(text, opening)
-	for i := 0; plain && i < len(text); i++ {
-		if text[i] == '"' {
-			return text[:i], text[i+1:], true
+// cutPlainReport reads a report with only an address and a category from the start of text.
+func cutPlainReport(text string, report *api.Report) (rest string, plain bool) {
+	*report = api.Report{}
+	return flatjson.Cut(text, func(name string) *string {
+		switch name {
+		case "ip":
+			return &report.IP
+		case "category":
+			return &report.Category
 		}
-		plain = text[i] >= ' ' && text[i] <= '~' && text[i] != '\\'
-	}
-	return "", "", false
+		return nil
+	})
 }
 
 // eachPlainReport passes on the reports of a batch, until one is not plain. It
 // reports whether they all were, and the batch is whole and within its limit.
 func eachPlainReport(text string, each func(*api.Report)) bool {
 	var report api.Report
-	text, plain := strings.CutPrefix(text, `{"reports":[`)
+	text, plain := cutMarks(text, "{", `"reports"`, ":", "[")
 	for count := 0; plain && count < api.MaxBatchReports; count++ {
-		if report, text, plain = cutPlainReport(text); !plain {
+		if text, plain = cutPlainReport(text, &report); !plain {
 			break
 		}
-		if each(&report); text == "]}" || text == "]}\n" {
-			return true
+		each(&report)
+		if rest, closed := cutMarks(text, "]", "}"); closed {
+			return rest == ""
 		}
-		text, plain = strings.CutPrefix(text, ",")
+		text, plain = flatjson.CutMark(text, ",")
 	}
 	return false
+}
+
+func cutMarks(text string, marks ...string) (rest string, found bool) {
+	for _, mark := range marks {
+		if text, found = flatjson.CutMark(text, mark); !found {
+			break
+		}
+	}
+	return text, found
 }

@@ -18,8 +18,8 @@ func (h *Handler) report(c *call) error {
 	if err != nil {
 		return err
 	}
-	report, rest, plain := cutPlainReport(string(body))
-	if !plain || rest != "" {
+	var report api.Report
+	if rest, plain := cutPlainReport(string(body), &report); !plain || rest != "" {
 		report = api.Report{}
 		if err := decodeJSON(body, &report, false); err != nil {
 			return err

@@ -11,6 +11,7 @@ import (
 
 	"github.com/irdb-project/irdb/api"
 	"github.com/irdb-project/irdb/internal/config"
+	"github.com/irdb-project/irdb/internal/flatjson"
 	"github.com/irdb-project/irdb/internal/score"
 	"github.com/irdb-project/irdb/internal/service"
 )
@@ -80,10 +81,23 @@ type violationRequest struct {
 	SuppressRecovery int64  `json:"suppress_recovery"`
 }
 
+// place is for [flatjson.Cut].
+func (r *violationRequest) place(name string) *string {
+	switch name {
+	case "violation":
+		return &r.Violation
+	case "object", "ip", "type":
+		return &r.Object // the path overrules these
+	}
+	return nil
+}
+
 func (h *Handler) violateOne(c *call) error {
 	var request violationRequest
-	if err := decode(c, &request); err != nil {
-		return err
+	if rest, flat := flatjson.Cut(string(c.body), request.place); !flat || rest != "" {
+		if err := decode(c, &request); err != nil {
+			return err
+		}
 	}
 	request.Object = c.subject().Object
 	return h.violate(c, []violationRequest{request})

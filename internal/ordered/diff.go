@@ -13,7 +13,7 @@ func Changed[V comparable](before, after Snapshot[V]) iter.Seq[Key] {
 }
 
 func (n *node[V]) height() (height int) {
-	for ; n != nil && len(n.children) > 0; n = n.children[0].value {
+	for ; n != nil && len(n.children) > 0; n = n.children[0] {
 		height++
 	}
 	return height
@@ -25,7 +25,7 @@ func (n *node[V]) raisedTo(height int) *node[V] {
 		n = &node[V]{}
 	}
 	for range height - n.height() {
-		n = &node[V]{children: []entry[*node[V]]{{value: n}}}
+		n = &node[V]{children: []*node[V]{n}}
 	}
 	return n
 }
@@ -35,26 +35,23 @@ func diffNodes[V comparable](before, after *node[V], height int, yield func(Key)
 	if height == 0 {
 		return diffEntries(before.entries, after.entries, yield)
 	}
-	for a, b := before.children, after.children; len(a) > 0 || len(b) > 0; {
-		i, j := commonBorder(a, b)
-		if i != 1 || j != 1 || a[0].value != b[0].value {
-			if !diffNodes(joined(a[:i]), joined(b[:j]), height-1, yield) {
-				return false
-			}
+	for a, b := 0, 0; a < len(before.children); {
+		i, j := commonBorder(before.borders, after.borders, a, b)
+		if left, right := before.joined(a, i), after.joined(b, j); left != right && !diffNodes(left, right, height-1, yield) {
+			return false
 		}
-		a, b = a[i:], b[j:]
+		a, b = i+1, j+1
 	}
 	return true
 }
 
-// commonBorder returns the first positions after the start at which both lists
-// have a child with the same key, or else their ends.
-func commonBorder[V any](a, b []entry[V]) (i, j int) {
-	for i, j = 1, 1; i < len(a) && j < len(b); {
+// commonBorder returns the first positions from i and j on that have the same key, or else the ends.
+func commonBorder(a, b []Key, i, j int) (int, int) {
+	for i < len(a) && j < len(b) {
 		switch {
-		case a[i].key == b[j].key:
+		case a[i] == b[j]:
 			return i, j
-		case a[i].key.Less(b[j].key):
+		case a[i].Less(b[j]):
 			i++
 		default:
 			j++
@@ -63,19 +60,19 @@ func commonBorder[V any](a, b []entry[V]) (i, j int) {
 	return len(a), len(b)
 }
 
-// joined returns one node with the content of several siblings.
-func joined[V any](siblings []entry[*node[V]]) *node[V] {
-	if len(siblings) == 1 {
-		return siblings[0].value
+// joined returns one node with the content of the children from first to last.
+func (n *node[V]) joined(first, last int) *node[V] {
+	if first == last {
+		return n.children[first]
 	}
 	all := &node[V]{}
-	for _, sibling := range siblings {
-		first := len(all.children)
-		all.entries, all.children = append(all.entries, sibling.value.entries...), append(all.children, sibling.value.children...)
-		if first < len(all.children) {
-			// It is no first child any more, so its key must be a true border.
-			all.children[first].key = sibling.key
+	for i := first; i <= last; i++ {
+		child := n.children[i]
+		if len(all.children) > 0 {
+			all.borders = append(all.borders, n.borders[i-1])
 		}
+		all.entries, all.children = append(all.entries, child.entries...), append(all.children, child.children...)
+		all.borders = append(all.borders, child.borders...)
 	}
 	return all
 }

@@ -37,12 +37,14 @@ type entry[V any] struct {
 	value V
 }
 
-// node is a leaf when it has no children. The key of a child is at most its
-// smallest key, except that the first child takes all smaller keys too.
+// node is a leaf when it has no children.
 type node[V any] struct {
 	generation uint64
 	entries    []entry[V]
-	children   []entry[*node[V]]
+	children   []*node[V]
+	// borders[i] is above all keys of children[i], and at most the smallest of the next.
+	// It never changes in place, so that copies of the node can share it.
+	borders []Key
 }
 
 // Snapshot is an unchanging map, safe for concurrent use. The zero value is empty.
@@ -81,11 +83,15 @@ func lowerBound[V any](entries []entry[V], key Key) int {
 }
 
 func (n *node[V]) childFor(key Key) int {
-	i := lowerBound(n.children[1:], key) + 1
-	if i < len(n.children) && n.children[i].key == key {
-		return i
+	low, high := 0, len(n.borders)
+	for low < high {
+		if mid := (low + high) / 2; key.Less(n.borders[mid]) {
+			high = mid
+		} else {
+			low = mid + 1
+		}
 	}
-	return i - 1
+	return low
 }
 
 // Get returns the value of key, or the zero value and false.
@@ -95,7 +101,7 @@ func (s Snapshot[V]) Get(key Key) (value V, found bool) {
 		return value, false
 	}
 	for len(n.children) > 0 {
-		n = n.children[n.childFor(key)].value
+		n = n.children[n.childFor(key)]
 	}
 	if i := lowerBound(n.entries, key); i < len(n.entries) && n.entries[i].key == key {
 		return n.entries[i].value, true
@@ -118,7 +124,7 @@ func (n *node[V]) floor(key Key) *entry[V] {
 	}
 	if len(n.children) > 0 {
 		for i := n.childFor(key); i >= 0; i-- {
-			if found := n.children[i].value.floor(key); found != nil {
+			if found := n.children[i].floor(key); found != nil {
 				return found
 			}
 		}
@@ -148,7 +154,7 @@ func (s Snapshot[V]) All() iter.Seq2[Key, *V] { return s.From(Key{}) }
 func (n *node[V]) ascend(from Key, yield func(Key, *V) bool) bool {
 	if len(n.children) > 0 {
 		for _, child := range n.children[n.childFor(from):] {
-			if !child.value.ascend(from, yield) {
+			if !child.ascend(from, yield) {
 				return false
 			}
 		}
@@ -168,44 +174,47 @@ func (m *Map[V]) Upsert(key Key) *V {
 	if m.root == nil {
 		m.root = &node[V]{generation: m.generation}
 	}
-	value, sibling := m.upsert(m.own(&m.root), key, true)
-	if sibling.value != nil {
-		m.root = &node[V]{generation: m.generation, children: []entry[*node[V]]{{value: m.root}, sibling}}
+	value, border, sibling := m.upsert(m.own(&m.root), key, true)
+	if sibling != nil {
+		m.root = &node[V]{generation: m.generation, children: []*node[V]{m.root, sibling}, borders: []Key{border}}
 	}
 	return value
 }
 
-// upsert also returns the new right sibling of n, if n had to split.
-func (m *Map[V]) upsert(n *node[V], key Key, rightmost bool) (value *V, sibling entry[*node[V]]) {
+// upsert also returns the new right sibling of n, and the border to it, if n had to split.
+func (m *Map[V]) upsert(n *node[V], key Key, rightmost bool) (value *V, border Key, sibling *node[V]) {
 	if len(n.children) == 0 {
 		i := lowerBound(n.entries, key)
 		if i < len(n.entries) && n.entries[i].key == key {
-			return &n.entries[i].value, sibling
+			return &n.entries[i].value, border, nil
 		}
 		m.size++
 		var right []entry[V]
-		n.entries, right = insert(n.entries, i, entry[V]{key: key}, rightmost)
-		if right != nil {
-			sibling = entry[*node[V]]{right[0].key, &node[V]{generation: m.generation, entries: right}}
+		if n.entries, right = insert(n.entries, i, entry[V]{key: key}, rightmost); right != nil {
+			border, sibling = right[0].key, &node[V]{generation: m.generation, entries: right}
 		}
 		if i < len(n.entries) {
-			return &n.entries[i].value, sibling
+			return &n.entries[i].value, border, sibling
 		}
-		return &right[i-len(n.entries)].value, sibling
+		return &right[i-len(n.entries)].value, border, sibling
 	}
 	i := n.childFor(key)
-	value, added := m.upsert(m.own(&n.children[i].value), key, rightmost && i == len(n.children)-1)
-	if added.value != nil {
-		var right []entry[*node[V]]
-		if n.children, right = insert(n.children, i+1, added, rightmost); right != nil {
-			sibling = entry[*node[V]]{right[0].key, &node[V]{generation: m.generation, children: right}}
-		}
+	value, border, added := m.upsert(m.own(&n.children[i]), key, rightmost && i == len(n.children)-1)
+	if added == nil {
+		return value, border, nil
 	}
-	return value, sibling
+	var right []*node[V]
+	n.borders = slices.Concat(n.borders[:i], []Key{border}, n.borders[i:])
+	if n.children, right = insert(n.children, i+1, added, rightmost); right != nil {
+		kept := len(n.children) - 1
+		sibling = &node[V]{generation: m.generation, children: right, borders: n.borders[kept+1:]}
+		border, n.borders = n.borders[kept], n.borders[:kept]
+	}
+	return value, border, sibling
 }
 
 // insert adds item at position i, and splits a list that was full.
-func insert[V any](list []entry[V], i int, item entry[V], rightmost bool) (left, right []entry[V]) {
+func insert[E any](list []E, i int, item E, rightmost bool) (left, right []E) {
 	if len(list) < fanout {
 		if len(list) == cap(list) {
 			list = cloneWithSpare(list)
@@ -214,7 +223,7 @@ func insert[V any](list []entry[V], i int, item entry[V], rightmost bool) (left,
 	}
 	if rightmost && i == fanout {
 		// Keys are arriving in order: leave full nodes behind, not half-full ones.
-		return list, append(make([]entry[V], 0, fanout), item)
+		return list, append(make([]E, 0, fanout), item)
 	}
 	const half = fanout / 2
 	left, right = cloneWithSpare(list[:half]), cloneWithSpare(list[half:])
@@ -232,7 +241,7 @@ func cloneWithSpare[E any](list []E) []E {
 // own makes the node at link one that m may change, and returns it.
 func (m *Map[V]) own(link **node[V]) *node[V] {
 	if shared := *link; shared.generation != m.generation {
-		*link = &node[V]{generation: m.generation}
+		*link = &node[V]{generation: m.generation, borders: shared.borders}
 		if len(shared.children) > 0 {
 			(*link).children = cloneWithSpare(shared.children)
 		} else {
@@ -256,8 +265,11 @@ func (m *Map[V]) remove(n *node[V], key Key) (empty bool) {
 		n.entries = slices.Delete(n.entries, i, i+1)
 		return len(n.entries) == 0
 	}
-	if i := n.childFor(key); m.remove(m.own(&n.children[i].value), key) {
-		n.children = slices.Delete(n.children, i, i+1)
+	if i := n.childFor(key); m.remove(m.own(&n.children[i]), key) {
+		if n.children = slices.Delete(n.children, i, i+1); len(n.borders) > 0 {
+			gone := max(i-1, 0)
+			n.borders = slices.Concat(n.borders[:gone], n.borders[gone+1:])
+		}
 	}
 	return len(n.children) == 0
 }

@@ -87,7 +87,7 @@ func TestSnapshotsMatchABuiltinMap(t *testing.T) {
 	}
 }
 
-// Emptying and refilling the start of a node leaves its first child with a key above its content.
+// Emptying and refilling the start of a node moves keys across what was a border.
 func TestChangedAfterANodeSplitsAndItsStartIsRefilled(t *testing.T) {
 	const size = fanout * fanout
 	for start := uint64(size/2 - 2*fanout); start < size/2+2*fanout; start += fanout {
