@@ -34,8 +34,11 @@ func (c *Console) loginPage(v *visit) {
 }
 
 func (c *Console) renderLogin(v *visit, status int, problem string) {
-	view := &signInView{Local: c.LocalAdmin.Enabled, Username: v.r.PostForm.Get("username"), Next: localTarget(v.r.FormValue("next"))}
-	if view.FixedPassword = c.LocalAdmin.PasswordHash != ""; c.Settings.OIDC.Enabled {
+	view := &signInView{
+		Local: c.LocalAdmin.Enabled, FixedPassword: c.LocalAdmin.PasswordHash != "",
+		Username: v.r.PostForm.Get("username"), Next: localTarget(v.r.FormValue("next")),
+	}
+	if c.Settings.OIDC.Enabled {
 		view.Provider = c.providerName()
 		if v.r.URL.Query().Has("signed_out") {
 			view.ProviderSignOut = c.sso.signOutURL()

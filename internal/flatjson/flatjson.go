@@ -18,10 +18,14 @@ func Cut(text string, place func(name string) *string) (rest string, flat bool) 
 		if flat {
 			value, text, flat = cutString(text)
 		}
-		if !flat || place(name) == nil {
+		if !flat {
 			break
 		}
-		*place(name) = value
+		target := place(name)
+		if target == nil {
+			break
+		}
+		*target = value
 		if rest, closed := CutMark(text, "}"); closed {
 			return rest, true
 		}

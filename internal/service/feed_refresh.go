@@ -110,7 +110,7 @@ func (f *Feeds) refresh(ctx context.Context, claimed store.Feed) (worked bool, e
 	}
 	return failure == nil, f.service.engine.Change(ctx, func(change engine.Change) error {
 		row, err := store.Feeds.Get(change.Tx, claimed.ID)
-		if errors.Is(err, store.ErrNotFound) || err == nil && (row.URL != claimed.URL || row.Column != claimed.Column || row.KeepSpecialUse != claimed.KeepSpecialUse) {
+		if errors.Is(err, store.ErrNotFound) || err == nil && !readsAlike(&row, &claimed) {
 			return nil // it was deleted or changed meanwhile
 		} else if err != nil {
 			return err

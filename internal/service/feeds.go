@@ -67,9 +67,14 @@ func mergeFeed(b *engine.Batch, row *store.Feed, in api.FeedInput, p *problems) 
 	if p.length("column", row.Column, api.MaxNameLength); row.URL != "" {
 		p.url("url", row.URL)
 	}
-	if row.URL != before.URL || row.Column != before.Column || row.KeepSpecialUse != before.KeepSpecialUse || row.RefreshSeconds != before.RefreshSeconds {
+	if !readsAlike(row, &before) || row.RefreshSeconds != before.RefreshSeconds {
 		row.ETag, row.LastModified, row.LastError, row.DueAt = "", "", "", time.Time{}
 	}
+}
+
+// readsAlike reports whether a download for one feed gives the other's entries too.
+func readsAlike(a, b *store.Feed) bool {
+	return a.URL == b.URL && a.Column == b.Column && a.KeepSpecialUse == b.KeepSpecialUse
 }
 
 func (s *Service) showFeed(view *engine.View, row store.Feed) api.Feed {
