@@ -25,6 +25,10 @@ var binary string
 func must[V any](value V, err error) V { return servertest.Must(value, err) }
 
 func TestMain(m *testing.M) {
+	// Another build, such as a release's, shows whether a test finds the fault that it is about.
+	if binary = os.Getenv("IRDB_TEST_BINARY"); binary != "" {
+		os.Exit(m.Run())
+	}
 	dir := must(os.MkdirTemp("", "irdb-e2e"))
 	binary = filepath.Join(dir, "irdb")
 	status := 1

@@ -57,12 +57,6 @@ type Config struct {
 	Effective []api.Setting
 }
 
-// Client holds the settings of the commands that call the API.
-type Client struct {
-	URL   string
-	Token string
-}
-
 // Setting declares one variable.
 type Setting struct {
 	Section     string
@@ -175,15 +169,6 @@ func (c *Config) reconcile() error {
 		return errors.New("JOB_REPORT_RETENTION_DAYS: must not be below SCORE_REPORT_HARD_CUTOFF_DAYS")
 	}
 	return nil
-}
-
-func (c *Client) settings() []Setting {
-	return section("client",
-		plain("IRDB_URL", "http://127.0.0.1:8081", httpURL(&c.URL),
-			"The server that the client commands call"),
-		secret("IRDB_TOKEN", text(&c.Token),
-			"The token that they send"),
-	)
 }
 
 // Settings returns every declaration.
