@@ -16,38 +16,81 @@ const (
 	rankFeed       = -1000
 )
 
-// rank returns the standing of the best that a line covers, so that a feed's
-// range never takes a local ban down with it, and when that may next change.
-// Scores are taken at the end of the period, which keeps ranks comparable.
-func (t *Tracker) rank(next *Tracked, prefix netip.Prefix, causes []Cause) (best float32, until int64) {
-	best, until = rankFeed, Never
+// bestCause is the highest rank among some causes, and when that cause ends.
+type bestCause struct {
+	rank  float32
+	until int64
+}
+
+// rank returns the best cause that covers a prefix or lies inside it, so that a
+// feed's range never takes a local ban down with it. covering holds the first sort.
+func (t *Tracker) rank(list *Tracked, prefix netip.Prefix, covering []Cause) bestCause {
+	best := bestCause{rankFeed, Never}
 	consider := func(causes []Cause) {
 		for i := range causes {
-			switch cause := &causes[i]; cause.Kind {
-			case api.ReasonManual:
-				best = rankManual
-			case api.ReasonEscalation:
-				best = max(best, rankEscalation)
-			case api.ReasonScored:
-				best = max(best, float32(cause.standing.tally.At(cause.standing.curve, t.horizon)))
-			case api.ReasonReputation:
-				later, _ := next.View.Reputation(Object{Prefix: next.View.ObjectOf(cause.Prefix.Addr()).Prefix}, t.horizon*1000)
-				best = max(best, -1-float32(min(later.Score, score.Spotless)))
+			rank, until := t.rankOf(list.View, &causes[i]), causes[i].Until
+			if rank > best.rank || rank == best.rank && until > best.until {
+				best = bestCause{rank, until}
 			}
-			until = min(until, causes[i].Until)
 		}
 	}
-	if consider(causes); !prefix.IsSingleIP() && best < rankManual {
+	consider(covering)
+	if prefix.IsSingleIP() || best.rank == rankManual {
+		return best
+	}
+	var scratch [4]Cause
+	var last netip.Prefix
+	for inner := range list.View.List(list.Policy, list.Now).wanted(prefix) {
+		if inner != last && inner.Bits() > prefix.Bits() && prefix.Overlaps(inner) {
+			consider(list.View.Causes(list.Policy, inner, list.Now, scratch[:]))
+		}
+		last = inner
+	}
+	return best
+}
+
+// rankOf takes scores at the end of the period, which keeps ranks comparable.
+func (t *Tracker) rankOf(view *View, cause *Cause) float32 {
+	switch cause.Kind {
+	case api.ReasonManual:
+		return rankManual
+	case api.ReasonEscalation:
+		return rankEscalation
+	case api.ReasonScored:
+		return float32(cause.standing.tally.At(cause.standing.curve, t.horizon))
+	case api.ReasonReputation:
+		later, _ := view.Reputation(view.ObjectOf(cause.Prefix.Addr()), t.horizon*1000)
+		return -1 - float32(min(later.Score, score.Spotless))
+	}
+	return rankFeed
+}
+
+// rerank updates a line's rank after a change inside it, without looking at the
+// rest of the line. It returns false if it cannot: the change took away the best cause.
+func (t *Tracker) rerank(previous, next *Tracked, prefix, changed netip.Prefix) bool {
+	rankIn := func(list *Tracked) bestCause {
 		var scratch [4]Cause
-		var last netip.Prefix
-		for inner := range next.View.List(next.Policy, next.Now).wanted(prefix) {
-			if inner != last && inner.Bits() > prefix.Bits() && prefix.Overlaps(inner) {
-				consider(next.View.Causes(next.Policy, inner, next.Now, scratch[:]))
-			}
-			last = inner
+		return t.rank(list, changed, list.View.Causes(list.Policy, changed, list.Now, scratch[:]))
+	}
+	key := lineKey(prefix)
+	known, _ := t.lines.Get(key)
+	best := rankIn(next)
+	if best.rank < known.rank {
+		return rankIn(previous).rank < known.rank
+	}
+	if best.until < int64(known.until) {
+		known.until = t.lookAgain(key, best.until)
+	}
+	if best.rank > known.rank {
+		known.rank = best.rank
+		if known.cut {
+			t.cap.cut.push(ranked{known.rank, key})
+		} else {
+			t.cap.kept.push(ranked{known.rank, key})
 		}
 	}
-	return best, until
+	*t.lines.Upsert(key) = known
+	return true
 }
 
 type ranked struct {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"crypto/sha256"
 	"encoding/hex"
+	"fmt"
 	"net/netip"
 	"slices"
 
@@ -111,6 +112,8 @@ type Policy struct {
 	store.Policy
 	// least is indexed by category id; 0 where the category does not count.
 	least []score.Cents
+	// leastID is equal for policies with the same thresholds.
+	leastID string
 }
 
 // Compile readies a policy for use with views that have this catalog.
@@ -121,18 +124,17 @@ func (c *Catalog) Compile(policy store.Policy) Policy {
 			compiled.least = setAt(compiled.least, category.ID, score.Threshold(threshold))
 		}
 	}
+	compiled.leastID = fmt.Sprint(compiled.least)
 	return compiled
 }
 
 // scoredPrefix returns what a score of addr lists.
 func (p *Policy) scoredPrefix(addr netip.Addr) netip.Prefix {
-	if addr.Is6() && p.IPv6Prefix < 128 {
-		// Widening must not take in the loopback address, nor the spelling of IPv4.
-		if wide := netip.PrefixFrom(addr, p.IPv6Prefix).Masked(); !lowestIPv6.Overlaps(wide) {
-			return wide
-		}
+	// Widening must not take in the loopback address, nor the spelling of IPv4.
+	if addr.Is4() || lowestIPv6.Contains(addr) {
+		return ipnet.Host(addr)
 	}
-	return ipnet.Host(addr)
+	return ipnet.Widen(addr, p.IPv6Prefix)
 }
 
 var lowestIPv6 = netip.MustParsePrefix("::/16")

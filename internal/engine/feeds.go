@@ -90,11 +90,18 @@ func (r *rules) AllowingFeed(addr netip.Addr) *Feed {
 			return feed
 		}
 	}
+	if client, translated := ipnet.Translated(addr); translated {
+		return r.AllowingFeed(client)
+	}
 	return nil
 }
 
 // Allows reports whether addr is on the allowlist, or in a feed that joins it.
+// An IPv4 entry covers its NAT64 form too.
 func (r *rules) Allows(addr netip.Addr) bool {
+	if client, translated := ipnet.Translated(addr); translated && r.Allowed.Holds(client, 0) {
+		return true
+	}
 	return r.Allowed.Holds(addr, 0) || r.AllowingFeed(addr) != nil
 }
 
@@ -109,6 +116,11 @@ func (r *rules) gatherHoles() {
 		for _, feed := range feeds {
 			if feed.Use == api.FeedAllow {
 				all = append(all, feed.Entries...)
+			}
+		}
+		for _, prefix := range all {
+			if prefix.Addr().Is4() {
+				all = append(all, ipnet.NAT64(prefix))
 			}
 		}
 		return ipnet.NewSet(all)

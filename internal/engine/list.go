@@ -34,16 +34,22 @@ func (l *List) Lines() iter.Seq[netip.Prefix] {
 // Around returns the lines that share an address with region. Its cost follows
 // the size of the region, and not of the list.
 func (l *List) Around(region netip.Prefix) []netip.Prefix {
-	wanted, span := l.wanted(region), region
+	var widest netip.Prefix
 	var scratch [4]Cause
 	for _, cause := range l.view.Causes(l.policy, region, l.now, scratch[:]) {
-		if cause.Prefix.Bits() <= span.Bits() {
-			span = cause.Prefix
-			wanted = slices.Values([]netip.Prefix{span})
+		if !widest.IsValid() || cause.Prefix.Bits() < widest.Bits() {
+			widest = cause.Prefix
 		}
 	}
-	lines := slices.Collect(ipnet.Subtract(ipnet.Outermost(wanted), l.view.holes().Overlapping(span)))
-	return slices.DeleteFunc(lines, func(line netip.Prefix) bool { return !line.Overlaps(region) })
+	holes := l.view.holes()
+	if !widest.IsValid() {
+		lines := slices.Collect(ipnet.Subtract(ipnet.Outermost(l.wanted(region)), holes.Overlapping(region)))
+		return slices.DeleteFunc(lines, func(line netip.Prefix) bool { return !line.Overlaps(region) })
+	}
+	if line, whole := holes.PieceAround(widest, region); whole {
+		return []netip.Prefix{line}
+	}
+	return slices.Collect(ipnet.Subtract(slices.Values([]netip.Prefix{region}), holes.Overlapping(region)))
 }
 
 // Until returns a time before which no line ends. It is known once all lines
@@ -99,15 +105,29 @@ func (l *List) holdsUntil(until int64) bool {
 
 func (l *List) scored(region netip.Prefix) iter.Seq[netip.Prefix] {
 	return func(yield func(netip.Prefix) bool) {
+		if region != everywhere {
+			// However many cells a widened prefix has, it is one line at most.
+			if wide := l.policy.scoredPrefix(region.Addr()); !wide.IsSingleIP() && ipnet.Covers(wide, region) {
+				if l.holdsUntil(End(l.view.appendScores(nil, l.policy, wide, l.now))) {
+					yield(wide)
+				}
+				return
+			}
+		}
 		for key, c := range within(l.view.cells, region) {
 			s, listed := l.view.lists(l.policy, key, c, l.now)
 			if !listed {
 				continue
 			}
+			addr := addrOf(key)
+			prefix := l.policy.scoredPrefix(addr)
+			if !prefix.IsSingleIP() && l.view.Allows(addr) {
+				continue
+			}
 			if l.until > l.now && (l.until == Never || !s.tally.Meets(s.curve, l.until-1, s.least)) {
 				l.until = s.tally.Until(s.curve, l.now, s.least)
 			}
-			if !yield(l.policy.scoredPrefix(addrOf(key))) {
+			if !yield(prefix) {
 				return
 			}
 		}

@@ -23,10 +23,7 @@ type Object struct {
 
 // ObjectOf returns the object that stands for an address.
 func (v *View) ObjectOf(addr netip.Addr) Object {
-	if addr.Is4() {
-		return Object{Prefix: ipnet.Host(addr)}
-	}
-	return Object{Prefix: netip.PrefixFrom(addr, v.opts.IPv6Prefix).Masked()}
+	return Object{Prefix: ipnet.Widen(addr, v.opts.IPv6Prefix)}
 }
 
 func (o Object) key() ordered.Key {

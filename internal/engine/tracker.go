@@ -3,7 +3,6 @@ package engine
 import (
 	"math"
 	"net/netip"
-	"slices"
 	"sync"
 	"sync/atomic"
 
@@ -43,6 +42,8 @@ type Tracker struct {
 	journal journal
 	// touched holds, during a step, whether each line that it touched was on the list before.
 	touched map[netip.Prefix]bool
+	// redone holds, during a step, the ranges that it has already worked out afresh.
+	redone map[netip.Prefix]bool
 }
 
 type ending struct {
@@ -68,20 +69,22 @@ func (t *Tracker) advance(view *View, policy *Policy, now int64) *Tracked {
 	if previous != nil {
 		next.Cursor, t.touched = previous.Cursor, map[netip.Prefix]bool{}
 	}
-	if regions, few := t.changedRegions(previous, next); few {
+	if regions, few := changedRegions(previous, next, maxRegions); few {
 		t.schedule(now)
 		for len(t.ending.items) > 0 && int64(t.ending.items[0].until) <= now {
 			regions = append(regions, prefixOf(t.ending.pop().key))
 		}
+		t.redone = map[netip.Prefix]bool{}
 		for _, region := range regions {
-			t.redo(next, region)
+			t.redo(previous, next, region)
 		}
 	} else {
 		t.redoAll(next)
 	}
 	t.applyCap(policy)
 	next.lines, next.Cut = t.lines.Freeze(), t.cap.cutCount
-	if next.until = t.horizon; len(t.ending.items) > 0 {
+	next.until = t.horizon
+	if len(t.ending.items) > 0 {
 		next.until = int64(t.ending.items[0].until)
 	}
 	if previous == nil {
@@ -90,53 +93,15 @@ func (t *Tracker) advance(view *View, policy *Policy, now int64) *Tracked {
 		}
 	}
 	moved := t.journal.record(next, t.touched)
-	if t.touched = nil; previous != nil && !moved {
+	t.touched, t.redone = nil, nil
+	if previous != nil && !moved {
 		next.moved = previous.moved
 	}
-	if t.current.Store(next); previous != nil && moved {
+	t.current.Store(next)
+	if previous != nil && moved {
 		close(previous.moved)
 	}
 	return next
-}
-
-// changedRegions returns the places where the inputs of a list differ, if they are few.
-func (t *Tracker) changedRegions(previous, next *Tracked) (regions []netip.Prefix, few bool) {
-	if previous == nil || next.Now < previous.Now || next.Policy.MaxEntries != nil && next.Now >= t.horizon {
-		return nil, false
-	}
-	before, after := previous.View, next.View
-	if before.wholesaleSeq != after.wholesaleSeq || before.epoch != after.epoch || before.exceptionsVersion != after.exceptionsVersion {
-		return nil, false
-	}
-	// Forgiving empties a cell, and so shows here too.
-	for key := range ordered.Changed(before.cells, after.cells) {
-		if getAt(next.Policy.least, int64(key.Slot)) != 0 {
-			regions = append(regions, next.Policy.scoredPrefix(addrOf(key)))
-		}
-	}
-	if next.Policy.IncludeEscalationBlocks {
-		for key := range ordered.Changed(before.threats, after.threats) {
-			regions = append(regions, ipnet.Host(addrOf(key)))
-		}
-	}
-	if next.Policy.MaxReputation != nil {
-		for key := range ordered.Changed(before.reputations, after.reputations) {
-			regions = append(regions, prefixOf(key))
-		}
-	}
-	regions = appendChangedOverrides(appendChangedOverrides(regions, before.Blocks, after.Blocks), before.Allowed, after.Allowed)
-	return slices.Compact(regions), len(regions) <= maxRegions
-}
-
-func appendChangedOverrides(regions []netip.Prefix, before, after *Overrides) []netip.Prefix {
-	for key := range ordered.Changed(before.byID.Snapshot, after.byID.Snapshot) {
-		for _, side := range []*Overrides{before, after} {
-			if override, found := side.byID.Get(key); found {
-				regions = append(regions, override.Prefix)
-			}
-		}
-	}
-	return regions
 }
 
 func horizonAfter(now int64) int64 { return (now/period + 1) * period }
@@ -173,12 +138,20 @@ func (t *Tracker) redoAll(next *Tracked) {
 	}
 }
 
-// redo works out the lines of a region afresh, widening it to any line that holds it.
-func (t *Tracker) redo(next *Tracked, region netip.Prefix) {
-	if holder, _, found := lineOver(t.lines.Snapshot, region); found {
+// redo works out the lines of a changed region afresh, widening it to any line that holds it.
+func (t *Tracker) redo(previous, next *Tracked, changed netip.Prefix) {
+	region := changed
+	if holder, _, found := lineOver(t.lines.Snapshot, changed); found {
 		region = holder
 	}
+	if t.redone[region] {
+		return
+	}
 	fresh := next.View.List(next.Policy, next.Now).Around(region)
+	stands := region != changed && len(fresh) == 1 && fresh[0] == region
+	if stands && (next.Policy.MaxEntries == nil || t.rerank(previous, next, region, changed)) {
+		return
+	}
 	if len(fresh) == 1 && ipnet.Covers(fresh[0], region) {
 		region = fresh[0]
 	}
@@ -195,6 +168,9 @@ func (t *Tracker) redo(next *Tracked, region netip.Prefix) {
 	}
 	for _, prefix := range fresh {
 		t.put(next, prefix)
+		if !prefix.IsSingleIP() {
+			t.redone[prefix] = true
+		}
 	}
 }
 
@@ -212,14 +188,22 @@ func (t *Tracker) put(next *Tracked, prefix netip.Prefix) {
 	key, causes := lineKey(prefix), next.View.Causes(next.Policy, prefix, next.Now, scratch[:])
 	until, made := End(causes), line{}
 	if next.Policy.MaxEntries != nil {
-		made.rank, until = t.rank(next, prefix, causes)
+		best := t.rank(next, prefix, causes)
+		made.rank, until = best.rank, min(until, best.until)
 		t.cap.kept.push(ranked{made.rank, key})
 	}
-	if made.until = uint32(min(until, math.MaxUint32)); until < t.horizon {
-		t.ending.push(ending{made.until, key})
-	}
+	made.until = t.lookAgain(key, until)
 	t.touch(key)
 	*t.lines.Upsert(key) = made
+}
+
+// lookAgain schedules a line for the time until, and returns that as a line stores it.
+func (t *Tracker) lookAgain(key ordered.Key, until int64) uint32 {
+	stored := uint32(min(until, math.MaxUint32))
+	if until < t.horizon {
+		t.ending.push(ending{stored, key})
+	}
+	return stored
 }
 
 // lineOver returns the line that holds the whole of a region, if there is one.

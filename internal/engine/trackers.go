@@ -26,25 +26,59 @@ func (e *Engine) Tracked(policy int64) *Tracked {
 	return e.sync(t.Tracker, policy)
 }
 
-// TrackedWithoutWaiting is Tracked, but takes the last list if the next is being worked out.
+// TrackedWithoutWaiting is Tracked for a lookup. It brings the list up to date only
+// if that is quick, and otherwise takes the last one and leaves the work to keepInStep.
 func (e *Engine) TrackedWithoutWaiting(policy int64) *Tracked {
-	const patience = 50
+	const tries, pause = 50, 200 * time.Microsecond
 	t := e.tracker(policy)
-	last := t.current.Load()
-	if last == nil {
+	if t.current.Load() == nil {
 		return e.Tracked(policy)
 	}
-	for range patience {
-		if last = t.current.Load(); last.View == e.View() && last.Now == e.Now().Unix() {
+	for range tries {
+		last := t.current.Load()
+		next := &Tracked{View: e.View(), Now: e.Now().Unix()}
+		next.Policy = next.View.Catalog.Policies.ByID(policy)
+		if next.Policy == nil || last.View == next.View && last.Now == next.Now || !isQuickStep(last, next) {
 			break
 		}
-		if t.mu.TryLock() {
-			defer t.mu.Unlock()
-			return e.sync(t.Tracker, policy)
+		if t.advanceIfFree(last, next) {
+			break
 		}
-		time.Sleep(200 * time.Microsecond)
+		time.Sleep(pause)
 	}
-	return last
+	return t.current.Load()
+}
+
+// advanceIfFree steps from last to next, unless another goroutine is ahead of it.
+func (t *Tracker) advanceIfFree(last, next *Tracked) bool {
+	if !t.mu.TryLock() {
+		return false
+	}
+	defer t.mu.Unlock()
+	if t.current.Load() != last {
+		return false
+	}
+	t.advance(next.View, next.Policy, next.Now)
+	return true
+}
+
+// isQuickStep reports whether a list is small, or has changed in few places.
+func isQuickStep(last, next *Tracked) bool {
+	const smallList, fewRegions = 2000, 256
+	if next.View.inputs() <= smallList && last.lines.Len() <= smallList {
+		return true
+	}
+	_, few := changedRegions(last, next, fewRegions)
+	return few
+}
+
+// inputs counts what goes into a list at most.
+func (v *View) inputs() int {
+	count := v.cells.Len() + v.threats.Len() + v.reputations.Len() + v.Blocks.Len() + v.Allowed.Len()
+	for _, feed := range v.Feeds {
+		count += len(feed.Entries)
+	}
+	return count
 }
 
 func (e *Engine) sync(t *Tracker, policyID int64) *Tracked {
@@ -80,7 +114,8 @@ func (e *Engine) keepInStep(t *runningTracker, policy int64) {
 	for {
 		t.mu.Lock()
 		current := e.sync(t.Tracker, policy)
-		if t.mu.Unlock(); current == nil {
+		t.mu.Unlock()
+		if current == nil {
 			return
 		}
 		time.Sleep(trackerPace)
@@ -88,7 +123,8 @@ func (e *Engine) keepInStep(t *runningTracker, policy int64) {
 		case <-current.View.replaced:
 		case <-time.After(min(time.Unix(current.Now+1, 0).Sub(e.Now()), time.Second)):
 		case <-idle.C:
-			if !t.used.Swap(false) {
+			// A lookup needs a capped list at once, so that one stays.
+			if !t.used.Swap(false) && current.Policy.MaxEntries == nil {
 				return
 			}
 		case <-e.stopped:

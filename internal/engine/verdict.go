@@ -2,7 +2,6 @@ package engine
 
 import (
 	"net/netip"
-	"slices"
 
 	"github.com/irdb-project/irdb/api"
 	"github.com/irdb-project/irdb/internal/ipnet"
@@ -88,30 +87,25 @@ func (v *View) Causes(policy *Policy, line netip.Prefix, now int64, scratch []Ca
 	return causes
 }
 
-// maxNeighbours bounds the work on a widened prefix whose owner changes address
-// with every request. Past it, the end of the block is given as no later than it is.
-const maxNeighbours = 1000
-
 // appendScores adds, for each category, the score within prefix that lists it longest.
 func (v *View) appendScores(causes []Cause, policy *Policy, prefix netip.Prefix, now int64) []Cause {
-	first, seen := len(causes), 0
-	for key, c := range within(v.cells, prefix) {
-		s, listed := v.lists(policy, key, c, now)
-		if !listed {
-			continue
+	add := func(key ordered.Key, c *cell) {
+		if s, listed := v.lists(policy, key, c, now); listed {
+			causes = append(causes, Cause{
+				Kind: api.ReasonScored, Until: s.tally.Until(s.curve, now, s.least), Prefix: prefix, Addr: addrOf(key),
+				Category: v.Catalog.Categories.ByID(int64(key.Slot)), Score: s.tally.At(s.curve, now), standing: s,
+			})
 		}
-		cause := Cause{
-			Kind: api.ReasonScored, Until: s.tally.Until(s.curve, now, s.least), Prefix: prefix, Addr: addrOf(key),
-			Category: v.Catalog.Categories.ByID(int64(key.Slot)), Score: s.tally.At(s.curve, now), standing: s,
+	}
+	if prefix.IsSingleIP() {
+		for key, c := range cellsOf(v.cells, prefix.Addr()) {
+			add(key, c)
 		}
-		if i := slices.IndexFunc(causes[first:], func(other Cause) bool { return other.Category == cause.Category }); i < 0 {
-			causes = append(causes, cause)
-		} else if causes[first+i].Until < cause.Until {
-			causes[first+i] = cause
-		}
-		if seen++; seen == maxNeighbours {
-			break
-		}
+		return causes
+	}
+	for _, longest := range v.longestScores(policy, prefix, now) {
+		c, _ := v.cells.Get(longest.Key)
+		add(longest.Key, &c)
 	}
 	return causes
 }
@@ -123,13 +117,9 @@ func (v *View) appendReputation(causes []Cause, policy *Policy, line netip.Prefi
 	}
 	stored, _ := v.reputations.Get(object.key())
 	until := v.reputationListsUntil(policy, object.Prefix, &stored)
-	if until <= now || v.exceptions.Overlaps(line) {
+	piece, outsideExceptions := v.exceptions.PieceAround(object.Prefix, line)
+	if until <= now || !outsideExceptions {
 		return causes
-	}
-	// Exceptions leave of the entry the widest prefix around the line that has none.
-	piece := object.Prefix
-	for v.exceptions.Overlaps(piece) {
-		piece = netip.PrefixFrom(line.Addr(), piece.Bits()+1).Masked()
 	}
 	current, _ := stored.At(v.opts.Recovery, now*1000)
 	return append(causes, Cause{Kind: api.ReasonReputation, Until: until, Prefix: piece, Reputation: int(current.Score)})

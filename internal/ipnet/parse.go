@@ -65,9 +65,10 @@ func Format(prefix netip.Prefix) string {
 	return string(Append(nil, prefix))
 }
 
-// Listable reports whether a score may put addr on a list. Blocking loopback,
-// unspecified, multicast or broadcast addresses breaks the host that does it.
+// Listable reports whether a score, threat or reputation may put addr on a list.
+// Blocking a loopback, unspecified, multicast or broadcast address breaks the host
+// that does it. A link-local address is a different neighbour on every link.
 func Listable(addr netip.Addr) bool {
 	broadcast := netip.AddrFrom4([4]byte{255, 255, 255, 255})
-	return !addr.IsLoopback() && !addr.IsUnspecified() && !addr.IsMulticast() && addr != broadcast
+	return !addr.IsLoopback() && !addr.IsUnspecified() && !addr.IsMulticast() && !addr.IsLinkLocalUnicast() && addr != broadcast
 }

@@ -183,6 +183,19 @@ func (s Set) Overlapping(prefix netip.Prefix) Set {
 	return s[first : first+sort.Search(len(s)-first, func(i int) bool { return !s[first+i].Overlaps(prefix) })]
 }
 
+// PieceAround returns the widest prefix within outer that holds inner and shares
+// no address with the set. It returns false if inner itself shares one.
+func (s Set) PieceAround(outer, inner netip.Prefix) (netip.Prefix, bool) {
+	if s.Overlaps(inner) {
+		return netip.Prefix{}, false
+	}
+	piece := outer
+	for s.Overlaps(piece) {
+		piece = netip.PrefixFrom(inner.Addr(), piece.Bits()+1).Masked()
+	}
+	return piece, true
+}
+
 // Aggregate joins neighbours into the fewest prefixes. Its input has no overlaps.
 func Aggregate(sorted iter.Seq[netip.Prefix]) iter.Seq[netip.Prefix] {
 	return func(yield func(netip.Prefix) bool) {

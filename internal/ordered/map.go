@@ -45,6 +45,7 @@ type node[V any] struct {
 	// borders[i] is above all keys of children[i], and at most the smallest of the next.
 	// It never changes in place, so that copies of the node can share it.
 	borders []Key
+	cache   latestCache
 }
 
 // Snapshot is an unchanging map, safe for concurrent use. The zero value is empty.

@@ -44,9 +44,15 @@ func (m *model) score(addr netip.Addr, slug string, now int64) (sum float64) {
 	return sum
 }
 
+func neverListed(addr netip.Addr) bool {
+	return addr.IsLoopback() || addr.IsUnspecified() || netip.MustParsePrefix("fe80::/10").Contains(addr)
+}
+
+var nat64 = netip.MustParsePrefix("64:ff9b::/96")
+
 // metCategories returns the categories by which policy lists addr.
 func (m *model) metCategories(policy api.Policy, addr netip.Addr, now int64) (slugs []string) {
-	if addr.IsLoopback() {
+	if neverListed(addr) || m.allowlisted(addr) {
 		return nil
 	}
 	for slug, threshold := range policy.Thresholds {
@@ -61,7 +67,7 @@ func (m *model) metCategories(policy api.Policy, addr netip.Addr, now int64) (sl
 
 // widened returns what a score of addr lists.
 func widened(policy api.Policy, addr netip.Addr) netip.Prefix {
-	if netip.MustParsePrefix("::/16").Contains(addr) {
+	if netip.MustParsePrefix("::/16").Contains(addr) || nat64.Contains(addr) {
 		return netip.PrefixFrom(addr, 128)
 	}
 	return netip.PrefixFrom(addr, min(addr.BitLen(), policy.IPv6Prefix)).Masked()
@@ -92,6 +98,11 @@ func (m *model) allowedPrefixes() (prefixes []netip.Prefix) {
 			prefixes = append(prefixes, feed.entries...)
 		}
 	}
+	for _, prefix := range prefixes {
+		if prefix.Addr().Is4() {
+			prefixes = append(prefixes, netip.PrefixFrom(netip.MustParseAddr("64:ff9b::"+prefix.Addr().String()), 96+prefix.Bits()))
+		}
+	}
 	return prefixes
 }
 
@@ -112,13 +123,12 @@ func (m *model) allowlisted(addr netip.Addr) bool { return covers(m.allowedPrefi
 
 func (m *model) escalated(policy api.Policy, addr netip.Addr, now int64) bool {
 	_, until := m.threat(addr, now)
-	return policy.IncludeEscalationBlocks && until > now && !addr.IsLoopback()
+	return policy.IncludeEscalationBlocks && until > now && !neverListed(addr)
 }
 
 func (m *model) disreputable(policy api.Policy, addr netip.Addr, now int64) bool {
 	score, exists := m.reputation(addr, now)
-	start := objectOf(addr).Addr()
-	return policy.MaxReputation != nil && exists && score <= *policy.MaxReputation && !start.IsLoopback() && !start.IsUnspecified()
+	return policy.MaxReputation != nil && exists && score <= *policy.MaxReputation && !neverListed(objectOf(addr).Addr())
 }
 
 // kinds returns the kind of each reason for which policy blocks addr, sorted.

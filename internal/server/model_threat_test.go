@@ -67,6 +67,9 @@ func (m *model) threat(addr netip.Addr, now int64) (score int, blockedUntil int6
 }
 
 func objectOf(addr netip.Addr) netip.Prefix {
+	if nat64.Contains(addr) {
+		return netip.PrefixFrom(addr, 128)
+	}
 	return netip.PrefixFrom(addr, min(addr.BitLen(), 126)).Masked()
 }
 

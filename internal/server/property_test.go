@@ -36,7 +36,8 @@ func must[V any](value V, err error) V { return servertest.Must(value, err) }
 
 // universe is small, so that reports, blocks and allowlist entries collide.
 var universe = func() (addrs []netip.Addr) {
-	for text := range strings.FieldsSeq("192.0.2.0 192.0.2.1 192.0.2.6 192.0.2.255 127.0.0.1 ::2 2001:db8::1 2001:db8::2 2001:db8::7") {
+	for text := range strings.FieldsSeq(`192.0.2.0 192.0.2.1 192.0.2.6 192.0.2.255 127.0.0.1
+		::2 2001:db8::1 2001:db8::2 2001:db8::7 64:ff9b::192.0.2.1 fe80::1`) {
 		addrs = append(addrs, netip.MustParseAddr(text))
 	}
 	return addrs
@@ -148,7 +149,7 @@ func (m *machine) Violate(t *rapid.T) {
 	if got := m.server.Iprepd("PUT /violations/type/ip/"+event.addr.String(), m.tokens[reporter.ID], body); got.Status != 200 {
 		t.Fatalf("%+v", got)
 	}
-	if reporter.TrustWeight > 0 {
+	if reporter.TrustWeight > 0 && (objectOf(event.addr).IsSingleIP() || !m.allowlisted(event.addr)) {
 		m.violations = append(m.violations, event)
 	}
 }

@@ -80,7 +80,7 @@ func (s *Service) Address(ctx context.Context, ip string) (api.AddressDetail, er
 		return api.AddressDetail{}, err
 	}
 	view, now := s.engine.View(), s.engine.Now().Unix()
-	covering := func(overrides *engine.Overrides) []api.Override {
+	covering := func(overrides *engine.Overrides, addr netip.Addr) []api.Override {
 		found := []api.Override{}
 		for row := range overrides.Covering(ipnet.Host(addr), now) {
 			found = append(found, showOverride(view, *row))
@@ -89,8 +89,11 @@ func (s *Service) Address(ctx context.Context, ip string) (api.AddressDetail, er
 	}
 	detail := api.AddressDetail{
 		AddressSummary: s.summarise(view, addr, now), Scores: showScores(view.Scores(addr, now, nil)),
-		ManualBlocks: covering(view.Blocks), Allowlist: covering(view.Allowed), Verdicts: []api.PolicyVerdict{},
+		ManualBlocks: covering(view.Blocks, addr), Allowlist: covering(view.Allowed, addr), Verdicts: []api.PolicyVerdict{},
 		Threat: showThreat(view, view.Threat(addr), now), Attribution: s.opts.GeoIP.Attribution(),
+	}
+	if client, translated := ipnet.Translated(addr); translated {
+		detail.Allowlist = append(detail.Allowlist, covering(view.Allowed, client)...)
 	}
 	if current, exists := view.Reputation(view.ObjectOf(addr), now*1000); exists {
 		detail.ReputationEntry = new(showReputation(view.ObjectOf(addr), current))

@@ -210,7 +210,13 @@ func (s *Service) Violate(caller Caller, violations []Violation) error {
 			continue
 		}
 		violation.Penalty.Recovery = view.Recovery()
-		entries = append(entries, engine.ReputationEvent{Violation: violation.Penalty}.Entry(object))
+		entry := engine.ReputationEvent{Violation: violation.Penalty}.Entry(object)
+		// The entry of a prefix does not record who lowered it, so an allowlisted
+		// address would get its neighbours listed. Its violation is kept, and counts nothing.
+		if addr.IsValid() && !object.Prefix.IsSingleIP() && view.Allows(addr) {
+			entry.Weight = 0
+		}
+		entries = append(entries, entry)
 		// An exception keeps an address off the lists by this way too.
 		if violation.Category != "" && addr.IsValid() && !view.Excepted(addr) {
 			reports = append(reports, Draft{entry: store.Entry{Kind: store.KindReport, Addr: addr}, category: violation.Category})
@@ -222,7 +228,7 @@ func (s *Service) Violate(caller Caller, violations []Violation) error {
 	return s.engine.Append(len(entries)+len(reports), func(b *engine.Batch) {
 		trust := trustOf(b.View, caller.ReporterID)
 		for _, entry := range entries {
-			entry.ReporterID, entry.Weight = caller.ReporterID, trust
+			entry.ReporterID, entry.Weight = caller.ReporterID, entry.Weight*trust
 			b.Log(entry)
 		}
 		for i := range reports {
