@@ -68,7 +68,10 @@ func (l *Lookup) RateLimitMultiplier() float64 {
 	return l.Threat.RateLimitMultiplier
 }
 
-// Headers of the answer of /api/v1/authorize.
+// TokenHeader carries the consumer token to /api/v1/ext-authz, where Authorization is the visitor's.
+const TokenHeader = "X-Irdb-Token"
+
+// Headers of the answers of /api/v1/authorize and /api/v1/ext-authz.
 const (
 	ActionHeader              = "X-Irdb-Action"
 	RateLimitMultiplierHeader = "X-Irdb-Rate-Limit-Multiplier"

@@ -25,7 +25,8 @@ func parse(text string) netip.Addr {
 	withPort, err := netip.ParseAddrPort(text)
 	addr := withPort.Addr()
 	if err != nil {
-		addr, _ = netip.ParseAddr(text)
+		// Some proxies keep the brackets of an IPv6 address that has no port.
+		addr, _ = netip.ParseAddr(strings.TrimSuffix(strings.TrimPrefix(text, "["), "]"))
 	}
 	return addr.WithZone("").Unmap()
 }
@@ -43,9 +44,27 @@ func Of(r *http.Request, trusted []netip.Prefix) (client netip.Addr) {
 		if !hop.IsValid() {
 			break
 		}
-		if client = hop; !slices.ContainsFunc(trusted, func(proxies netip.Prefix) bool { return proxies.Contains(hop) }) {
+		client = hop
+		if !contains(trusted, hop) {
 			break
 		}
 	}
 	return client
+}
+
+// Forwarded returns the visitor that a proxy asks about: the last address in
+// X-Forwarded-For that is not in skip. If all are in skip, it returns the first.
+// It returns the zero address if the header is missing, or if it meets an entry
+// that cannot be read, since what stands before that may be forged.
+func Forwarded(r *http.Request, skip []netip.Prefix) (visitor netip.Addr) {
+	for _, visitor = range Hops(r)[1:] {
+		if !contains(skip, visitor) {
+			break
+		}
+	}
+	return visitor
+}
+
+func contains(networks []netip.Prefix, addr netip.Addr) bool {
+	return slices.ContainsFunc(networks, func(network netip.Prefix) bool { return network.Contains(addr) })
 }

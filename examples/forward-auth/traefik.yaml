@@ -1,4 +1,9 @@
 # Dynamic configuration. Add "irdb" to a router's middlewares. While IRDB is away, visitors get 500.
+#
+# Behind a CDN or a load balancer, Traefik appends that proxy's address to X-Forwarded-For. Then:
+#   1. List its ranges in the entry point's forwardedHeaders.trustedIPs (static configuration).
+#   2. Give IRDB the same ranges in FORWARD_AUTH_SKIP_PROXIES.
+#   3. Set trustForwardHeader to true.
 http:
   middlewares:
     irdb:

@@ -19,6 +19,7 @@ const day = 24 * time.Hour
 type Config struct {
 	APIListen      string
 	TrustedProxies []netip.Prefix
+	SkipProxies    []netip.Prefix
 	RateLimit      int
 	LogLevel       slog.Level
 	LogFormat      string
@@ -75,6 +76,8 @@ func (c *Config) settings() []Setting {
 				"Address of the API"),
 			plain("TRUSTED_PROXIES", "", prefixes(&c.TrustedProxies),
 				"Addresses or CIDRs, comma-separated, whose X-Forwarded-For is believed"),
+			plain("FORWARD_AUTH_SKIP_PROXIES", "", prefixes(&c.SkipProxies),
+				"Addresses or CIDRs, such as a CDN's, that forward auth skips at the end of X-Forwarded-For"),
 			plain("API_RATE_LIMIT_PER_SECOND", "60", integer(&c.RateLimit, 0, 1_000_000),
 				"Reports, incidents, list pulls and changes per second for each token, with bursts of twice that; 0 for no limit"),
 			plain("OUTBOUND_ALLOW_PRIVATE", "false", boolean(&c.OutboundAllowPrivate),

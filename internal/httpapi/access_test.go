@@ -46,6 +46,7 @@ var routeCases = []routeCase{
 	{"GET /api/v1/lookup/{ip}", "consumer", 200, "192.0.2.1", ""},
 	{"POST /api/v1/incidents", "reporter", 202, "", `{"ip":"192.0.2.1","severity":"critical","rule":"R","auto_blocked":true}`},
 	{"GET /api/v1/authorize", "consumer", 204, "", ""},
+	{"GET /api/v1/ext-authz", "consumer", 200, "", ""},
 	{"POST /api/v1/auth/users/upsert-oidc", "service", 200, "", `{"subject":"new"}`},
 	{"POST /api/v1/auth/users/upsert-local", "service", 200, "", `{"username":"admin"}`},
 	{"POST /api/v1/auth/users/check-password", "service", 403, "", `{"username":"admin","password":"wrong"}`},
@@ -239,7 +240,7 @@ func TestEveryRouteAgainstEveryCredential(t *testing.T) {
 	everyone, document := credentials(t, s), s.API().Document()
 	for _, c := range routeCases {
 		do := func(who credential) servertest.Answer {
-			answer := s.Do(c.request(), who.token, c.body, api.ActingUserHeader, who.actingUser, "X-Forwarded-For", "10.0.0.1")
+			answer := s.Do(c.request(), who.token, c.body, api.ActingUserHeader, who.actingUser, api.TokenHeader, who.token, "X-Forwarded-For", "10.0.0.1")
 			requireDocumented(t, document, c.pattern, answer)
 			return answer
 		}

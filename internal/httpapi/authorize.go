@@ -1,7 +1,6 @@
 package httpapi
 
 import (
-	"net/http"
 	"strconv"
 
 	"github.com/irdb-project/irdb/api"
@@ -9,22 +8,28 @@ import (
 	"github.com/irdb-project/irdb/internal/service"
 )
 
-// authorize judges the address that the proxy itself added. It takes none from
-// the query, which some proxies copy from the visitor's request.
-func (h *Handler) authorize(c *call) error {
-	hops := clientip.Hops(c.r)
-	if len(hops) < 2 || !hops[1].IsValid() {
-		return service.Invalid("X-Forwarded-For", "must end in the visitor's address")
+// extAuthzPath is the route for Envoy, which appends the visitor's path and query to it.
+const extAuthzPath = v1 + "/ext-authz"
+
+// authorize returns a forward auth handler that answers an allowed visitor with the
+// given status. It takes no address from the query, which some proxies copy from
+// the visitor's request.
+func (h *Handler) authorize(allowed int) func(*call) error {
+	return func(c *call) error {
+		visitor := clientip.Forwarded(c.r, h.SkipProxies)
+		if !visitor.IsValid() {
+			return service.Invalid("X-Forwarded-For", "must end in the visitor's address")
+		}
+		lookup := h.Service.LookupAddr(c.caller, visitor)
+		header := c.w.Header()
+		header["Cache-Control"] = noStore
+		header.Set(api.ActionHeader, string(lookup.Action))
+		header.Set(api.RateLimitMultiplierHeader, strconv.FormatFloat(lookup.RateLimitMultiplier(), 'f', -1, 64))
+		if lookup.Blocked {
+			// Some proxies show this answer to the visitor, so it gives no reason.
+			return service.ErrForbidden
+		}
+		c.begin(allowed)
+		return nil
 	}
-	lookup := h.Service.LookupAddr(c.caller, hops[1])
-	header := c.w.Header()
-	header["Cache-Control"] = noStore
-	header.Set(api.ActionHeader, string(lookup.Action))
-	header.Set(api.RateLimitMultiplierHeader, strconv.FormatFloat(lookup.RateLimitMultiplier(), 'f', -1, 64))
-	if lookup.Blocked {
-		// Some proxies show this answer to the visitor, so it gives no reason.
-		return service.ErrForbidden
-	}
-	c.begin(http.StatusNoContent)
-	return nil
 }

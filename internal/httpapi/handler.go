@@ -27,6 +27,8 @@ type Options struct {
 	// Config is what the admin API shows of the settings.
 	Config         api.Config
 	TrustedProxies []netip.Prefix
+	// SkipProxies are the addresses that forward auth skips at the end of X-Forwarded-For.
+	SkipProxies []netip.Prefix
 	// RateLimit is in requests per second for each token; 0 is no limit.
 	RateLimit int
 	// JobToken opens /internal/jobs, unless it is empty.
@@ -42,6 +44,8 @@ type Handler struct {
 	mux     *http.ServeMux
 	limiter limiter
 	table   []route
+	// extAuthz serves every path that starts with extAuthzPath.
+	extAuthz http.Handler
 }
 
 // New returns the handler of every route.
@@ -50,13 +54,24 @@ func New(opts Options) *Handler {
 	h.table = h.routes()
 	meters := newMeters(opts.Metrics)
 	for _, rt := range h.table {
-		h.mux.Handle(rt.muxPattern(), h.serve(rt, meters.of(rt.pattern())))
+		handler := h.serve(rt, meters.of(rt.pattern()))
+		h.mux.Handle(rt.muxPattern(), handler)
+		if rt.path == extAuthzPath {
+			h.extAuthz = handler
+		}
 	}
 	h.mux.Handle("/", h.serve(route{handle: h.unmatched}, meters.of("unmatched")))
 	return h
 }
 
-func (h *Handler) ServeHTTP(w http.ResponseWriter, r *http.Request) { h.mux.ServeHTTP(w, r) }
+func (h *Handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+	// The rest of such a path is a visitor's. The router would redirect it if it held "//" or "..".
+	if strings.HasPrefix(r.URL.Path, extAuthzPath) {
+		h.extAuthz.ServeHTTP(w, r)
+		return
+	}
+	h.mux.ServeHTTP(w, r)
+}
 
 // Route describes a route.
 type Route struct {
@@ -84,13 +99,13 @@ type call struct {
 	caller  service.Caller
 	// status is 0 until the answer has begun.
 	status int
-	// takesBasic says that the token may come as a password.
-	takesBasic bool
+	// challenges are the WWW-Authenticate headers of a 401.
+	challenges []string
 }
 
 func (h *Handler) serve(rt route, meter *meter) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		start, c := time.Now(), &call{w: w, r: r, service: h.Service}
+		start, c := time.Now(), &call{w: w, r: r, service: h.Service, challenges: rt.challenges()}
 		err := h.admit(&rt, c)
 		if err == nil {
 			err = rt.handle(c)
@@ -120,7 +135,7 @@ func (h *Handler) admit(rt *route, c *call) (err error) {
 	case api.TokenAdmin:
 		offered.ActingUser = c.r.Header.Get(api.ActingUserHeader)
 	case api.TokenConsumer:
-		offered.Token, c.takesBasic = consumerToken(c.r, rt.tokenInURL), true
+		offered.Token = consumerToken(c.r, rt)
 	}
 	if c.caller, err = h.Service.Authorize(c.r.Context(), offered, rt.access); err != nil {
 		return err
@@ -138,8 +153,11 @@ func (h *Handler) admit(rt *route, c *call) (err error) {
 }
 
 // consumerToken also looks where firewalls that cannot set a header can put it.
-func consumerToken(r *http.Request, inURL bool) string {
-	if inURL && r.URL.RawQuery != "" {
+func consumerToken(r *http.Request, rt *route) string {
+	if rt.tokenHeader != "" {
+		return r.Header.Get(rt.tokenHeader)
+	}
+	if rt.tokenInURL && r.URL.RawQuery != "" {
 		if token := r.URL.Query().Get("token"); token != "" {
 			return token
 		}

@@ -42,8 +42,11 @@ func describeAPI(routes []route) *huma.OpenAPI {
 		OpenAPI: "3.1.0",
 		Info:    &huma.Info{Title: "IRDB", Version: "1", Description: introduction, License: &huma.License{Name: "MIT", Identifier: "MIT"}},
 		Components: &huma.Components{
-			Schemas:         schemas,
-			SecuritySchemes: map[string]*huma.SecurityScheme{"token": {Type: "http", Scheme: "bearer"}},
+			Schemas: schemas,
+			SecuritySchemes: map[string]*huma.SecurityScheme{
+				"token":         {Type: "http", Scheme: "bearer"},
+				api.TokenHeader: {Type: "apiKey", In: "header", Name: api.TokenHeader},
+			},
 		},
 	}
 	closed := map[reflect.Type]bool{}
@@ -98,6 +101,10 @@ func describeRoute(schemas huma.Registry, rt route) *huma.Operation {
 		op.Description = "Needs a consumer token, as a bearer token or as the password of Basic authentication."
 	default:
 		op.Description = "Needs a reporter token."
+	}
+	if rt.tokenHeader != "" {
+		op.Description = "Needs a consumer token in " + rt.tokenHeader + ". Authorization and the query are ignored."
+		op.Security = []map[string][]string{{rt.tokenHeader: {}}}
 	}
 	if op.Security == nil {
 		op.Security = []map[string][]string{{"token": {}}}

@@ -54,12 +54,8 @@ func (h *Handler) fail(c *call, err error) {
 		h.Logger.Error("request failed", "method", c.r.Method, "path", loggable(c.r), "error", err)
 	}
 	status := refusal.Status()
-	if status == http.StatusUnauthorized {
-		c.w.Header().Set("WWW-Authenticate", `Bearer realm="irdb"`)
-		if c.takesBasic {
-			// Some firewalls send a password only after this challenge, and read only the first.
-			c.w.Header()["Www-Authenticate"] = []string{`Basic realm="irdb"`, `Bearer realm="irdb"`}
-		}
+	if status == http.StatusUnauthorized && c.challenges != nil {
+		c.w.Header()["Www-Authenticate"] = c.challenges
 	}
 	_ = writeJSON(c, status, refusal)
 }

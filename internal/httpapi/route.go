@@ -20,6 +20,10 @@ type route struct {
 	limited bool
 	// tokenInURL allows ?token=. anyMethod serves every method like the one named.
 	tokenInURL, anyMethod bool
+	// tokenHeader, if set, is the only place where the route looks for its token.
+	tokenHeader string
+	// forwardAuth routes are called by a proxy, which may show a refusal to its visitor.
+	forwardAuth bool
 	// undocumented routes are no part of the public API.
 	undocumented bool
 	handle       func(*call) error
@@ -42,6 +46,24 @@ func (rt route) muxPattern() string {
 		return rt.path
 	}
 	return rt.pattern()
+}
+
+var (
+	bearerChallenge = []string{`Bearer realm="irdb"`}
+	// Some firewalls send a password only after a Basic challenge, and read only the first.
+	basicAndBearerChallenges = []string{`Basic realm="irdb"`, `Bearer realm="irdb"`}
+)
+
+// challenges returns the WWW-Authenticate headers of the route's 401.
+func (rt *route) challenges() []string {
+	switch {
+	case rt.forwardAuth:
+		// The visitor's browser would ask for a password.
+		return nil
+	case rt.access.Kind == api.TokenConsumer:
+		return basicAndBearerChallenges
+	}
+	return bearerChallenge
 }
 
 func (rt route) rateLimited() route {

@@ -22,7 +22,8 @@ func (h *Handler) routes() []route {
 // IsBrief reports whether a request is about one address, and so has a short answer.
 func IsBrief(r *http.Request) bool {
 	path := r.URL.Path
-	return strings.HasPrefix(path, v1+"/lookup/") || path == v1+"/authorize" || path == v1+"/report" || path == v1+"/incidents"
+	return strings.HasPrefix(path, v1+"/lookup/") || strings.HasPrefix(path, extAuthzPath) ||
+		path == v1+"/authorize" || path == v1+"/report" || path == v1+"/incidents"
 }
 
 func (h *Handler) machineRoutes() []route {
@@ -55,7 +56,12 @@ func (h *Handler) machineRoutes() []route {
 		{
 			method: http.MethodGet, anyMethod: true, path: v1 + "/authorize", status: http.StatusNoContent, access: consumer,
 			summary:     "Forward auth, by any method, for the last address in X-Forwarded-For",
-			alsoAnswers: []int{http.StatusForbidden}, tokenInURL: true, handle: h.authorize,
+			alsoAnswers: []int{http.StatusForbidden}, tokenInURL: true, forwardAuth: true, handle: h.authorize(http.StatusNoContent),
+		},
+		{
+			method: http.MethodGet, anyMethod: true, path: extAuthzPath, status: http.StatusOK, access: consumer,
+			summary:     "Forward auth for Envoy, which allows on 200; any path and query may follow",
+			alsoAnswers: []int{http.StatusForbidden}, tokenHeader: api.TokenHeader, forwardAuth: true, handle: h.authorize(http.StatusOK),
 		},
 	}
 }
