@@ -26,7 +26,7 @@ func (a *App) Handlers(ctx context.Context) (h *Handlers, err error) {
 	runner := jobs.NewRunner(a.Store, jobs.Standard(a.Service, cfg), a.opts.Now, a.opts.Logger)
 	h = &Handlers{Jobs: runner, API: httpapi.New(httpapi.Options{
 		Service: a.Service, Jobs: runner, Config: api.Config{Version: a.opts.Version, Settings: cfg.Effective},
-		TrustedProxies: cfg.TrustedProxies, RateLimit: cfg.RateLimit, JobToken: cfg.InternalJobToken,
+		TrustedProxies: cfg.TrustedProxies, SkipProxies: cfg.SkipProxies, RateLimit: cfg.RateLimit, JobToken: cfg.InternalJobToken,
 		Metrics: a.metrics(runner), Now: a.opts.Now, Logger: a.opts.Logger,
 	})}
 	h.Bouncer = bouncer.New(bouncer.Options{Service: a.Service, TrustedProxies: cfg.TrustedProxies, Now: a.opts.Now, Logger: a.opts.Logger})
