@@ -75,3 +75,16 @@ func TestImportFromRedis(t *testing.T) {
 		t.Error(got)
 	}
 }
+
+func TestImportFromRedisOnAUnixSocket(t *testing.T) {
+	program, h := servertest.Program(t, "redis-server"), newHost(t)
+	socket := filepath.Join(h.dir, "r.sock")
+	start(t, h.command(program, "--port", "0", "--unixsocket", socket, "--save", "")).awaitLine("to accept connections")
+	conn := must(redis.Dial("unix", socket))
+	defer func() { _ = conn.Close() }()
+	must(conn.Do("SET", "ip 192.0.2.1", must(json.Marshal(api.ReputationEntry{Reputation: 40, LastUpdated: time.Now()})), "EX", 86400))
+	h.write("iprepd.yaml", servertest.IprepdConfig+"redis: {addr: "+socket+"}")
+	if got := h.run("iprepd import -c iprepd.yaml"); !strings.HasPrefix(got, "Imported 1 entry;") {
+		t.Error(got)
+	}
+}

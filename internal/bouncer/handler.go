@@ -51,10 +51,12 @@ func IsBrief(r *http.Request) bool {
 	return err == nil
 }
 
+var readMethods = []string{http.MethodGet, http.MethodHead}
+
 func (h *Handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	w.Header().Set("Content-Type", "application/json")
 	var handle func(http.ResponseWriter, *http.Request, service.Caller) error
-	method := http.MethodGet
+	allowed := readMethods
 	switch r.URL.Path {
 	case "/health":
 		_, _ = io.WriteString(w, `{"status":"up"}`)
@@ -64,12 +66,13 @@ func (h *Handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	case "/v1/decisions/stream":
 		handle = h.stream
 	case "/v1/usage-metrics":
-		handle, method = acceptMetrics, http.MethodPost
+		handle, allowed = acceptMetrics, []string{http.MethodPost}
 	default:
 		refuse(w, http.StatusNotFound, "no such route")
 		return
 	}
-	if r.Method != method && (r.Method != http.MethodHead || method != http.MethodGet) {
+	if !slices.Contains(allowed, r.Method) {
+		w.Header().Set("Allow", strings.Join(allowed, ", "))
 		refuse(w, http.StatusMethodNotAllowed, "method not allowed")
 		return
 	}

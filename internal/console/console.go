@@ -35,8 +35,9 @@ type Options struct {
 // Console is safe for concurrent use. Its sessions live in its memory.
 type Console struct {
 	Options
+	// outer serves what needs no session, and hands the rest to mux.
+	outer    *http.ServeMux
 	mux      *http.ServeMux
-	handler  http.Handler
 	sessions *scs.SessionManager
 	// csrfKey signs the tokens in forms.
 	csrfKey  string
@@ -54,15 +55,13 @@ const (
 // New returns the handler of every page. Its sweep of expired sessions lasts as long as
 // the process, since the store's way of stopping that has a data race.
 func New(opts Options) *Console {
-	c := &Console{Options: opts, mux: http.NewServeMux(), sessions: scs.New(), csrfKey: rand.Text()}
+	c := &Console{Options: opts, outer: http.NewServeMux(), mux: http.NewServeMux(), sessions: scs.New(), csrfKey: rand.Text()}
 	c.sessions.Lifetime, c.sessions.IdleTimeout = sessionLife, sessionIdle
 	c.sessions.Cookie.Name, c.sessions.Cookie.Secure = c.cookieName("session"), opts.Settings.Production()
 	c.routes()
-	outer := http.NewServeMux()
-	outer.HandleFunc("GET /static/{file}", serveStatic)
-	outer.HandleFunc("GET /healthz", c.health)
-	outer.Handle("/", new(http.CrossOriginProtection).Handler(c.sessions.LoadAndSave(c.mux)))
-	c.handler = outer
+	c.outer.HandleFunc("GET /static/{file}", serveStatic)
+	c.outer.HandleFunc("GET /healthz", c.health)
+	c.outer.Handle("/", new(http.CrossOriginProtection).Handler(c.sessions.LoadAndSave(c.mux)))
 	return c
 }
 
@@ -76,7 +75,7 @@ func (c *Console) routes() {
 	c.public("GET /oidc/callback", c.finishOIDC)
 	c.public("GET /no-access", c.noAccessPage)
 	c.public("POST /logout", c.signOut)
-	c.public("/", func(v *visit) { v.fail(&client.Error{Status: http.StatusNotFound}) })
+	c.mux.HandleFunc("/", c.unmatched)
 
 	c.page(home, api.RoleViewer, dashboardPage)
 	c.page("/app/search", api.RoleViewer, jumpPage)
@@ -129,7 +128,7 @@ func (c *Console) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	if c.Settings.Production() {
 		header.Set("Strict-Transport-Security", "max-age=31536000")
 	}
-	c.handler.ServeHTTP(w, r)
+	c.outer.ServeHTTP(w, r)
 }
 
 // health is 200 whenever the console runs, since it has something to say without the API.

@@ -47,7 +47,12 @@ const (
 )
 
 func (c *Console) public(pattern string, handle func(*visit)) {
-	c.mux.HandleFunc(pattern, func(w http.ResponseWriter, r *http.Request) {
+	c.mux.HandleFunc(pattern, c.visited(handle))
+}
+
+// visited returns a handler that makes the visit and checks its form, if it has one.
+func (c *Console) visited(handle func(*visit)) http.HandlerFunc {
+	return func(w http.ResponseWriter, r *http.Request) {
 		patience := readPatience
 		if r.Method == http.MethodPost {
 			patience = writePatience
@@ -65,7 +70,7 @@ func (c *Console) public(pattern string, handle func(*visit)) {
 		if r.Method != http.MethodPost || v.readForm() {
 			handle(v)
 		}
-	})
+	}
 }
 
 // private asks the API for the role on every request, so that a change applies at once.

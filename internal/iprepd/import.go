@@ -8,7 +8,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"net/url"
 	"strconv"
 	"strings"
 	"time"
@@ -110,17 +109,11 @@ func (im *Importer) FromDump(ctx context.Context, dump io.Reader) error {
 }
 
 // FromRedis reads iprepd's Redis, a little at a time, and changes nothing there.
-// addr is "host:port" or a redis:// URL.
+// addr is "host:port", the path of a Unix socket, a redis:// URL, or empty for Redis's default.
 func (im *Importer) FromRedis(ctx context.Context, addr string) error {
-	if !strings.Contains(addr, "://") {
-		addr = "redis://" + addr
-	}
-	conn, err := redis.DialURLContext(ctx, addr, redis.DialConnectTimeout(redisTimeout), redis.DialReadTimeout(redisTimeout))
-	if cause := err; err != nil {
-		if _, quotesPassword := errors.AsType[*url.Error](err); quotesPassword {
-			cause = errors.New("it is not a URL; write special characters in the password as %XX")
-		}
-		return fmt.Errorf("connecting to Redis (redis.addr): %w", cause)
+	conn, err := dialRedis(ctx, addr)
+	if err != nil {
+		return fmt.Errorf("connecting to Redis (redis.addr): %w", err)
 	}
 	defer func() { _ = conn.Close() }()
 	for cursor := "0"; ; {

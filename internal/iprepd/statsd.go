@@ -5,7 +5,6 @@ import (
 	"log/slog"
 	"net"
 	"strconv"
-	"strings"
 	"time"
 )
 
@@ -52,39 +51,46 @@ func (s *statsd) send(name, value string) {
 	}
 }
 
+// run sends the lines until ctx ends. It connects again after a failure, since a
+// receiver that restarts makes a new socket.
 func (s *statsd) run(ctx context.Context, logger *slog.Logger) {
-	for s != nil && ctx.Err() == nil {
-		network, addr := "udp", s.addr
-		if path, isSocket := strings.CutPrefix(addr, "unix://"); isSocket {
-			network, addr = "unixgram", path
-		}
-		conn, err := new(net.Dialer).DialContext(ctx, network, addr)
+	if s == nil {
+		return
+	}
+	network, address := statsdEndpoint(s.addr)
+	warned := false
+	for ctx.Err() == nil {
+		conn, err := new(net.Dialer).DialContext(ctx, network, address)
 		if err == nil {
+			warned = false
 			s.forward(ctx, conn)
-			continue
+		} else if !warned {
+			warned = true
+			logger.Warn("cannot reach statsd; trying again each second", "error", err)
 		}
-		logger.Warn("cannot reach statsd; trying again in a minute", "error", err)
 		select {
-		case <-time.After(time.Minute):
+		case <-time.After(time.Second):
 		case <-ctx.Done():
 		}
 	}
 }
 
+// forward sends the lines until ctx ends or a write fails.
 func (s *statsd) forward(ctx context.Context, conn net.Conn) {
 	defer func() { _ = conn.Close() }()
 	var datagram []byte
+	var err error
 	flush := func() {
 		if len(datagram) > 0 {
 			_ = conn.SetWriteDeadline(time.Now().Add(time.Second))
-			_, _ = conn.Write(datagram)
+			_, err = conn.Write(datagram)
 			datagram = datagram[:0]
 		}
 	}
 	defer flush()
 	ticker := time.NewTicker(100 * time.Millisecond)
 	defer ticker.Stop()
-	for {
+	for err == nil {
 		select {
 		case line := <-s.lines:
 			if len(datagram)+len(line) > maxDatagram {

@@ -1,0 +1,32 @@
+package console
+
+import (
+	"net/http"
+	"strings"
+
+	"github.com/irdb-project/irdb/client"
+)
+
+// allowedMethods returns the methods that some route serves for a request's path.
+// Each router's pattern "/" takes what is left over, and does not count.
+func allowedMethods(r *http.Request, routers ...*http.ServeMux) (allowed []string) {
+	for _, method := range []string{http.MethodGet, http.MethodHead, http.MethodPost} {
+		for _, router := range routers {
+			if _, pattern := router.Handler(&http.Request{Method: method, URL: r.URL, Host: r.Host}); pattern != "/" {
+				allowed = append(allowed, method)
+				break
+			}
+		}
+	}
+	return allowed
+}
+
+// unmatched answers a request that no route serves.
+func (c *Console) unmatched(w http.ResponseWriter, r *http.Request) {
+	if allowed := allowedMethods(r, c.outer, c.mux); allowed != nil {
+		w.Header().Set("Allow", strings.Join(allowed, ", "))
+		http.Error(w, "This page does not take that method.", http.StatusMethodNotAllowed)
+		return
+	}
+	c.visited(func(v *visit) { v.fail(&client.Error{Status: http.StatusNotFound}) })(w, r)
+}
