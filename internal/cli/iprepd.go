@@ -46,9 +46,6 @@ func iprepdCommand() *cobra.Command {
 }
 
 func importEntries(cmd *cobra.Command, importer *iprepd.Importer, dump, redisAddr string) error {
-	if dump == "" && redisAddr == "" {
-		return usagef("the file has no redis.addr; add one, or use --dump")
-	}
 	if dump == "" {
 		return importer.FromRedis(cmd.Context(), redisAddr)
 	}
