@@ -12,6 +12,7 @@ import (
 
 	"github.com/irdb-project/irdb/api"
 	"github.com/irdb-project/irdb/internal/ipnet"
+	"github.com/irdb-project/irdb/internal/service"
 )
 
 func (h *Handler) blocklist(c *call) error {
@@ -28,10 +29,10 @@ func (h *Handler) blocklist(c *call) error {
 	header.Set("Cache-Control", "private, no-cache")
 	header.Set("Vary", "Accept-Encoding")
 	header.Set("Last-Modified", file.Modified.UTC().Format(http.TimeFormat))
+	// From the same clock as Last-Modified, which is the database's.
+	header.Set("Date", h.Now().UTC().Format(http.TimeFormat))
 	header.Set(api.CutHeader, strconv.Itoa(file.Cut))
-	// Only the very same time counts: a later one may be another replica's, or the client's own.
-	sameTime := c.r.Header.Get("If-None-Match") == "" && c.r.Header.Get("If-Modified-Since") == header.Get("Last-Modified")
-	if sameTime || matchesETag(c.r.Header.Values("If-None-Match"), file.ETag) {
+	if clientHas(c.r, file) {
 		c.begin(http.StatusNotModified)
 		return nil
 	}
@@ -83,6 +84,16 @@ func (h *Handler) changes(c *call) error {
 	writeLines("removed", slices.Values(found.Removed))
 	_, _ = out.WriteString("}\n")
 	return out.Flush()
+}
+
+// clientHas reports whether a conditional request names the present content of a list.
+func clientHas(r *http.Request, list service.List) bool {
+	if r.Header.Get("If-None-Match") != "" {
+		return matchesETag(r.Header.Values("If-None-Match"), list.ETag)
+	}
+	// Only the very same time counts: a later one may be another replica's, or the client's own.
+	since, err := http.ParseTime(r.Header.Get("If-Modified-Since"))
+	return err == nil && list.ModifiedIsUnique && since.Equal(list.Modified)
 }
 
 // matchesETag compares weakly, since a proxy that repacks an answer weakens its tag.

@@ -35,38 +35,13 @@ type cachedList struct {
 type listCache struct {
 	sync.Mutex
 	lists map[listKey]*cachedList
-	// pulled is by consumer, since one may move to another policy. The policy in its keys is 0.
-	pulled map[pullKey]pulled
-}
-
-type pullKey struct {
-	consumer int64
-	listKey
-}
-
-type pulled struct {
-	etag     string
-	modified time.Time
-}
-
-// modified returns a whole second that moves on whenever what a consumer pulls has changed.
-func (c *listCache) modified(key pullKey, etag string, now time.Time) time.Time {
-	c.Lock()
-	defer c.Unlock()
-	key.policy = 0
-	last := c.pulled[key]
-	if last.etag != etag {
-		last = pulled{etag, time.Unix(max(now.Unix(), last.modified.Unix()+1), 0)}
-		c.pulled[key] = last
-	}
-	return last.modified
 }
 
 func (c *listCache) slot(catalog *engine.Catalog, key listKey) *cachedList {
 	c.Lock()
 	defer c.Unlock()
 	if c.lists == nil {
-		c.lists, c.pulled = map[listKey]*cachedList{}, map[pullKey]pulled{}
+		c.lists = map[listKey]*cachedList{}
 	}
 	if c.lists[key] == nil {
 		maps.DeleteFunc(c.lists, func(key listKey, _ *cachedList) bool { return catalog.Policies.ByID(key.policy) == nil })
@@ -78,7 +53,10 @@ func (c *listCache) slot(catalog *engine.Catalog, key listKey) *cachedList {
 // List is a written list, as one consumer gets it.
 type List struct {
 	*listformat.File
+	// Modified is not in the future.
 	Modified time.Time
+	// ModifiedIsUnique says that the consumer never gets other content with this date.
+	ModifiedIsUnique bool
 }
 
 // Blocklist returns the list of a consumer's policy. It includes every write
@@ -102,7 +80,9 @@ func (s *Service) Blocklist(caller Caller, options api.BlocklistOptions) (List, 
 	if err != nil {
 		return List{}, err
 	}
-	return List{file, s.lists.modified(pullKey{caller.Token.ConsumerID, key}, file.ETag, s.engine.Now())}, nil
+	key.policy = 0
+	modified, unique := s.dates.dateOf(pullKey{caller.Token.ConsumerID, key}, file.ETag, s.engine.Now())
+	return List{File: file, Modified: modified, ModifiedIsUnique: unique}, nil
 }
 
 func (s *Service) list(view *engine.View, policy *engine.Policy, key listKey) (*listformat.File, error) {

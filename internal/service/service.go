@@ -53,6 +53,7 @@ type Service struct {
 	serviceHash string
 	usage       usage
 	lists       listCache
+	dates       *listDates
 	sent        sentLists
 	draining    chan struct{}
 }
@@ -69,6 +70,7 @@ func New(db *store.Store, eng *engine.Engine, opts Options) *Service {
 	s.ManualBlocks = s.overrides("manual_block", store.ManualBlocks, store.KindManualBlock)
 	s.Allowlist = s.overrides("allowlist", store.Allowlist, store.KindAllowlist)
 	s.Feeds = s.feeds()
+	s.dates = newListDates(db)
 	return s
 }
 
