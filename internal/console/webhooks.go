@@ -16,8 +16,9 @@ var webhooks = &screen[api.Paging, api.WebhookInput, api.Webhook]{
 	rows: plainRows(func(w api.Webhook) []cell {
 		status := activeCell(w.Active)
 		if w.Active && w.LastError != "" {
-			status = cell{Pill: "failing", Note: w.LastError}
+			status = cell{Pill: "failing"}
 		}
+		status.Note = w.LastError
 		return []cell{text(w.Name), {Text: w.URL, Mono: true, Wrap: true}, when(w.LastSuccessAt, "never"), numeric(number(w.Dropped)), status}
 	}),
 	fields: func(_ *visit, item *api.Webhook) []field {

@@ -28,10 +28,12 @@ type Collection[Row, In, Out any] struct {
 	// merge writes in over row, and notes what is wrong with the result.
 	merge func(b *engine.Batch, row *Row, in In, p *problems)
 	show  func(view *engine.View, row Row) Out
-	// redact, if set, takes out of an object what a viewer must not see.
+	// redact, if set, takes out of an object what the audit log must not keep.
 	redact func(*Out)
 	// inUse, if set, may refuse a deletion.
 	inUse func(view *engine.View, row Row) error
+	// updating, if set, makes the changes that go with a row's.
+	updating func(change engine.Change, before, after Row) error
 	// deleting, if set, removes what belongs to a row.
 	deleting func(tx *store.Tx, row Row) error
 	// retire, if set, changes a row in place of deleting it, and names the action.
@@ -144,13 +146,18 @@ func (c *Collection[Row, In, Out]) Update(ctx context.Context, caller Caller, id
 			return err
 		}
 		var p problems
-		before := c.redacted(change.View, row)
+		original, before := row, c.redacted(change.View, row)
 		c.merge(change.Batch, &row, in, &p)
 		if err := p.err(); err != nil {
 			return err
 		}
 		if err := c.table.Update(change.Tx, row); err != nil {
 			return err
+		}
+		if c.updating != nil {
+			if err := c.updating(change, original, row); err != nil {
+				return err
+			}
 		}
 		out = c.show(change.View, row)
 		return record(c, change, caller, "updated", row, difference[Out]{before, c.redacted(change.View, row), sentFields(in)})

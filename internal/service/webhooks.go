@@ -52,6 +52,13 @@ func (s *Service) webhooks() *Collection[store.Webhook, api.WebhookInput, api.We
 				LastError: row.LastError, Dropped: row.Dropped, CreatedAt: shown(row.CreatedAt),
 			}
 		},
+		// The next retry may be a day away, and whoever saves a failing webhook has probably mended it.
+		updating: func(change engine.Change, _, row store.Webhook) error {
+			if row.LastError == "" {
+				return nil
+			}
+			return change.Tx.ScheduleDeliveries(row.ID, change.Now)
+		},
 		redact: func(webhook *api.Webhook) { webhook.URL, webhook.LastError = outbound.Origin(webhook.URL), "" },
 	}
 }

@@ -2,6 +2,7 @@ package store
 
 import (
 	"errors"
+	"strconv"
 	"time"
 )
 
@@ -60,13 +61,36 @@ func (tx *Tx) OldestDeliveries(webhook int64, limit int) ([]Delivery, error) {
 	return Deliveries.list(tx, "WHERE webhook_id = ? ORDER BY id LIMIT ?", webhook, limit)
 }
 
-// DropDeliveries deletes those of a webhook that were made before a time or are
-// not among its newest keep, and returns their number.
+// ScheduleDeliveries sets when the head of a webhook's queue is due, and so when the queue moves on.
+func (tx *Tx) ScheduleDeliveries(webhook int64, due time.Time) error {
+	head, err := tx.OldestDeliveries(webhook, 1)
+	if err != nil || len(head) == 0 {
+		return err
+	}
+	head[0].DueAt = due
+	return Deliveries.Update(tx, head[0])
+}
+
+func throttleMark(webhook int64) string { return "webhook_throttled_" + strconv.FormatInt(webhook, 10) }
+
+// ThrottleWebhook notes for all processes until when a webhook's receiver needs fewer requests.
+func (tx *Tx) ThrottleWebhook(webhook int64, until time.Time) error {
+	return setJSONMark(tx, throttleMark(webhook), until)
+}
+
+// WebhookThrottledUntil returns the zero time for a webhook that was never throttled.
+func (tx *Tx) WebhookThrottledUntil(webhook int64) (time.Time, error) {
+	return jsonMark[time.Time](tx, throttleMark(webhook))
+}
+
+// DropDeliveries deletes those of a webhook that were made before a time or are not
+// among its newest keep, and returns their number. It spares one that is being retried.
 func (tx *Tx) DropDeliveries(webhook int64, before time.Time, keep int) (int64, error) {
 	var lastExcess int64
 	err := tx.queryRow("SELECT id FROM webhook_deliveries WHERE webhook_id = ? ORDER BY id DESC LIMIT 1 OFFSET ?", []any{webhook, keep}, &lastExcess)
 	if err != nil && !errors.Is(err, ErrNotFound) {
 		return 0, err
 	}
-	return tx.execCounting("DELETE FROM webhook_deliveries WHERE webhook_id = ? AND (id <= ? OR created_at < ?)", webhook, lastExcess, before.UnixMilli())
+	return tx.execCounting("DELETE FROM webhook_deliveries WHERE webhook_id = ? AND attempts = 0 AND (id <= ? OR created_at < ?)",
+		webhook, lastExcess, before.UnixMilli())
 }

@@ -20,13 +20,12 @@ const (
 	// A turn starts no request after turnLength, so it ends well within its lease.
 	turnSize       = 100
 	turnLength     = 5 * time.Second
-	requestTimeout = 10 * time.Second
+	requestTimeout = 15 * time.Second
 	lease          = 30 * time.Second
 
-	maxAttempts = 8
-	maxBackoff  = 10 * time.Minute
-	maxQueued   = 10_000
-	maxAge      = 24 * time.Hour
+	// These limit the deliveries that wait behind the head of a queue.
+	maxQueued = 100_000
+	maxAge    = 30 * 24 * time.Hour
 )
 
 // Dispatcher sends the deliveries that are due.
@@ -69,24 +68,38 @@ func (d *Dispatcher) Run(ctx context.Context) {
 	}
 }
 
+// turn is one process's go at a webhook's queue.
+type turn struct {
+	hook    store.Webhook
+	claimed []store.Delivery
+	// throttled says that the receiver was overloaded a short while ago.
+	throttled bool
+	// sent counts the claimed deliveries that were accepted. If failure is not nil, the next one failed.
+	sent    int
+	failure error
+}
+
 // Drain sends a webhook's deliveries until none is due.
 func (d *Dispatcher) Drain(ctx context.Context, id int64) error {
 	for {
-		hook, claimed, err := d.claim(ctx, id)
+		t, err := d.claim(ctx, id)
 		if errors.Is(err, store.ErrNotFound) {
 			return nil
 		}
-		if err != nil || len(claimed) == 0 {
+		if err != nil || len(t.claimed) == 0 {
 			return err
 		}
-		sent, started := 0, time.Now()
-		var failure error
-		for sent < len(claimed) && failure == nil && time.Since(started) < turnLength {
-			if failure = d.send(ctx, hook, claimed[sent]); failure == nil {
-				sent++
+		for started := time.Now(); t.sent < len(t.claimed) && t.failure == nil && time.Since(started) < turnLength; {
+			t.failure = d.send(ctx, t.hook, t.claimed[t.sent])
+			if t.failure == nil {
+				t.sent++
 			}
 		}
-		if err := d.settle(context.WithoutCancel(ctx), id, claimed, sent, failure); err != nil {
+		// A shutdown is not the receiver's fault, and must not use up an attempt.
+		if ctx.Err() != nil && refusalIn(t.failure).status == 0 {
+			t.failure = nil
+		}
+		if err := d.settle(context.WithoutCancel(ctx), t); err != nil {
 			return err
 		}
 	}
@@ -94,83 +107,50 @@ func (d *Dispatcher) Drain(ctx context.Context, id int64) error {
 
 // claim takes the head of the queue, if it is due. While the head's lease lasts,
 // no other process takes any of the queue.
-func (d *Dispatcher) claim(ctx context.Context, id int64) (hook store.Webhook, claimed []store.Delivery, err error) {
+func (d *Dispatcher) claim(ctx context.Context, id int64) (t turn, err error) {
 	look := func(tx *store.Tx) (err error) {
-		if hook, err = store.Webhooks.Get(tx, id); err != nil {
+		if t.hook, err = store.Webhooks.Get(tx, id); err != nil {
 			return err
 		}
-		claimed, err = tx.OldestDeliveries(id, 1)
-		if !hook.Active || len(claimed) > 0 && claimed[0].DueAt.After(d.engine.Now()) {
-			claimed = nil
+		t.claimed, err = tx.OldestDeliveries(id, 1)
+		if !t.hook.Active || len(t.claimed) > 0 && t.claimed[0].DueAt.After(d.engine.Now()) {
+			t.claimed = nil
 		}
 		return err
 	}
 	// Reading first keeps an idle queue from taking the write lock.
-	if err := d.store.Read(ctx, look); err != nil || len(claimed) == 0 {
-		return hook, nil, err
+	if err := d.store.Read(ctx, look); err != nil || len(t.claimed) == 0 {
+		return turn{}, err
 	}
 	err = d.store.Write(ctx, func(tx *store.Tx) error {
-		if err := look(tx); err != nil || len(claimed) == 0 {
+		if err := look(tx); err != nil || len(t.claimed) == 0 {
 			return err
 		}
-		dropped, err := tx.DropDeliveries(id, d.engine.Now().Add(-maxAge), maxQueued)
-		if hook.Dropped += dropped; err == nil && dropped > 0 {
-			err = store.Webhooks.Update(tx, hook)
+		if err := d.dropExcess(tx, t.hook); err != nil {
+			return err
 		}
+		throttledUntil, err := tx.WebhookThrottledUntil(id)
 		if err != nil {
 			return err
 		}
-		if claimed, err = tx.OldestDeliveries(id, turnSize); err != nil || len(claimed) == 0 {
+		size := turnSize
+		t.throttled = d.engine.Now().Before(throttledUntil)
+		if t.throttled {
+			size = 1
+		}
+		if t.claimed, err = tx.OldestDeliveries(id, size); err != nil {
 			return err
 		}
-		claimed[0].DueAt = d.engine.Now().Add(lease)
-		return store.Deliveries.Update(tx, claimed[0])
+		return tx.ScheduleDeliveries(id, d.engine.Now().Add(lease))
 	})
-	return hook, claimed, err
+	return t, err
 }
 
-// settle records a turn in which the first sent deliveries were accepted, and
-// the next one failed if failure is not nil.
-func (d *Dispatcher) settle(ctx context.Context, id int64, claimed []store.Delivery, sent int, failure error) error {
-	return d.store.Write(ctx, func(tx *store.Tx) error {
-		hook, err := store.Webhooks.Get(tx, id)
-		if errors.Is(err, store.ErrNotFound) {
-			return nil
-		} else if err != nil {
-			return err
-		}
-		done := claimed[:sent]
-		if hook.LastError = ""; sent > 0 {
-			hook.LastSuccessAt = d.engine.Now()
-		}
-		if failure != nil {
-			hook.LastError = store.Printable(failure.Error())
-			// Not the cause, which may quote an answer that echoes the URL's key.
-			d.logger.Warn("a webhook failed. Its last_error says why", "webhook", hook.Name)
-			failed := claimed[sent]
-			failed.Attempts++
-			failed.DueAt = d.engine.Now().Add(backoff(failed.Attempts))
-			if err := store.Deliveries.Update(tx, failed); err != nil {
-				return err
-			}
-			if failed.Attempts >= maxAttempts {
-				done, hook.Dropped = claimed[:sent+1], hook.Dropped+1
-			}
-		}
-		for _, delivery := range done {
-			if err := store.Deliveries.Delete(tx, delivery.ID); err != nil {
-				return err
-			}
-		}
-		return store.Webhooks.Update(tx, hook)
-	})
-}
-
-// backoff is 1, 3, 9, … seconds.
-func backoff(attempts int64) time.Duration {
-	wait := time.Second
-	for range attempts - 1 {
-		wait = min(3*wait, maxBackoff)
+func (d *Dispatcher) dropExcess(tx *store.Tx, hook store.Webhook) error {
+	dropped, err := tx.DropDeliveries(hook.ID, d.engine.Now().Add(-maxAge), maxQueued)
+	if err != nil || dropped == 0 {
+		return err
 	}
-	return wait
+	hook.Dropped += dropped
+	return store.Webhooks.Update(tx, hook)
 }

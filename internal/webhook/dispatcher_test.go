@@ -26,9 +26,10 @@ type fixture struct {
 	t    *testing.T
 	hook api.Webhook
 
-	mu       sync.Mutex
-	received []string
-	answer   func() int
+	mu         sync.Mutex
+	received   []string
+	answer     func() int
+	retryAfter string
 }
 
 func newFixture(t *testing.T) *fixture {
@@ -45,6 +46,7 @@ func newFixture(t *testing.T) *fixture {
 		f.mu.Lock()
 		f.received = append(f.received, fmt.Sprintf("%s %s>%s %d %s", strings.TrimPrefix(e.Type, "threat."), e.PreviousStatus[:1], e.Status[:1], e.Score, e.Cause))
 		f.mu.Unlock()
+		w.Header().Set("Retry-After", f.retryAfter)
 		w.WriteHeader(f.answer())
 	}))
 	t.Cleanup(receiver.Close)
@@ -103,25 +105,6 @@ func TestNoEventIsLostOrFalse(t *testing.T) {
 	f.expect("status_changed N>S 11 operator, status_changed S>N 10 incident")
 }
 
-func TestRetriesAreBounded(t *testing.T) {
-	f := newFixture(t)
-	f.answer = func() int { return 500 }
-	f.alert("192.0.2.1")
-	for range 8 {
-		f.expect("block_started N>N 8 incident")
-		f.expect("")
-		f.Advance(10 * time.Minute)
-	}
-	f.expect("")
-	if got := must(f.Admin.Webhooks().Get(t.Context(), f.hook.ID)); got.Dropped != 1 || !strings.Contains(got.LastError, "500") {
-		t.Fatalf("%+v", got)
-	}
-	must(f.Admin.Webhooks().Update(t.Context(), f.hook.ID, api.WebhookInput{Name: new("renamed")}))
-	if audit := f.Do("GET /api/v1/admin/audit-log", f.AdminToken, "").Body; strings.Contains(audit, "answered") {
-		t.Error("the audit log holds the last error, which may quote the URL")
-	}
-}
-
 func TestSlowReceiverHoldsUpNeitherIngestNorAnotherProcess(t *testing.T) {
 	f := newFixture(t)
 	other := f.Replica()
@@ -139,7 +122,9 @@ func TestSlowReceiverHoldsUpNeitherIngestNorAnotherProcess(t *testing.T) {
 func TestOnDatabaseServers(t *testing.T) {
 	servertest.OnEachServer(t, func(t *testing.T, _ *servertest.Database) {
 		t.Run("events", TestEvents)
-		t.Run("retries", TestRetriesAreBounded)
+		t.Run("retries", TestEachEventGetsTheWholeSchedule)
+		t.Run("limits", TestQueueLimitsSpareTheEventBeingRetried)
+		t.Run("gone", TestGoneDisablesTheWebhook)
 		t.Run("one process", TestSlowReceiverHoldsUpNeitherIngestNorAnotherProcess)
 	})
 }

@@ -36,20 +36,33 @@ func (d *Dispatcher) send(ctx context.Context, hook store.Webhook, delivery stor
 	defer func() { _ = response.Body.Close() }()
 	_, _ = io.CopyN(io.Discard, response.Body, 4096)
 	if response.StatusCode/100 != 2 {
-		return fmt.Errorf("the receiver answered %d", response.StatusCode)
+		return refusal{status: response.StatusCode, retryAfter: parseRetryAfter(response.Header.Get("Retry-After"), d.engine.Now())}
 	}
 	return nil
 }
 
-// sign follows the Standard Webhooks specification.
+// sign returns the value of Webhook-Signature, as the Standard Webhooks specification defines it.
 func sign(secret, id, timestamp, payload string) string {
-	key := []byte(secret)
+	var signatures []string
+	for _, key := range signingKeys(secret) {
+		mac := hmac.New(sha256.New, key)
+		mac.Write([]byte(id + "." + timestamp + "." + payload))
+		signatures = append(signatures, "v1,"+base64.StdEncoding.EncodeToString(mac.Sum(nil)))
+	}
+	return strings.Join(signatures, " ")
+}
+
+// signingKeys returns the keys that a receiver may take a secret for. Without its
+// mark, a secret is the key as it is. But the specification's libraries decode every
+// secret, so one that is valid base64 gives a second key.
+func signingKeys(secret string) [][]byte {
 	if encoded, marked := strings.CutPrefix(secret, service.WebhookSecretMark); marked {
 		if decoded, err := base64.RawStdEncoding.DecodeString(strings.TrimRight(encoded, "=")); err == nil {
-			key = decoded
+			return [][]byte{decoded}
 		}
 	}
-	mac := hmac.New(sha256.New, key)
-	mac.Write([]byte(id + "." + timestamp + "." + payload))
-	return "v1," + base64.StdEncoding.EncodeToString(mac.Sum(nil))
+	if decoded, err := base64.StdEncoding.DecodeString(secret); err == nil && len(decoded) > 0 {
+		return [][]byte{[]byte(secret), decoded}
+	}
+	return [][]byte{[]byte(secret)}
 }

@@ -1,6 +1,10 @@
 package webhook
 
-import "testing"
+import (
+	"net/http"
+	"testing"
+	"time"
+)
 
 // The example that Standard Webhooks' libraries test against.
 func TestSignature(t *testing.T) {
@@ -11,7 +15,40 @@ func TestSignature(t *testing.T) {
 }
 
 func TestASecretNeedsNoPadding(t *testing.T) {
-	if sign("whsec_a2V5cw", "", "", "") != sign("keys", "", "", "") || sign("whsec_a2V5cw==", "", "", "") != sign("keys", "", "", "") {
+	if want := sign("key!", "", "", ""); sign("whsec_a2V5IQ", "", "", "") != want || sign("whsec_a2V5IQ==", "", "", "") != want {
 		t.Fatal("the key is not the decoded secret")
 	}
+}
+
+func TestRetryDelaysVary(t *testing.T) {
+	seen := map[time.Duration]bool{}
+	for range 20 {
+		seen[retryDelay(2)] = true
+	}
+	if len(seen) < 2 {
+		t.Fatalf("the delay is always %v", seen)
+	}
+}
+
+var noon = time.Date(2030, 6, 1, 12, 0, 0, 0, time.UTC)
+
+func TestParseRetryAfter(t *testing.T) {
+	for value, want := range map[string]time.Duration{
+		"": 0, "soon": 0, "-5": 0, "120": 2 * time.Minute, "99999999999999999999": maxRetryAfter,
+		noon.Add(time.Hour).Format(http.TimeFormat): time.Hour, noon.Add(-time.Hour).Format(http.TimeFormat): 0,
+	} {
+		if got := parseRetryAfter(value, noon); got != want {
+			t.Errorf("%q gives %v, want %v", value, got, want)
+		}
+	}
+}
+
+func FuzzRetryAfterIsBounded(f *testing.F) {
+	f.Add("9223372036854775807")
+	f.Add("Fri, 31 Dec 9999 23:59:59 GMT")
+	f.Fuzz(func(t *testing.T, value string) {
+		if got := parseRetryAfter(value, noon); got < 0 || got > maxRetryAfter {
+			t.Errorf("%q gives %v", value, got)
+		}
+	})
 }
