@@ -1,15 +1,10 @@
 package store
 
 import (
-	"context"
 	"database/sql"
-	"errors"
-	"fmt"
-	"net/url"
 	"strconv"
 	"strings"
 	"sync"
-	"time"
 
 	"github.com/pressly/goose/v3"
 )
@@ -21,17 +16,23 @@ type dialect struct {
 	goose goose.Dialect
 	// remote says that the database is a server, which can hang and has a clock of its own.
 	remote bool
+	// galera says that a lock holds on one node only. Of two transactions on
+	// different nodes that change one row, the second to commit is refused.
+	galera bool
 
-	snapshot                      sql.IsolationLevel
-	writerSetup, begin, forUpdate string
+	snapshot sql.IsolationLevel
+	// writerSetup runs once on a writer's connection, and readSetup at the start of each read.
+	writerSetup, readSetup string
+	begin, forUpdate       string
 	// clock selects the time in Unix milliseconds.
 	clock string
-	// lockMigrations waits until no other session migrates, and selects 1. The lock ends with the session.
-	lockMigrations string
 	// An INSERT takes up to 2^insertBits rows.
 	insertBits int
+	// driverPrepares says that the driver decides which statements to prepare, and we must not.
+	driverPrepares bool
 
-	isDeadlock func(error) bool
+	// diagnose recognizes the errors of this database's driver.
+	diagnose func(error) diagnosis
 	// refusedCommit reports whether a failed commit certainly had no effect.
 	refusedCommit func(error) bool
 
@@ -55,61 +56,4 @@ func (d *dialect) rebind(query string) string {
 	rebound := strings.Join(parts, "")
 	d.rebound.Store(query, rebound)
 	return rebound
-}
-
-const (
-	connectTimeout = 2 * time.Second
-	// connectionLife lets connections drift to a new primary in time.
-	connectionLife = 5 * time.Minute
-)
-
-// errBadURL quotes nothing, since the URL holds a password.
-var errBadURL = errors.New("DB_URL cannot be read; write special characters in the password as %XX, and check the parameters")
-
-func openServer(ctx context.Context, rawURL string) (*Store, error) {
-	d, connect := postgres, connectPostgres
-	if strings.HasPrefix(rawURL, "mysql://") {
-		d, connect = mysqlDialect, connectMySQL
-	}
-	// After a slash in the password, its end would pass for the database's name, which errors quote.
-	if parsed, err := url.Parse(rawURL); err == nil && parsed.User == nil && strings.Contains(parsed.EscapedPath(), "@") {
-		return nil, errBadURL
-	}
-	connector, err := connect(rawURL)
-	if err != nil {
-		return nil, err
-	}
-	s := newStore(d, sql.OpenDB(connector), sql.OpenDB(connector))
-	s.readers.SetConnMaxLifetime(connectionLife)
-	s.own.SetConnMaxLifetime(connectionLife)
-	if err := s.migrateAlone(ctx); err != nil {
-		return nil, errors.Join(fmt.Errorf("opening %s: %w", redacted(rawURL), err), s.Close())
-	}
-	return s, nil
-}
-
-// migrateAlone lets processes start together on an empty database.
-func (s *Store) migrateAlone(ctx context.Context) error {
-	conn, err := s.own.Conn(ctx)
-	if err != nil {
-		return err
-	}
-	defer (&session{conn: conn}).discard()
-	var locked int
-	if err := conn.QueryRowContext(ctx, s.dialect.lockMigrations).Scan(&locked); err != nil {
-		return err
-	} else if locked != 1 {
-		return errors.New("another process has been migrating it for too long")
-	}
-	return migrate(ctx, s.dialect, s.own)
-}
-
-// redacted returns the hosts and the name in a database's URL.
-func redacted(rawURL string) string {
-	scheme, rest, _ := strings.Cut(rawURL, "://")
-	rest, _, _ = strings.Cut(rest, "?")
-	if _, err := url.PathUnescape(rest); err != nil || strings.Count(rawURL, "@") != strings.Count(rest, "@") {
-		return "the database"
-	}
-	return scheme + "://" + rest[strings.LastIndexByte(rest, '@')+1:]
 }

@@ -5,6 +5,7 @@ import (
 	"database/sql"
 	"errors"
 	"fmt"
+	"log/slog"
 	"net/url"
 	"os"
 	"path/filepath"
@@ -27,7 +28,7 @@ const (
 var sqliteDialect = &dialect{
 	name: "sqlite", goose: goose.DialectSQLite3, insertBits: 6,
 	writerSetup: "PRAGMA synchronous = FULL", begin: "BEGIN IMMEDIATE",
-	isDeadlock: func(error) bool { return false },
+	diagnose: diagnoseSQLite,
 	refusedCommit: func(err error) bool {
 		// Only after a failed sync can the commit record be in the WAL.
 		refusal, found := errors.AsType[*sqlite.Error](err)
@@ -38,7 +39,7 @@ var sqliteDialect = &dialect{
 // DatabasePath returns where the database of a data directory is.
 func DatabasePath(dataDir string) string { return filepath.Join(dataDir, databaseFile) }
 
-func openSQLite(ctx context.Context, dataDir string) (*Store, error) {
+func openSQLite(ctx context.Context, dataDir string, logger *slog.Logger) (*Store, error) {
 	if err := os.MkdirAll(dataDir, 0o700); err != nil {
 		return nil, fmt.Errorf("creating the data directory (DATA_DIR): %w", err)
 	}
@@ -50,7 +51,7 @@ func openSQLite(ctx context.Context, dataDir string) (*Store, error) {
 		return nil, fmt.Errorf("a restore is running in %s; try again when it has finished", dataDir)
 	}
 	migrating := flock.New(filepath.Join(dataDir, migrateLock))
-	if err := migrating.Lock(); err != nil {
+	if err := lockForMigration(ctx, migrating, logger); err != nil {
 		return nil, errors.Join(err, use.Close())
 	}
 	defer func() { _ = migrating.Close() }()
@@ -72,7 +73,7 @@ func openFile(ctx context.Context, path string) (*Store, error) {
 		return nil, err
 	}
 	if err := migrate(ctx, sqliteDialect, writers); err != nil {
-		return nil, errors.Join(fmt.Errorf("opening %s: %w", path, err), writers.Close())
+		return nil, errors.Join(fmt.Errorf("opening %s: %w", path, sqliteDialect.explainInFull(err)), writers.Close())
 	}
 	readers, err := connectSQLite(path)
 	if err != nil {

@@ -3,6 +3,7 @@
 package store
 
 import (
+	"cmp"
 	"context"
 	"database/sql"
 	"errors"
@@ -56,10 +57,11 @@ type Store struct {
 
 // Open opens the database, creating and migrating its tables as needed.
 func Open(ctx context.Context, opts Options) (s *Store, err error) {
+	opts.Logger = cmp.Or(opts.Logger, slog.New(slog.DiscardHandler))
 	if opts.URL == "" {
-		s, err = openSQLite(ctx, opts.DataDir)
+		s, err = openSQLite(ctx, opts.DataDir, opts.Logger)
 	} else {
-		s, err = openServer(ctx, opts.URL)
+		s, err = openServer(ctx, opts.URL, opts.Logger)
 	}
 	if err == nil {
 		s.watch(opts)
@@ -110,10 +112,15 @@ func (s *Store) read(ctx context.Context, pool *sql.DB, fn func(*Tx) error) erro
 	}
 	defer func() { _ = sqlTx.Rollback() }()
 	tx := &Tx{ctx: ctx, conn: sqlTx, dialect: s.dialect, unbounded: pool == s.readers}
-	if err := tx.readHead(""); err != nil {
-		return err
+	if s.dialect.readSetup != "" {
+		if err := tx.exec(s.dialect.readSetup); err != nil {
+			return err
+		}
 	}
-	return fn(tx)
+	if err := tx.readHead(""); err != nil {
+		return s.dialect.explain(err)
+	}
+	return s.dialect.explain(fn(tx))
 }
 
 // Head returns the end of the log, in one round trip.

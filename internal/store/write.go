@@ -2,8 +2,6 @@ package store
 
 import (
 	"context"
-	"database/sql"
-	"database/sql/driver"
 	"errors"
 	"fmt"
 	"time"
@@ -14,83 +12,168 @@ const (
 	stepTimeout = 4 * time.Second
 	// statementTimeout bounds the other statements of the writer and the follower.
 	statementTimeout = 30 * time.Second
+	// writeLockWait is how long a server lets the writer wait for a lock at a time. It is
+	// below stepTimeout, so that a lock is told apart from a server that is silent.
+	writeLockWait = 2 * time.Second
+	// readLockWait is the same for a read, which is not tried again.
+	readLockWait = 10 * time.Second
+	// writePatience is how long after its first failure a write is tried again.
+	writePatience = 6 * time.Second
 	// A server ends a writing session that has been silent for abandonAfter, which
 	// frees the lock of a process that froze. We renew ours well before that.
 	abandonAfter = 10 * time.Second
 	renewAfter   = abandonAfter / 2
-	writeTries   = 3
 )
 
 // Write runs fn while no other process writes, and commits unless fn fails.
 // When it returns nil the change is on disk. Once fn has started, ending ctx
-// does not interrupt it. After a deadlock, fn runs again.
-func (s *Store) Write(ctx context.Context, fn func(*Tx) error) (err error) {
+// does not interrupt it.
+//
+// After a conflict, fn runs again on a newer state. It must therefore set all
+// its results afresh, and change nothing that it takes as input.
+func (s *Store) Write(ctx context.Context, fn func(*Tx) error) error {
 	if !s.Reachable() {
 		return unavailable(errUnreachable)
 	}
-	var open *session
+	w := write{store: s, fn: fn}
 	select {
-	case open = <-s.writer:
+	case w.session = <-s.writer:
 	case <-ctx.Done():
 		return unavailable(ctx.Err())
 	}
-	defer func() { s.writer <- open }()
+	defer func() { s.writer <- w.session }()
 	ctx = context.WithoutCancel(ctx)
 	if s.dialect.remote {
 		var cancel context.CancelFunc
 		ctx, cancel = s.health.whileUp(ctx)
 		defer cancel()
 	}
-	for range writeTries {
-		if open != nil && s.dialect.remote && time.Since(open.lastUsed) > renewAfter {
-			open.discard()
-			open = nil
-		}
-		reused, started := open != nil, false
-		if !reused {
-			open, err = s.newSession(ctx)
-		}
-		if open != nil {
-			open, err = s.transact(ctx, open, func(tx *Tx) error {
-				started = true
-				return fn(tx)
-			})
-		}
-		stale := reused && !started && !errors.Is(err, context.DeadlineExceeded) && s.dialect.remote
-		if err == nil || !stale && !s.dialect.isDeadlock(err) {
-			break
-		}
-	}
+	err := s.dialect.explain(w.run(ctx))
 	if err == nil || errors.Is(err, ErrUnavailable) {
 		s.health.writeFailed.Store(err != nil)
 	}
 	return err
 }
 
-// transact returns the session if it is fit for another transaction.
-func (s *Store) transact(ctx context.Context, open *session, fn func(*Tx) error) (*session, error) {
-	tx := &Tx{ctx: ctx, conn: open, dialect: s.dialect}
-	err := tx.within(stepTimeout, func() error {
-		if err := tx.exec(s.dialect.begin); err != nil {
+// write is one call of [Store.Write], over all its tries.
+type write struct {
+	store *Store
+	fn    func(*Tx) error
+	// session is nil while there is no connection.
+	session *session
+	// started says that the latest try got as far as fn.
+	started bool
+	// turn is the lease that has other nodes of a Galera cluster hold back, if we have it.
+	turn *lease
+}
+
+func (w *write) run(ctx context.Context) error {
+	d := w.store.dialect
+	if w.session != nil && d.remote && time.Since(w.session.lastUsed) > renewAfter {
+		w.disconnect()
+	}
+	defer func() { w.turn.release(ctx) }()
+	var giveUpAt time.Time
+	pauses := backoff{next: 2 * time.Millisecond, longest: 50 * time.Millisecond}
+	for tries := 1; ; tries++ {
+		reused := w.session != nil
+		err := w.try(ctx)
+		if !errors.Is(err, ErrUnavailable) || errors.Is(err, ErrOutcomeUnknown) {
 			return err
 		}
-		return tx.readHead(s.dialect.forUpdate)
-	})
-	if err == nil {
-		err = fn(tx)
-	}
-	if err == nil {
-		if err = tx.within(stepTimeout, func() error { return tx.exec("COMMIT") }); err != nil && !s.dialect.refusedCommit(err) {
-			err = fmt.Errorf("%w: %w", ErrOutcomeUnknown, err)
+		if tries == 1 {
+			giveUpAt = time.Now().Add(writePatience)
+		}
+		switch failure := d.diagnose(err); {
+		case time.Now().After(giveUpAt):
+			return err
+		case failure.transient():
+			if d.galera && failure.kind == conflict && w.takeTurn(ctx) {
+				continue
+			}
+			if pauses.sleep(ctx) != nil {
+				return err
+			}
+		case failure.kind == readOnly && tries == 1:
+			// After a failover, only a new connection leads to the new primary.
+			w.store.renewConnections()
+		case d.remote && reused && !w.started && !errors.Is(err, context.DeadlineExceeded):
+			// The connection died while it was idle.
+		default:
+			return err
 		}
 	}
-	// Closing the connection rolls back too, and the next one may find a new primary.
-	if err != nil && (errors.Is(err, ErrUnavailable) || tx.within(stepTimeout, func() error { return tx.exec("ROLLBACK") }) != nil) {
-		open.discard()
-		return nil, err
+}
+
+// try runs one transaction. It leaves a session only if that is fit for another.
+func (w *write) try(ctx context.Context) (err error) {
+	w.started = false
+	if w.session == nil {
+		if w.session, err = w.store.newSession(ctx); err != nil {
+			return err
+		}
 	}
-	open.lastUsed = time.Now()
-	return open, err
+	tx := &Tx{ctx: ctx, conn: w.session, dialect: w.store.dialect}
+	err = tx.within(stepTimeout, func() error { return w.begin(tx) })
+	if err == nil {
+		w.started = true
+		err = w.fn(tx)
+	}
+	if err == nil {
+		err = w.commit(tx)
+	}
+	if err != nil && !w.rollBack(tx, err) {
+		// Closing the connection rolls back too, and the next one may find a new primary.
+		w.disconnect()
+		return err
+	}
+	w.session.lastUsed = time.Now()
+	return err
+}
+
+// begin returns with the head's lock.
+func (w *write) begin(tx *Tx) error {
+	if err := tx.exec(tx.dialect.begin); err != nil {
+		return err
+	}
+	if err := tx.readHead(tx.dialect.forUpdate); err != nil {
+		if tx.dialect.remote && tx.dialect.diagnose(err).kind == lockTimeout {
+			return &explainedError{text: ErrUnavailable.Error() + ": another session holds the write lock, which is the row of the table head", err: err}
+		}
+		return err
+	}
+	if tx.dialect.galera {
+		return w.joinClusterOrder(tx)
+	}
+	return nil
+}
+
+func (w *write) commit(tx *Tx) error {
+	if w.session.failure != nil {
+		return unavailable(w.session.failure)
+	}
+	err := tx.within(stepTimeout, func() error { return tx.exec("COMMIT") })
+	if err != nil && !tx.dialect.refusedCommit(err) {
+		return fmt.Errorf("%w: %w", ErrOutcomeUnknown, err)
+	}
+	return err
+}
+
+// rollBack ends a transaction that failed, and reports whether the connection can be kept.
+func (w *write) rollBack(tx *Tx, failure error) bool {
+	if errors.Is(failure, ErrUnavailable) {
+		kind := tx.dialect.diagnose(failure).kind
+		if kind != conflict && kind != lockTimeout || errors.Is(failure, ErrOutcomeUnknown) {
+			return false
+		}
+	}
+	w.session.failure = nil
+	return tx.within(stepTimeout, func() error { return tx.exec("ROLLBACK") }) == nil
+}
+
+func (w *write) disconnect() {
+	w.session.discard()
+	w.session = nil
 }
 
 // within limits the wait for a server, unless there is a limit already. One
@@ -107,73 +190,4 @@ func (tx *Tx) within(limit time.Duration, step func() error) error {
 		cancel()
 	}()
 	return step()
-}
-
-// session is one connection that prepares each statement once.
-type session struct {
-	conn     *sql.Conn
-	prepared map[string]*sql.Stmt
-	lastUsed time.Time
-	local    bool
-}
-
-func (s *Store) newSession(ctx context.Context) (*session, error) {
-	ctx, cancel := context.WithTimeout(ctx, stepTimeout)
-	defer cancel()
-	for try := 1; ; try++ {
-		conn, err := s.own.Conn(ctx)
-		if err != nil {
-			return nil, unavailable(err)
-		}
-		open := &session{conn: conn, prepared: map[string]*sql.Stmt{}, local: !s.dialect.remote}
-		if _, err = conn.ExecContext(ctx, s.dialect.writerSetup); err == nil {
-			return open, nil
-		}
-		// An idle connection of the pool may have died with its server.
-		if open.discard(); try == writeTries {
-			return nil, unavailable(err)
-		}
-	}
-}
-
-func (s *session) prepare(ctx context.Context, query string) (*sql.Stmt, error) {
-	if stmt, found := s.prepared[query]; found {
-		return stmt, nil
-	}
-	stmt, err := s.conn.PrepareContext(ctx, query)
-	if err == nil {
-		s.prepared[query] = stmt
-	}
-	return stmt, err
-}
-
-func (s *session) ExecContext(ctx context.Context, query string, args ...any) (sql.Result, error) {
-	if len(args) == 0 && !s.local {
-		// MySQL cannot prepare every statement.
-		return s.conn.ExecContext(ctx, query)
-	}
-	stmt, err := s.prepare(ctx, query)
-	if err != nil {
-		return nil, err
-	}
-	return stmt.ExecContext(ctx, args...)
-}
-
-func (s *session) QueryContext(ctx context.Context, query string, args ...any) (*sql.Rows, error) {
-	stmt, err := s.prepare(ctx, query)
-	if err != nil {
-		return nil, err
-	}
-	return stmt.QueryContext(ctx, args...)
-}
-
-// discard closes the connection for good, since it may be inside a transaction.
-func (s *session) discard() {
-	if s.local {
-		// SQLite keeps its file open for them. A server, which may hang, needs no telling.
-		for _, stmt := range s.prepared {
-			_ = stmt.Close()
-		}
-	}
-	_ = s.conn.Raw(func(any) error { return driver.ErrBadConn })
 }
