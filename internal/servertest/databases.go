@@ -32,6 +32,8 @@ type Database struct {
 	owner   *syscall.Credential
 	process *exec.Cmd
 	created int
+	// flags are added to the server's command line.
+	flags []string
 }
 
 // OnEachServer runs test once with each kind of server. During it, [Start] uses
@@ -48,18 +50,24 @@ func OnEachServer(t *testing.T, test func(*testing.T, *Database)) {
 
 var inUse *Database
 
-// StartDatabase starts a server from the programs of Debian's packages.
-func StartDatabase(t testing.TB, kind string) *Database {
+// StartDatabase starts a server from the programs of Debian's packages, with any more flags.
+func StartDatabase(t testing.TB, kind string, flags ...string) *Database {
 	t.Helper()
 	d := newDatabase(t, kind)
-	if kind == Postgres {
+	d.flags = flags
+	d.install()
+	d.Start()
+	return d
+}
+
+func (d *Database) install() {
+	d.t.Helper()
+	if d.Kind == Postgres {
 		d.run("initdb", "-D", "data", "-U", "irdb", "-A", "trust", "-E", "UTF8", "--no-locale", "--no-sync")
 	} else {
 		d.run("mariadb-install-db", "--no-defaults", "--datadir="+filepath.Join(d.dir, "data"), "--auth-root-authentication-method=normal",
 			"--skip-test-db", "--innodb-log-file-size=32M")
 	}
-	d.Start()
-	return d
 }
 
 func newDatabase(t testing.TB, kind string) *Database {
@@ -103,6 +111,13 @@ func (d *Database) Start() {
 		d.process = d.command("mariadbd", "--no-defaults", "--datadir="+filepath.Join(d.dir, "data"), "--bind-address=127.0.0.1", "--port="+d.port(),
 			"--socket="+filepath.Join(d.dir, "socket"), "--innodb-log-file-size=32M", "--max-allowed-packet=4M", "--sql-mode=", "--default-time-zone=+05:30")
 	}
+	d.process.Args = append(d.process.Args, d.flags...)
+	d.launch()
+}
+
+// launch starts the process and waits until it answers.
+func (d *Database) launch() {
+	d.t.Helper()
 	var output bytes.Buffer
 	d.process.Stderr = &output
 	Must(0, d.process.Start())
@@ -139,12 +154,19 @@ func (d *Database) Kill() {
 	}
 }
 
-func (d *Database) try(statement string) error {
-	driver, source := "pgx", "postgres://irdb@"+d.Addr+"/postgres"
+func (d *Database) open(name string) *sql.DB {
 	if d.Kind == MariaDB {
-		driver, source = "mysql", "root@tcp("+d.Addr+")/"
+		return Must(sql.Open("mysql", "root@tcp("+d.Addr+")/"+name))
 	}
-	db := Must(sql.Open(driver, source))
+	return Must(sql.Open("pgx", "postgres://irdb@"+d.Addr+"/"+name+"?default_query_exec_mode=simple_protocol"))
+}
+
+func (d *Database) try(statement string) error {
+	name := "postgres"
+	if d.Kind == MariaDB {
+		name = ""
+	}
+	db := d.open(name)
 	defer func() { _ = db.Close() }()
 	_, err := db.ExecContext(context.Background(), statement)
 	return err
