@@ -51,8 +51,10 @@ type host struct {
 }
 
 func newHost(t testing.TB, env ...string) *host {
-	return &host{t: t, dir: t.TempDir(), env: append([]string{
+	dir := t.TempDir()
+	return &host{t: t, dir: dir, env: append([]string{
 		"PATH=" + os.Getenv("PATH"), "API_LISTEN=127.0.0.1:0", "UI_LISTEN=127.0.0.1:0", "GEOIP_PROVIDER=none",
+		"IRDB_STATE_DIR=" + filepath.Join(dir, "state"),
 	}, env...)}
 }
 
