@@ -58,7 +58,7 @@ linters:
             - github.com/irdb-project/irdb/internal/score
             - github.com/irdb-project/irdb/internal/store
         use-cases-and-edges:
-          files: ["**/internal/{service,jobs,webhook,httpapi,iprepd,bouncer,console,firewall}/*.go", "!$test"]
+          files: ["**/internal/{service,jobs,webhook,httpapi,iprepd,bouncer,console,agent,firewall}/*.go", "!$test"]
           deny:
             - pkg: github.com/irdb-project/irdb/internal/cli
             - pkg: github.com/irdb-project/irdb/internal/server
@@ -66,14 +66,22 @@ linters:
             - pkg: github.com/irdb-project/irdb/internal/iprepd
             - pkg: github.com/irdb-project/irdb/internal/bouncer
             - pkg: github.com/irdb-project/irdb/internal/console
+            - pkg: github.com/irdb-project/irdb/internal/agent
+        only-the-agent-drives-firewalls:
+          files: ["**/internal/{service,jobs,webhook,httpapi,iprepd,bouncer,console}/*.go", "!$test"]
+          deny:
             - pkg: github.com/irdb-project/irdb/internal/firewall
+        firewall-knows-no-server:
+          files: ["**/internal/firewall/*.go", "!$test"]
+          deny:
+            - pkg: github.com/irdb-project/irdb/client
         edges:
-          files: ["**/internal/{httpapi,iprepd,bouncer,console,firewall}/*.go", "!$test"]
+          files: ["**/internal/{httpapi,iprepd,bouncer,console,agent,firewall}/*.go", "!$test"]
           deny:
             - pkg: github.com/irdb-project/irdb/internal/engine
             - pkg: github.com/irdb-project/irdb/internal/store
         clients-of-the-api:
-          files: ["**/internal/{console,firewall}/*.go", "!$test"]
+          files: ["**/internal/{console,agent,firewall}/*.go", "!$test"]
           deny:
             - pkg: github.com/irdb-project/irdb/internal/service
             - pkg: github.com/irdb-project/irdb/internal/jobs

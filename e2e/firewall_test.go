@@ -4,12 +4,9 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
-	"slices"
 	"strings"
 	"testing"
 	"time"
-
-	"github.com/irdb-project/irdb/internal/servertest"
 )
 
 const (
@@ -154,28 +151,29 @@ func TestSyncKeepsTheKernelInStep(t *testing.T) {
 	}
 }
 
+// This runs in no namespace, so its addresses must not be among those that the machine has spared.
 func TestSyncToAFile(t *testing.T) {
 	h := newHost(t)
 	keys, s := h.tokens("moderate"), h.serve()
 	consumer, reporter := s.as(keys.consumer), s.as(keys.reporter)
-	reporter.run("report 192.0.2.1 spam")
+	reporter.run("report 203.0.113.101 spam")
 	content := func(name string) string {
 		data, _ := os.ReadFile(filepath.Join(h.dir, name))
 		return string(data)
 	}
-	if got := consumer.run("sync --to file list --format nginx --dry-run"); got != "192.0.2.1 1;" || content("list") != "" {
+	if got := consumer.run("sync --to file list --format nginx --dry-run"); got != "203.0.113.101 1;" || content("list") != "" {
 		t.Errorf("a dry run prints %q and writes %q", got, content("list"))
 	}
 	consumer.run("sync --to file list --once")
-	reporter.run("report 192.0.2.2 spam")
-	if consumer.fails("sync --to file list --once --reload false", "exit status 1"); content("list") != "192.0.2.1\n" {
+	reporter.run("report 203.0.113.102 spam")
+	if consumer.fails("sync --to file list --once --reload false", "exit status 1"); content("list") != "203.0.113.101\n" {
 		t.Errorf("after a failed reload the file is %q", content("list"))
 	}
 	consumer.fails("sync --to pf", "--to must be")
 
 	start(t, consumer.command(binary, "sync", "--to", "file", "list", "--pace", "10ms", "--reload", "cp list loaded")).awaitLine("loaded the list")
-	reporter.run("report 192.0.2.3 spam")
-	eventually(t, "the reload", func() bool { return content("loaded") == "192.0.2.1\n192.0.2.2\n192.0.2.3\n" })
+	reporter.run("report 203.0.113.103 spam")
+	eventually(t, "the reload", func() bool { return content("loaded") == "203.0.113.101\n203.0.113.102\n203.0.113.103\n" })
 }
 
 const bouncerConfig = `mode: nftables
@@ -198,39 +196,4 @@ func TestCrowdSecFirewallBouncer(t *testing.T) {
 	s.as(keys.reporter).run("report 2001:db8::1 spam")
 	s.as(keys.admin).api("POST", "/allowlist", `{"ip":"192.0.2.1"}`)
 	eventually(t, "the changes", func() bool { return h.nftHolds(set6, "2001:db8::1") && !h.nftHolds(set4, "192.0.2.1") })
-}
-
-// BenchmarkReportToKernel times from before a report is sent until nft has
-// committed it, with 100,000 mixed entries loaded.
-func BenchmarkReportToKernel(b *testing.B) {
-	h := newHost(b).namespace("nft", "curl")
-	keys, s := h.tokens("moderate"), h.serve()
-	blockFile(s.as(keys.admin), h.writeMixedList(100_000))
-	// The agent finds this nft first. It notes when the real one has ended.
-	nft := h.write("bin/nft", fmt.Sprintf("#!/bin/sh\n%s \"$@\" || exit\n[ \"$1\" != -f ] || date +%%s%%N >> commits\n", servertest.Program(b, "nft")))
-	must(0, os.Chmod(nft, 0o700))
-	start(b, s.as(keys.consumer).with("PATH="+filepath.Dir(nft)+":"+os.Getenv("PATH")).command(binary, "sync", "--to", "nftables")).awaitLine("loaded the list")
-	var times []time.Duration
-	addrOf := func(i int) string { return fmt.Sprintf("198.18.%d.%d", i>>8, i&255) }
-	for b.Loop() {
-		addr, sent := addrOf(len(times)), time.Now()
-		s.as(keys.reporter).run("report " + addr + " spam")
-		var commits []string
-		eventually(b, "the commit", func() bool {
-			commits = strings.Fields(string(must(os.ReadFile(filepath.Join(h.dir, "commits")))))
-			return len(commits) > len(times)+1
-		})
-		var committed int64
-		must(fmt.Sscan(commits[len(times)+1], &committed))
-		times = append(times, time.Unix(0, committed).Sub(sent))
-	}
-	loaded := strings.Fields(strings.ReplaceAll(h.shell("nft list set "+hosts4), ",", " "))
-	for i := range times {
-		if !slices.Contains(loaded, addrOf(i)) {
-			b.Fatalf("%s is not in the set", addrOf(i))
-		}
-	}
-	slices.Sort(times)
-	b.ReportMetric(times[len(times)/2].Seconds()*1000, "p50-ms")
-	b.ReportMetric(times[len(times)*99/100].Seconds()*1000, "p99-ms")
 }

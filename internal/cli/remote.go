@@ -27,8 +27,8 @@ const (
 type remote struct {
 	*client.Client
 	// kind is the kind of token that the command needs, if any.
-	kind api.TokenKind
-	url  string
+	kind     api.TokenKind
+	settings config.Client
 }
 
 func connect(kind api.TokenKind) (remote, error) {
@@ -40,7 +40,7 @@ func connect(kind api.TokenKind) (remote, error) {
 	if err == nil && kind != "" && cfg.Token == "" {
 		err = fmt.Errorf("set IRDB_TOKEN or IRDB_TOKEN_FILE to a %s token; make one on the server with: irdb token create --kind %[1]s", kind)
 	}
-	return remote{client.New(cfg.URL, cfg.Token), kind, cfg.URL}, err
+	return remote{client.New(cfg.URL, cfg.Token), kind, cfg}, err
 }
 
 // ask makes one request. It repeats it only after a 429, which changed nothing.

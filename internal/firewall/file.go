@@ -5,12 +5,16 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
+	"hash/maphash"
+	"io/fs"
 	"net/netip"
 	"os"
+	"os/exec"
+	"slices"
 	"time"
 
 	"github.com/irdb-project/irdb/internal/atomicfile"
+	"github.com/irdb-project/irdb/internal/listformat"
 )
 
 // File keeps the list in a file, and runs a command when that has changed.
@@ -18,62 +22,104 @@ type File struct {
 	Path, Format string
 	// Reload is a shell command, or empty.
 	Reload string
-	// written tells the file that was last written from any other.
-	written os.FileInfo
+
+	// contentHash is that of what the file should hold.
+	contentHash uint64
+	checks      Budget
 }
 
 const reloadTimeout = 5 * time.Minute
 
-// Replace implements [Target]. If the command fails, the file goes back to what
-// it was, so that its reader can still start.
-func (f *File) Replace(ctx context.Context, lines []netip.Prefix) (err error) {
-	content := render(f.Format, lines)
-	previous, unreadable := os.ReadFile(f.Path)
-	if unreadable != nil || !bytes.Equal(previous, content) {
-		if err = atomicfile.WriteBytes(f.Path, content, 0o644); err != nil {
-			return err
-		}
-		if err = f.reload(ctx); err != nil && unreadable == nil {
-			return errors.Join(err, atomicfile.WriteBytes(f.Path, previous, 0o644))
-		} else if err != nil {
-			return errors.Join(err, os.Remove(f.Path))
-		}
-	}
-	f.written, err = os.Stat(f.Path)
-	return err
+// Render writes lines in one of [listformat.Formats].
+func Render(format string, lines []netip.Prefix) []byte {
+	var content bytes.Buffer
+	_, _ = listformat.Lookup(format).Write(&content, listformat.Source{Lines: slices.Values(lines)}) // a buffer takes everything
+	return content.Bytes()
 }
 
-func (f *File) reload(ctx context.Context) (err error) {
-	if f.Reload != "" {
-		ctx, cancel := context.WithTimeout(ctx, reloadTimeout)
-		defer cancel()
-		if _, err = run(ctx, nil, "sh", "-c", f.Reload); err != nil {
-			err = fmt.Errorf("--reload failed, so the file stays as it was: %w", err)
-		}
+func (f *File) read() (content []byte, found bool, err error) {
+	info, err := os.Stat(f.Path)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, false, nil
 	}
-	return err
+	if err != nil {
+		return nil, false, err
+	}
+	// Reading a pipe or a terminal would never end.
+	if !info.Mode().IsRegular() {
+		return nil, false, fmt.Errorf("%s is not a regular file; to print the list, use --dry-run", f.Path)
+	}
+	content, err = os.ReadFile(f.Path)
+	return content, err == nil, err
+}
+
+// Held implements [Target].
+func (f *File) Held(context.Context) ([]netip.Prefix, bool, error) {
+	content, found, err := f.read()
+	f.contentHash = maphash.Bytes(digestSeed, content)
+	return listformat.ReadBack(content), found, err
+}
+
+// Replace implements [Target]. If the command fails, the file goes back to what
+// it was, so that its reader can still start.
+func (f *File) Replace(ctx context.Context, lines []netip.Prefix) error {
+	previous, existed, err := f.read()
+	if err != nil {
+		return err
+	}
+	content := Render(f.Format, lines)
+	f.contentHash = maphash.Bytes(digestSeed, content)
+	if existed && bytes.Equal(previous, content) {
+		return nil
+	}
+	if err := atomicfile.Rewrite(f.Path, content, 0o644); err != nil {
+		return err
+	}
+	err = f.reload(ctx)
+	switch {
+	case err == nil:
+		return nil
+	case existed:
+		return errors.Join(err, atomicfile.Rewrite(f.Path, previous, 0o644))
+	default:
+		return errors.Join(err, atomicfile.RemoveTarget(f.Path))
+	}
+}
+
+func (f *File) reload(ctx context.Context) error {
+	if f.Reload == "" {
+		return nil
+	}
+	ctx, cancel := context.WithTimeout(ctx, reloadTimeout)
+	defer cancel()
+	cmd := exec.CommandContext(ctx, "sh", "-c", f.Reload)
+	// The command may start a daemon, which keeps its output open.
+	cmd.WaitDelay = time.Second
+	output, err := cmd.CombinedOutput()
+	if err != nil && !errors.Is(err, exec.ErrWaitDelay) {
+		return fmt.Errorf("--reload failed, so the file stays as it was: %w: %.400s", err, bytes.TrimSpace(output))
+	}
+	return nil
 }
 
 // Change implements [Target].
-func (f *File) Change(ctx context.Context, _, _ []netip.Prefix, whole func() []netip.Prefix) error {
-	return f.Replace(ctx, whole())
+func (f *File) Change(ctx context.Context, change Change) error {
+	return f.Replace(ctx, change.Whole())
 }
 
-// Intact implements [Target].
-func (f *File) Intact(context.Context, []netip.Prefix) bool {
-	now, err := os.Stat(f.Path)
-	return err == nil && now.Size() == f.written.Size() && now.ModTime().Equal(f.written.ModTime())
-}
-
-// DryRun prints what another target would be given.
-type DryRun struct {
-	Target
-	Out    io.Writer
-	Format string
-}
-
-// Replace implements [Target].
-func (d DryRun) Replace(_ context.Context, lines []netip.Prefix) error {
-	_, err := d.Out.Write(render(d.Format, lines))
-	return err
+// Check implements [Target].
+func (f *File) Check(context.Context) error {
+	if !f.checks.Due() {
+		return nil
+	}
+	started := time.Now()
+	content, found, err := f.read()
+	if err != nil {
+		return err
+	}
+	if !found || maphash.Bytes(digestSeed, content) != f.contentHash {
+		return altered(f.Path)
+	}
+	f.checks.Spend(time.Since(started), pollPercent)
+	return nil
 }

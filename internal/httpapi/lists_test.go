@@ -38,13 +38,15 @@ func TestFormats(t *testing.T) {
 	s.Report("::ffff:192.0.2.4", "spam")
 	s.Report("192.0.2.5", "spam")
 	block(t, s, "2001:db8::1/64", 0)
+	const moveAside = ":do { set [find list=irdb] list=irdb-old } on-error={ remove [find list=irdb] }\n"
+	const removeOld = "remove [find list=irdb-old]\n"
 	for query, want := range map[string]string{
 		"format=haproxy":          "192.0.2.4\n192.0.2.5\n2001:db8::/64\n",
 		"format=edl&family=6":     "# IRDB blocklist\n2001:db8::/64\n",
 		"aggregate=true&family=4": "192.0.2.4/31\n",
 		"format=nginx":            "192.0.2.4 1;\n192.0.2.5 1;\n2001:db8::/64 1;\n",
-		"format=mikrotik&aggregate=true": "/ip firewall address-list\nremove [find list=irdb]\nadd list=irdb address=192.0.2.4/31\n" +
-			"/ipv6 firewall address-list\nremove [find list=irdb]\nadd list=irdb address=2001:db8::/64\n",
+		"format=mikrotik&aggregate=true": "/ip firewall address-list\n" + moveAside + "add list=irdb address=192.0.2.4/31 timeout=7d\n" + removeOld +
+			"/ipv6 firewall address-list\n" + moveAside + "add list=irdb address=2001:db8::/64 timeout=7d\n" + removeOld,
 	} {
 		if got := pull(query); got.Body != want {
 			t.Errorf("%s gives %d %q, want %q", query, got.Status, got.Body, want)

@@ -29,31 +29,47 @@ func writeNginx(w io.Writer, list Source) (int, error) {
 	return writeEach(w, list.Lines, func(buf []byte, line netip.Prefix) []byte { return append(ipnet.Append(buf, line), " 1;\n"...) })
 }
 
-// writeMikroTik clears both lists even when one stays empty, unless a family was asked for.
-func writeMikroTik(w io.Writer, list Source) (count int, err error) {
+// The MikroTik script moves the old entries to a second list until the new ones are
+// in, so rules that name both lists never lapse. If the move fails, as it may after
+// a run that was cut short, the entries are removed: a duplicate would halt the import.
+const (
+	mikroTikStart = "%s firewall address-list\n" +
+		":do { set [find list=irdb] list=irdb-old } on-error={ remove [find list=irdb] }\n"
+	// RouterOS keeps an entry with a timeout in memory, and writes any other to flash.
+	mikroTikEntryEnd = " timeout=7d\n"
+	mikroTikEnd      = "remove [find list=irdb-old]\n"
+)
+
+// writeMikroTik replaces the lists of both families even when one stays empty, unless a family was asked for.
+func writeMikroTik(w io.Writer, list Source) (int, error) {
 	lines := slices.Collect(list.Lines)
 	split := sort.Search(len(lines), func(i int) bool { return lines[i].Addr().Is6() })
-	for _, part := range []struct {
-		family int
-		menu   string
-		lines  []netip.Prefix
-	}{{4, "/ip", lines[:split]}, {6, "/ipv6", lines[split:]}} {
-		if err == nil && (list.Family == 0 || list.Family == part.family) {
-			_, err = fmt.Fprintf(w, "%s firewall address-list\nremove [find list=irdb]\n", part.menu)
-		}
-		if err == nil {
-			_, err = writeEach(w, slices.Values(part.lines), func(buf []byte, line netip.Prefix) []byte {
-				return append(ipnet.Append(append(buf, "add list=irdb address="...), line), '\n')
-			})
+	if list.Family != 6 {
+		if err := writeMikroTikMenu(w, "/ip", lines[:split]); err != nil {
+			return 0, err
 		}
 	}
-	return len(lines), err
+	if list.Family != 4 {
+		return len(lines), writeMikroTikMenu(w, "/ipv6", lines[split:])
+	}
+	return len(lines), nil
 }
 
-// NftTable is the table that the nftables format owns.
-const NftTable = "inet irdb"
+func writeMikroTikMenu(w io.Writer, menu string, lines []netip.Prefix) error {
+	if _, err := fmt.Fprintf(w, mikroTikStart, menu); err != nil {
+		return err
+	}
+	_, err := writeEach(w, slices.Values(lines), func(buf []byte, line netip.Prefix) []byte {
+		buf = append(buf, "add list=irdb address="...)
+		return append(ipnet.Append(buf, line), mikroTikEntryEnd...)
+	})
+	if err == nil {
+		_, err = io.WriteString(w, mikroTikEnd)
+	}
+	return err
+}
 
-// NftSets are its sets. Hosts are kept apart from ranges, since nft takes
+// NftSets are the sets of the table inet irdb. Hosts are kept apart from ranges, since nft takes
 // seconds to change a large interval set and milliseconds for a plain one.
 var NftSets = [4]string{"hosts4", "ranges4", "hosts6", "ranges6"}
 
@@ -68,8 +84,8 @@ func NftSetOf(line netip.Prefix) (set int) {
 	return set
 }
 
-// WriteNftElements writes "add" or "delete" commands for lines.
-func WriteNftElements(w io.Writer, verb string, lines iter.Seq[netip.Prefix]) (count int, err error) {
+// WriteNftElements writes the commands that add lines to the sets.
+func WriteNftElements(w io.Writer, lines iter.Seq[netip.Prefix]) (count int, err error) {
 	var bySet [len(NftSets)][]byte
 	for line := range lines {
 		set := &bySet[NftSetOf(line)]
@@ -78,23 +94,46 @@ func WriteNftElements(w io.Writer, verb string, lines iter.Seq[netip.Prefix]) (c
 	for i, elements := range bySet {
 		// An empty list of elements is a syntax error.
 		if len(elements) > 0 && err == nil {
-			_, err = fmt.Fprintf(w, "%s element %s %s {\n%s}\n", verb, NftTable, NftSets[i], elements)
+			_, err = fmt.Fprintf(w, "add element inet irdb %s {\n%s}\n", NftSets[i], elements)
 		}
 	}
 	return count, err
 }
 
-// nftPreamble replaces the table, whether it exists or not. A file is one transaction.
-const nftPreamble = `table inet irdb
+// NftTableStart replaces the table, whether it exists or not, and leaves it open
+// for its chains. A file is one transaction.
+const NftTableStart = `table inet irdb
 delete table inet irdb
 table inet irdb {
 	set hosts4 { type ipv4_addr; }
 	set ranges4 { type ipv4_addr; flags interval; }
 	set hosts6 { type ipv6_addr; }
 	set ranges6 { type ipv6_addr; flags interval; }
+`
+
+// nftChains pass what "irdb sync" passes. A script cannot look up the host's
+// resolvers, so it notes each DNS query that the host sends, and passes the answer.
+const nftChains = `	set dns_queries4 { type ipv4_addr . inet_service; flags dynamic, timeout; timeout 10s; size 65535; }
+	set dns_queries6 { type ipv6_addr . inet_service; flags dynamic, timeout; timeout 10s; size 65535; }
+	chain note_dns_queries {
+		type filter hook output priority filter; policy accept;
+		udp dport 53 udp sport >= 1024 update @dns_queries4 { ip daddr . udp sport }
+		udp dport 53 udp sport >= 1024 update @dns_queries6 { ip6 daddr . udp sport }
+	}
 	chain block {
 		type filter hook prerouting priority raw; policy accept;
 		iifname "lo" accept
+		ip6 hoplimit 255 icmpv6 type 133-136 accept
+		ip6 hoplimit 1 icmpv6 type 130-132 accept
+		ip6 hoplimit 1 icmpv6 type 143 accept
+		icmpv6 type 2 accept
+		icmp type destination-unreachable icmp code 4 accept
+		meta nfproto ipv4 udp sport 67-68 udp dport 67-68 accept
+		meta nfproto ipv6 udp sport 546-547 udp dport 546-547 accept
+		ip saddr 169.254.0.0/16 accept
+		ip6 saddr fe80::/10 accept
+		udp sport 53 ip saddr . udp dport @dns_queries4 accept
+		udp sport 53 ip6 saddr . udp dport @dns_queries6 accept
 		ip saddr @hosts4 counter drop
 		ip saddr @ranges4 counter drop
 		ip6 saddr @hosts6 counter drop
@@ -104,30 +143,36 @@ table inet irdb {
 `
 
 func writeNftables(w io.Writer, list Source) (int, error) {
-	if _, err := io.WriteString(w, nftPreamble); err != nil {
+	if _, err := io.WriteString(w, NftTableStart+nftChains); err != nil {
 		return 0, err
 	}
-	return WriteNftElements(w, "add", list.Lines)
+	return WriteNftElements(w, list.Lines)
 }
 
-// IpsetOf returns the set that the ipset format puts a line in.
-func IpsetOf(line netip.Prefix) string {
+// IpsetMaxEntries is the limit of each set. It is fixed, since a set that exists
+// must be created with the same.
+const IpsetMaxEntries = 1 << 24
+
+// AppendIpsetEntries appends the line, or its two halves if it is a /0, which ipset lacks.
+func AppendIpsetEntries(entries []netip.Prefix, line netip.Prefix) []netip.Prefix {
+	if line.Bits() > 0 {
+		return append(entries, line)
+	}
+	lower := netip.PrefixFrom(line.Addr(), 1)
+	upper := netip.PrefixFrom(netipx.PrefixLastIP(line), 1).Masked()
+	return append(entries, lower, upper)
+}
+
+func appendIpsetCommands(buf []byte, line netip.Prefix) []byte {
+	command := "add irdb6-new "
 	if line.Addr().Is4() {
-		return "irdb4"
+		command = "add irdb4-new "
 	}
-	return "irdb6"
-}
-
-// AppendIpsetCommand adds a command for a line, on its set or on that set's name with a suffix.
-func AppendIpsetCommand(buf []byte, verb, suffix string, line netip.Prefix) []byte {
-	if line.Bits() == 0 {
-		// ipset has no /0.
-		lower := netip.PrefixFrom(line.Addr(), 1)
-		upper := netip.PrefixFrom(netipx.PrefixLastIP(line), 1).Masked()
-		return AppendIpsetCommand(AppendIpsetCommand(buf, verb, suffix, lower), verb, suffix, upper)
+	for _, entry := range AppendIpsetEntries(make([]netip.Prefix, 0, 2), line) {
+		buf = append(buf, command...)
+		buf = append(ipnet.Append(buf, entry), '\n')
 	}
-	buf = append(append(append(append(append(buf, verb...), ' '), IpsetOf(line)...), suffix...), ' ')
-	return append(ipnet.Append(buf, line), '\n')
+	return buf
 }
 
 // writeIpset fills spare sets and then swaps, so that the live ones are never part full.
@@ -138,8 +183,7 @@ func writeIpset(w io.Writer, list Source) (int, error) {
 		name, keyword string
 	}{{4, "irdb4", "inet"}, {6, "irdb6", "inet6"}} {
 		if list.Family == 0 || list.Family == set.family {
-			// maxelem is fixed: a set that exists must be created with the same.
-			shape := "hash:net family " + set.keyword + " maxelem 16777216 -exist"
+			shape := fmt.Sprintf("hash:net family %s maxelem %d -exist", set.keyword, IpsetMaxEntries)
 			fmt.Fprintf(&before, "create %[1]s %[2]s\ncreate %[1]s-new %[2]s\nflush %[1]s-new\n", set.name, shape)
 			fmt.Fprintf(&after, "swap %[1]s-new %[1]s\ndestroy %[1]s-new\n", set.name)
 		}
@@ -147,7 +191,7 @@ func writeIpset(w io.Writer, list Source) (int, error) {
 	if _, err := io.WriteString(w, before.String()); err != nil {
 		return 0, err
 	}
-	count, err := writeEach(w, list.Lines, func(buf []byte, line netip.Prefix) []byte { return AppendIpsetCommand(buf, "add", "-new", line) })
+	count, err := writeEach(w, list.Lines, appendIpsetCommands)
 	if err == nil {
 		_, err = io.WriteString(w, after.String())
 	}

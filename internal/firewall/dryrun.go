@@ -1,0 +1,30 @@
+package firewall
+
+import (
+	"context"
+	"io"
+	"net/netip"
+)
+
+// DryRun prints what another target would be given.
+type DryRun struct {
+	Out    io.Writer
+	Render func(lines []netip.Prefix) []byte
+}
+
+// Held implements [Target].
+func (DryRun) Held(context.Context) ([]netip.Prefix, bool, error) { return nil, false, nil }
+
+// Replace implements [Target].
+func (d DryRun) Replace(_ context.Context, lines []netip.Prefix) error {
+	_, err := d.Out.Write(d.Render(lines))
+	return err
+}
+
+// Change implements [Target].
+func (d DryRun) Change(ctx context.Context, change Change) error {
+	return d.Replace(ctx, change.Whole())
+}
+
+// Check implements [Target].
+func (DryRun) Check(context.Context) error { return nil }

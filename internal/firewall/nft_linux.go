@@ -1,0 +1,308 @@
+package firewall
+
+import (
+	"context"
+	"errors"
+	"net/netip"
+	"slices"
+
+	"github.com/irdb-project/irdb/internal/ipnet"
+	"github.com/irdb-project/irdb/internal/listformat"
+)
+
+// nft keeps the list in a table of its own, whose chains drop what is listed.
+//
+// It learns of other programs' changes from the ruleset's generation number.
+// Notifications would name the table, but while anyone listens for them, the kernel
+// holds a page of memory for each element of any program's transaction.
+type nft struct {
+	scope  Scope
+	kernel netfilter
+	writer nftWriter
+
+	// fingerprint and want describe the table as we left it.
+	fingerprint uint64
+	want        [len(nftSets)]digest
+
+	generation uint32
+	// A change that was not ours casts doubt on both, until each has been compared.
+	layoutInDoubt, elementsInDoubt bool
+	elementChecks                  Budget
+}
+
+// elementCheckPercent is the share of a core for comparing the elements, for as
+// long as another program keeps changing the ruleset.
+const elementCheckPercent = 4
+
+// NewNftables returns the target for the table inet irdb.
+func NewNftables(scope Scope) Target {
+	n := &nft{scope: scope, layoutInDoubt: true}
+	n.writer.aroundCommit = n.countOwnCommit
+	return n
+}
+
+// noticeOthers looks whether anything else has changed the ruleset.
+func (n *nft) noticeOthers() error {
+	generation, err := n.kernel.readGeneration()
+	if err == nil && generation != n.generation {
+		n.generation, n.layoutInDoubt, n.elementsInDoubt = generation, true, true
+	}
+	return err
+}
+
+// countOwnCommit keeps a transaction of ours from being taken for another's.
+func (n *nft) countOwnCommit(send func() error) error {
+	if err := n.noticeOthers(); err != nil {
+		return err
+	}
+	if err := send(); err != nil {
+		return err
+	}
+	n.generation++
+	return n.noticeOthers()
+}
+
+// write runs a function that uses the writer.
+func (n *nft) write(commands func() error) error {
+	err := n.writer.begin()
+	if err == nil {
+		err = commands()
+	}
+	if err != nil {
+		n.writer.abandon()
+	}
+	return err
+}
+
+func (n *nft) Held(context.Context) ([]netip.Prefix, bool, error) {
+	found, err := n.kernel.readLayout()
+	if err != nil || !found.exists {
+		return nil, false, explainKernel("nftables", err)
+	}
+	lines, _, err := n.readAllLines()
+	return ipnet.NewSet(lines), true, explainKernel("nftables", err)
+}
+
+// readAllLines returns sorted lines, which may overlap if they are not ours.
+func (n *nft) readAllLines() (lines []netip.Prefix, exact bool, err error) {
+	exact = true
+	for _, set := range nftSets {
+		setIsExact, err := n.kernel.readLines(set, func(line netip.Prefix) { lines = append(lines, line) })
+		if err != nil {
+			return nil, false, err
+		}
+		exact = exact && setIsExact
+	}
+	slices.SortFunc(lines, netip.Prefix.Compare)
+	// The kernel may repeat an element while it resizes a set.
+	return slices.Compact(lines), exact, nil
+}
+
+func (n *nft) Replace(_ context.Context, lines []netip.Prefix) error {
+	n.want = [len(nftSets)]digest{}
+	n.expect(lines, nil)
+	return explainKernel("nftables", n.replace(lines))
+}
+
+func (n *nft) replace(lines []netip.Prefix) error {
+	if err := n.noticeOthers(); err != nil {
+		return err
+	}
+	n.layoutInDoubt = false
+	found, err := n.kernel.readLayout()
+	if err != nil {
+		return err
+	}
+	// Whatever keeps the table from being amended, a new one is the remedy.
+	if !found.reusable || n.write(func() error { return n.amend(found, lines) }) != nil {
+		if err := n.write(func() error { return n.rebuild(found, lines) }); err != nil {
+			return err
+		}
+	}
+	return n.write(n.takeFingerprint)
+}
+
+var errForeignElements = errors.New("a set holds elements that are no lines of a list")
+
+// amend changes only what differs, so that a restart or a repair costs little.
+func (n *nft) amend(found layout, lines []netip.Prefix) error {
+	held, exact, err := n.readAllLines()
+	if err != nil {
+		return err
+	}
+	if !exact {
+		return errForeignElements
+	}
+	if found.fingerprint != n.fingerprint {
+		if err := n.writer.replaceRules(found, n.scope); err != nil {
+			return err
+		}
+	}
+	var added, removed []netip.Prefix
+	for line, presence := range ipnet.Compare(slices.Values(held), slices.Values(lines)) {
+		switch presence {
+		case ipnet.OnlyAfter:
+			added = append(added, line)
+		case ipnet.OnlyBefore:
+			removed = append(removed, line)
+		}
+	}
+	if err := n.edit(added, removed); err != nil {
+		return err
+	}
+	// The kernel may also skip an element while it resizes a set.
+	n.elementsInDoubt = true
+	if found.stagingExists {
+		return n.dropStaging()
+	}
+	return nil
+}
+
+// rebuild makes a new table. The staging table blocks the list while that fills.
+func (n *nft) rebuild(found layout, lines []netip.Prefix) error {
+	staged := found.exists && len(lines) > linesPerTransaction
+	if staged {
+		if err := n.writer.makeTable(stagingTable, n.scope, lines); err != nil {
+			return err
+		}
+	}
+	if err := n.writer.makeTable(liveTable, n.scope, lines); err != nil {
+		return err
+	}
+	if staged || found.stagingExists {
+		return n.dropStaging()
+	}
+	return nil
+}
+
+func (n *nft) dropStaging() error {
+	n.writer.deleteTable(stagingTable)
+	return n.writer.commit()
+}
+
+// takeFingerprint records the layout that we have just written. If another program
+// has been at the ruleset meanwhile, it may not be ours, and is written again.
+func (n *nft) takeFingerprint() error {
+	// Some hosts never stop changing their other tables.
+	const rewrites = 3
+	for try := 0; ; try++ {
+		found, err := n.kernel.readLayout()
+		if err != nil {
+			return err
+		}
+		if err := n.noticeOthers(); err != nil {
+			return err
+		}
+		if !found.reusable {
+			return altered("the table inet irdb, while it was loading")
+		}
+		if !n.layoutInDoubt || found.fingerprint == n.fingerprint || try == rewrites {
+			n.fingerprint = found.fingerprint
+			return nil
+		}
+		n.layoutInDoubt = false
+		if err := n.writer.replaceRules(found, n.scope); err != nil {
+			return err
+		}
+	}
+}
+
+func (n *nft) Change(_ context.Context, change Change) error {
+	n.expect(change.Added, change.Removed)
+	return explainKernel("nftables", n.write(func() error { return n.edit(change.Added, change.Removed) }))
+}
+
+func (n *nft) expect(added, removed []netip.Prefix) {
+	for _, line := range added {
+		n.want[listformat.NftSetOf(line)].add(line)
+	}
+	for _, line := range removed {
+		n.want[listformat.NftSetOf(line)].remove(line)
+	}
+}
+
+// edit changes the live table's elements. If that takes several transactions, it
+// adds before it removes. But ranges in a set may not overlap, so a range that
+// replaces others waits in the staging table until they are gone.
+func (n *nft) edit(added, removed []netip.Prefix) error {
+	if len(added)+len(removed) <= linesPerTransaction {
+		return n.writer.edit(added, removed)
+	}
+	leavingRanges := ipnet.NewSet(slices.DeleteFunc(slices.Clone(removed), netip.Prefix.IsSingleIP))
+	var free, waiting []netip.Prefix
+	for _, line := range added {
+		if !line.IsSingleIP() && leavingRanges.Overlaps(line) {
+			waiting = append(waiting, line)
+		} else {
+			free = append(free, line)
+		}
+	}
+	if err := n.writer.edit(free, nil); err != nil {
+		return err
+	}
+	if len(waiting) == 0 {
+		return n.writer.edit(nil, removed)
+	}
+	if err := n.writer.makeTable(stagingTable, n.scope, waiting); err != nil {
+		return err
+	}
+	if err := n.writer.edit(waiting, removed); err != nil {
+		return err
+	}
+	return n.dropStaging()
+}
+
+func (n *nft) Check(context.Context) error { return explainKernel("nftables", n.check()) }
+
+func (n *nft) check() error {
+	if err := n.noticeOthers(); err != nil {
+		return err
+	}
+	if n.layoutInDoubt {
+		if err := n.compareLayout(); err != nil {
+			return err
+		}
+		n.layoutInDoubt = false
+	}
+	if n.elementsInDoubt && n.elementChecks.Due() {
+		var err error
+		cost := cpuTime(func() { err = n.compareElements() })
+		if err != nil {
+			return err
+		}
+		n.elementsInDoubt = false
+		n.elementChecks.Spend(cost, elementCheckPercent)
+	}
+	return nil
+}
+
+func (n *nft) compareLayout() error {
+	found, err := n.kernel.readLayout()
+	if err != nil {
+		return err
+	}
+	if found.fingerprint != n.fingerprint || found.stagingExists {
+		return altered("the table inet irdb")
+	}
+	// Kernels differ in how they count ranges.
+	for i, set := range nftSets {
+		if count := found.counts[i]; !set.ranges && count != 0 && count != n.want[i].count {
+			return altered("the set " + set.name)
+		}
+	}
+	return nil
+}
+
+func (n *nft) compareElements() error {
+	for i, set := range nftSets {
+		var have digest
+		exact, err := n.kernel.readLines(set, have.add)
+		if err != nil {
+			return err
+		}
+		if !exact || have != n.want[i] {
+			return altered("the set " + set.name)
+		}
+	}
+	return nil
+}

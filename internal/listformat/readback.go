@@ -1,0 +1,29 @@
+package listformat
+
+import (
+	"net/netip"
+	"strings"
+
+	"github.com/irdb-project/irdb/internal/ipnet"
+)
+
+// entryStarts are what the formats write before an address.
+var entryStarts = []string{"add irdb4-new ", "add irdb6-new ", "add list=irdb address="}
+
+// ReadBack returns the list in a file that one of the [Formats] but JSON has written.
+// It passes over every line that is no entry.
+func ReadBack(content []byte) ipnet.Set {
+	var lines []netip.Prefix
+	for text := range strings.Lines(string(content)) {
+		for _, start := range entryStarts {
+			text = strings.TrimPrefix(text, start)
+		}
+		if end := strings.IndexAny(text, " ,\r\n"); end >= 0 {
+			text = text[:end]
+		}
+		if line, err := ipnet.ParseHostOrPrefix(text); err == nil {
+			lines = append(lines, line)
+		}
+	}
+	return ipnet.NewSet(lines)
+}
