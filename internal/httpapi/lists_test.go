@@ -45,8 +45,8 @@ func TestFormats(t *testing.T) {
 		"format=edl&family=6":     "# IRDB blocklist\n2001:db8::/64\n",
 		"aggregate=true&family=4": "192.0.2.4/31\n",
 		"format=nginx":            "192.0.2.4 1;\n192.0.2.5 1;\n2001:db8::/64 1;\n",
-		"format=mikrotik&aggregate=true": "/ip firewall address-list\n" + moveAside + "add list=irdb address=192.0.2.4/31 timeout=7d\n" + removeOld +
-			"/ipv6 firewall address-list\n" + moveAside + "add list=irdb address=2001:db8::/64 timeout=7d\n" + removeOld,
+		"format=mikrotik&aggregate=true": "/ip firewall address-list\n" + moveAside + "add list=irdb timeout=7d address=192.0.2.4/31\n" + removeOld +
+			"/ipv6 firewall address-list\n" + moveAside + "add list=irdb timeout=7d address=2001:db8::/64\n" + removeOld,
 	} {
 		if got := pull(query); got.Body != want {
 			t.Errorf("%s gives %d %q, want %q", query, got.Status, got.Body, want)

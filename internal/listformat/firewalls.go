@@ -36,8 +36,8 @@ const (
 	mikroTikStart = "%s firewall address-list\n" +
 		":do { set [find list=irdb] list=irdb-old } on-error={ remove [find list=irdb] }\n"
 	// RouterOS keeps an entry with a timeout in memory, and writes any other to flash.
-	mikroTikEntryEnd = " timeout=7d\n"
-	mikroTikEnd      = "remove [find list=irdb-old]\n"
+	mikroTikEntry = "add list=irdb timeout=7d address="
+	mikroTikEnd   = "remove [find list=irdb-old]\n"
 )
 
 // writeMikroTik replaces the lists of both families even when one stays empty, unless a family was asked for.
@@ -60,8 +60,8 @@ func writeMikroTikMenu(w io.Writer, menu string, lines []netip.Prefix) error {
 		return err
 	}
 	_, err := writeEach(w, slices.Values(lines), func(buf []byte, line netip.Prefix) []byte {
-		buf = append(buf, "add list=irdb address="...)
-		return append(ipnet.Append(buf, line), mikroTikEntryEnd...)
+		buf = append(buf, mikroTikEntry...)
+		return append(ipnet.Append(buf, line), '\n')
 	})
 	if err == nil {
 		_, err = io.WriteString(w, mikroTikEnd)

@@ -7,8 +7,8 @@ import (
 	"github.com/irdb-project/irdb/internal/ipnet"
 )
 
-// entryStarts are what the formats write before an address.
-var entryStarts = []string{"add irdb4-new ", "add irdb6-new ", "add list=irdb address="}
+// entryStarts are what the formats write before an address. The last is that of release 0.1.0.
+var entryStarts = []string{"add irdb4-new ", "add irdb6-new ", mikroTikEntry, "add list=irdb address="}
 
 // ReadBack returns the list in a file that one of the [Formats] but JSON has written.
 // It passes over every line that is no entry.
