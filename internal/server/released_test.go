@@ -8,7 +8,6 @@ import (
 	"io"
 	"os"
 	"path/filepath"
-	"reflect"
 	"strings"
 	"testing"
 	"time"
@@ -28,6 +27,10 @@ type release struct {
 	Answers map[string]json.RawMessage
 }
 
+func recordingOf(version string) string {
+	return filepath.Join("testdata", "released", version+".json.gz")
+}
+
 func startWithIprepd(t *testing.T) *servertest.Server {
 	return servertest.Start(t, servertest.Settings{servertest.IprepdFile: servertest.File(t, servertest.IprepdConfig)})
 }
@@ -41,18 +44,15 @@ func (r *release) ask(s *servertest.Server, request string) servertest.Answer {
 
 func TestReleasedDataOpensWhole(t *testing.T) {
 	if *recordAs != "" {
-		recordRelease(t, filepath.Join("testdata", "released", *recordAs+".json.gz"))
+		recordRelease(t, recordingOf(*recordAs))
 	}
 	openReleases(t)
 	servertest.OnEachServer(t, func(t *testing.T, _ *servertest.Database) { openReleases(t) })
 }
 
 func openReleases(t *testing.T) {
-	paths := servertest.Must(filepath.Glob("testdata/released/*.json.gz"))
-	if len(paths) == 0 {
-		t.Fatal("there is no release to open")
-	}
-	for _, path := range paths {
+	for _, released := range servertest.Releases {
+		path := recordingOf(released.Version)
 		var r release
 		unpacked := servertest.Must(gzip.NewReader(bytes.NewReader(servertest.Must(os.ReadFile(path)))))
 		servertest.Must(0, json.Unmarshal(servertest.Must(io.ReadAll(unpacked)), &r))
@@ -69,7 +69,7 @@ func openReleases(t *testing.T) {
 			for request, recorded := range r.Answers {
 				var want, got any
 				answer := r.ask(s, request)
-				if json.Unmarshal(recorded, &want) != nil || json.Unmarshal([]byte(answer.Body), &got) != nil || !holds(got, want) {
+				if json.Unmarshal(recorded, &want) != nil || json.Unmarshal([]byte(answer.Body), &got) != nil || !servertest.Holds(got, want, 0) {
 					t.Errorf("%s, from its %s: %s\n got %s\nwant %s", path, from, request, answer.Body, recorded)
 				}
 			}
@@ -79,27 +79,6 @@ func openReleases(t *testing.T) {
 		s.Restart()
 		check("log")
 	}
-}
-
-// holds is equality, but for the fields that later versions have added.
-func holds(got, want any) bool {
-	switch want := want.(type) {
-	case map[string]any:
-		fields, isObject := got.(map[string]any)
-		for name, value := range want {
-			field, present := fields[name]
-			isObject = isObject && present && holds(field, value)
-		}
-		return isObject
-	case []any:
-		items, same := got.([]any)
-		same = same && len(items) == len(want)
-		for i := 0; same && i < len(want); i++ {
-			same = holds(items[i], want[i])
-		}
-		return same
-	}
-	return reflect.DeepEqual(got, want)
 }
 
 // recordRelease uses every kind of log entry and of object, before a checkpoint and after it.
