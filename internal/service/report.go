@@ -21,6 +21,8 @@ type Draft struct {
 	entry    store.Entry
 	category string
 	problems problems
+	// sound says that the draft had no problem when it first reached the writer.
+	sound bool
 }
 
 // Draft checks what can be checked without the writer's view, on the caller's
@@ -107,6 +109,11 @@ func (d *Draft) checkCategory(catalog *engine.Catalog) *store.Category {
 
 // file logs a sound draft with the trust that its reporter has now.
 func (d *Draft) file(b *engine.Batch, reporterID int64, trust float64) {
+	if d.sound {
+		// The write runs again, and the category may have become active since.
+		d.problems = problems{}
+	}
+	d.sound = d.problems.details == nil
 	category := d.checkCategory(b.View.Catalog)
 	if d.problems.details != nil {
 		return

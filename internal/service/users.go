@@ -88,8 +88,10 @@ func (s *Service) SignInLocal(ctx context.Context, caller Caller, in api.LocalSi
 
 // signIn stores a user who is refused as well: the new groups must reach their
 // other sessions, and an admin can then see who is waiting for a role.
-func (s *Service) signIn(ctx context.Context, caller Caller, user store.User) (api.Identity, error) {
+func (s *Service) signIn(ctx context.Context, caller Caller, claimed store.User) (api.Identity, error) {
+	var user store.User
 	err := s.engine.Change(ctx, func(change engine.Change) (err error) {
+		user = claimed // an earlier try may have found a user who is gone now
 		user.Active, user.LastLoginAt, user.CreatedAt = true, change.Now, change.Now
 		action := "created"
 		if known := change.View.Catalog.Users.ByName(engine.UserName(user.Source, user.Subject)); known != nil {
