@@ -35,9 +35,6 @@ func testGaleraConflicts(t *testing.T, urls [2]string) {
 		starting[i] = start(t, h.with("DB_URL="+url).command(binary, "serve"))
 	}
 	replicas := [2]*server{h.await(starting[0]), h.await(starting[1])}
-	if made := strings.Count(replicas[0].output()+replicas[1].output(), "password: "); made != 1 {
-		t.Errorf("%d first passwords were made", made)
-	}
 	keys := h.with("DB_URL=" + urls[0]).tokens("moderate")
 
 	var w witness
@@ -85,6 +82,9 @@ func testGaleraConflicts(t *testing.T, urls [2]string) {
 			t.Errorf("%d reporters, of which %d were created through the API", len(reporters), created.Load())
 		}
 		requireNoReload(t, replica)
+	}
+	if made := strings.Count(replicas[0].output()+replicas[1].output(), "password: "); made != 1 {
+		t.Errorf("%d first passwords were made", made)
 	}
 }
 

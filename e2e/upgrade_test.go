@@ -119,7 +119,11 @@ func testUpgrade(t *testing.T, released string, database *servertest.Database) {
 	old.stop()
 	in.call(upgraded, servertest.ServiceToken, "POST auth/users/check-password", `{"username":"admin","password":"`+in.password+`"}`)
 	receiving.Store(true)
-	eventually(t, "a delivery that the release had queued", func() bool { return delivered.Load() > 0 })
+	eventually(t, "a delivery that the release had queued", func() bool {
+		// A change ends the pause after a failure.
+		in.call(upgraded, in.keys.admin, "PATCH admin/webhooks/1", "{}")
+		return delivered.Load() > 0
+	})
 }
 
 func (in *installation) serveReleased() *server {
