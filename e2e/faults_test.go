@@ -98,6 +98,7 @@ func TestFaults(t *testing.T) {
 	order := rng.Perm(len(faults))
 	for round, start := 0, time.Now(); round < len(order) || time.Since(start) < *faultTime; round++ {
 		r.awaitProgress()
+		t.Logf("at %v, both replicas take writes", time.Since(start).Round(100*time.Millisecond))
 		r.inject(rng, faults[order[round%len(order)]])
 	}
 	r.awaitProgress()
@@ -155,7 +156,7 @@ func (r *faultRun) inject(rng *rand.Rand, f fault) {
 // awaitProgress requires that both replicas recover by themselves.
 func (r *faultRun) awaitProgress() {
 	for i := range r.progress {
-		goal := r.progress[i].Load() + 20
+		goal := r.progress[i].Load() + 100
 		eventually(r.t, "a replica to take writes again", func() bool { return r.progress[i].Load() >= goal })
 	}
 }
