@@ -64,6 +64,8 @@ type Catalog struct {
 	RoleMappings Index[store.RoleMapping]
 	Webhooks     []store.Webhook
 	Retractions  []store.Retraction
+	// SessionGenerations counts, by user id, how often a user's sessions have been ended.
+	SessionGenerations map[int64]int64
 
 	rebuilds int64
 	// curves is indexed by category id. The cut-off is not filled in.
@@ -82,11 +84,12 @@ func TokenHash(raw string) string {
 func loadCatalog(tx *store.Tx) (*Catalog, error) {
 	c := &Catalog{}
 	policies, policiesErr := store.Policies.All(tx)
-	var webhooksErr, retractionsErr, rebuildsErr error
+	var webhooksErr, retractionsErr, rebuildsErr, sessionsErr error
 	c.Webhooks, webhooksErr = store.Webhooks.All(tx)
 	c.Retractions, retractionsErr = store.Retractions.All(tx)
 	c.rebuilds, rebuildsErr = tx.Rebuilds()
-	if err := cmp.Or(policiesErr, webhooksErr, retractionsErr, rebuildsErr,
+	c.SessionGenerations, sessionsErr = tx.SessionGenerations()
+	if err := cmp.Or(policiesErr, webhooksErr, retractionsErr, rebuildsErr, sessionsErr,
 		c.Categories.load(tx, store.Categories, func(c *store.Category) string { return c.Slug }),
 		c.Reporters.load(tx, store.Reporters, func(r *store.Reporter) string { return r.Name }),
 		c.Consumers.load(tx, store.Consumers, func(c *store.Consumer) string { return c.Name }),
