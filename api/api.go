@@ -26,6 +26,11 @@ const ActingUserHeader = "X-Acting-User-Id"
 // ActingAddressHeader goes beside the service token, and gives that user's address for the audit log.
 const ActingAddressHeader = "X-Acting-User-Ip"
 
+// SessionGenerationHeader may go beside [ActingUserHeader], with the
+// [Identity.SessionGeneration] of the sign-in. The request is then refused if the
+// user has been deactivated since, even if they are active again.
+const SessionGenerationHeader = "X-Acting-Session-Generation"
+
 // Page is one page of a collection.
 type Page[T any] struct {
 	Items    []T `json:"items"`

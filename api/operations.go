@@ -28,6 +28,8 @@ type AuditEntry struct {
 	EntityID   string          `json:"entity_id"`
 	SourceIP   string          `json:"source_ip"`
 	Details    json.RawMessage `json:"details"`
+	// DetailsHidden is set for a viewer or an operator, where only an admin may list the entity.
+	DetailsHidden bool `json:"details_hidden,omitempty" doc:"Whether the values in details are emptied, since only an admin may see them"`
 }
 
 // AuditFilter selects audit entries.

@@ -89,7 +89,7 @@ type PolicyInput struct {
 type Preview struct {
 	Count   int      `json:"count"`
 	Cut     int      `json:"cut" doc:"Lines left out by max_entries"`
-	Sample  []string `json:"sample" doc:"The first 50 lines"`
+	Sample  []string `json:"sample" doc:"The first 50 lines; for a viewer or an operator, of those that owe nothing to a feed"`
 	Added   *int     `json:"added,omitempty" doc:"For unsaved values: lines that saving would add"`
 	Removed *int     `json:"removed,omitempty" doc:"For unsaved values: lines that saving would remove"`
 }

@@ -50,6 +50,8 @@ type Identity struct {
 	Email       string `json:"email"`
 	Role        Role   `json:"role" enum:"viewer,operator,admin"`
 	Source      string `json:"source" enum:"oidc,local,admin-token"`
+	// SessionGeneration is for a front end to keep with the session that a sign-in starts.
+	SessionGeneration int64 `json:"session_generation" doc:"The value for X-Acting-Session-Generation"`
 }
 
 // RoleMapping gives the members of an OIDC group a role.

@@ -48,6 +48,15 @@ func WithActingUser(id int64) Option {
 	return WithHeader(api.ActingUserHeader, strconv.FormatInt(id, 10))
 }
 
+// WithSession has the service token act as a user who has signed in, until that
+// user is deactivated. generation is the sign-in's [api.Identity.SessionGeneration].
+func WithSession(userID, generation int64) Option {
+	return func(c *Client) {
+		WithActingUser(userID)(c)
+		c.header.Set(api.SessionGenerationHeader, strconv.FormatInt(generation, 10))
+	}
+}
+
 // New returns a client of the server at baseURL, such as "http://127.0.0.1:8081".
 // Requests have no time limit but that of their context.
 func New(baseURL, token string, options ...Option) *Client {

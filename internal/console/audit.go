@@ -34,9 +34,13 @@ func auditPage(v *visit) *page {
 		if e.ActorID != nil {
 			actor.Pill += " #" + idText(*e.ActorID)
 		}
+		details := cell{Details: indented(e.Details)}
+		if e.DetailsHidden {
+			details = cell{Note: "for admins only"}
+		}
 		return []cell{
 			when(&e.OccurredAt, ""), actor, {Pill: e.Action, Tone: domainTones[e.EntityType], Mono: true},
-			text(strings.TrimSpace(e.EntityType + " " + e.EntityID)), mono(e.SourceIP), {Details: indented(e.Details)},
+			text(strings.TrimSpace(e.EntityType + " " + e.EntityID)), mono(e.SourceIP), details,
 		}
 	})
 	return &page{Title: "Audit log", Lead: "Every change that an operator, a token or a job has made, newest first.", Cards: []card{{Form: filter}, {Table: entries}}}

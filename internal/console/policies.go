@@ -45,7 +45,8 @@ var policies = &screen[api.Paging, api.PolicyInput, api.Policy]{
 	more: func(v *visit, p api.Policy) []card {
 		shown := previewOf(call(v.irdb.Preview(v.ctx, p.ID)).in(v))
 		shown.Source = "/app/policies/" + idText(p.ID) + "/preview-proxy"
-		return []card{{Title: "Preview", Note: "Follows the form as you type. Nothing changes until you save.", Width: "half", Preview: &shown}}
+		note := choose(v.can(api.RoleAdmin), "Follows the form as you type. Nothing changes until you save.", "Lines that come from feeds are counted, but only an admin can see them.")
+		return []card{{Title: "Preview", Note: note, Width: "half", Preview: &shown}}
 	},
 }
 

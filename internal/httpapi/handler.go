@@ -134,6 +134,7 @@ func (h *Handler) admit(rt *route, c *call) (err error) {
 	switch rt.access.Kind {
 	case api.TokenAdmin:
 		offered.ActingUser = c.r.Header.Get(api.ActingUserHeader)
+		offered.SessionGeneration = c.r.Header.Get(api.SessionGenerationHeader)
 	case api.TokenConsumer:
 		offered.Token = consumerToken(c.r, rt)
 	}

@@ -163,6 +163,9 @@ func describeParameters(schemas huma.Registry, rt route) (parameters []*huma.Par
 	if rt.access.Kind == api.TokenAdmin {
 		parameters = append(parameters, &huma.Param{
 			Name: api.ActingUserHeader, In: "header", Description: "With the service token only", Schema: &huma.Schema{Type: huma.TypeInteger},
+		}, &huma.Param{
+			Name: api.SessionGenerationHeader, In: "header", Schema: &huma.Schema{Type: huma.TypeInteger},
+			Description: "With the service token only: the session_generation of the user's sign-in",
 		})
 	}
 	return parameters

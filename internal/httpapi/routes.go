@@ -74,7 +74,9 @@ func (h *Handler) addressRoutes() []route {
 				return s.SearchAddresses(filter)
 			}),
 		get(v1Admin+"/ips/{ip}", viewer, "Show an address, known or not",
-			func(c *call, _ none) (api.AddressDetail, error) { return s.Address(c.ctx(), c.r.PathValue("ip")) }),
+			func(c *call, _ none) (api.AddressDetail, error) {
+				return s.Address(c.ctx(), c.caller, c.r.PathValue("ip"))
+			}),
 		get(v1Admin+"/ips/{ip}/curves", viewer, "Show an address's past and projected scores",
 			func(c *call, _ none) (api.Curves, error) { return s.Curves(c.ctx(), c.r.PathValue("ip")) }),
 		get(v1Admin+"/stats/countries", viewer, "Count the known addresses by country",
@@ -129,9 +131,11 @@ func (h *Handler) ruleRoutes() []route {
 			s.Policies, s.Policies.Create),
 		[]route{
 			get(v1Admin+"/policies/{id}/preview", viewer, "Preview a policy's list",
-				func(c *call, _ none) (api.Preview, error) { return s.Preview(c.id(), nil) }),
+				func(c *call, _ none) (api.Preview, error) { return s.Preview(c.caller, c.id(), nil) }),
 			send(http.MethodPost, v1Admin+"/policies/{id}/preview", http.StatusOK, viewer, "Preview unsaved changes to a policy",
-				func(c *call, changes api.PolicyInput) (api.Preview, error) { return s.Preview(c.id(), &changes) }),
+				func(c *call, changes api.PolicyInput) (api.Preview, error) {
+					return s.Preview(c.caller, c.id(), &changes)
+				}),
 		},
 		manageAndCreate(resource{path: v1Admin + "/feeds", one: "a feed", many: "feeds", read: admin, write: admin}, s.Feeds, s.Feeds.Create),
 		[]route{
@@ -195,7 +199,7 @@ func (h *Handler) upkeepRoutes() []route {
 		get(v1Admin+"/stats/dashboard", viewer, "Show the headline figures", h.dashboard),
 		get(v1Admin+"/audit-log", viewer, "Search the audit log",
 			func(c *call, filter api.AuditFilter) (api.Page[api.AuditEntry], error) {
-				return h.Service.AuditLog(c.ctx(), filter)
+				return h.Service.AuditLog(c.ctx(), c.caller, filter)
 			}),
 		get(v1Admin+"/audit-log/actions", viewer, "List the actions that the audit log holds", h.auditActions),
 		get(v1Admin+"/config", admin, "Show the effective settings", h.config),

@@ -62,7 +62,7 @@ func (h *Handler) dashboard(c *call, _ none) (api.Dashboard, error) {
 	dashboard, err := h.Service.Dashboard()
 	// The figures come from memory, and are worth showing without the database.
 	statuses, _ := h.jobStatus(c.ctx())
-	dashboard.Jobs = append([]api.Job{}, statuses...)
+	dashboard.Jobs = c.caller.VisibleJobs(statuses)
 	return dashboard, err
 }
 

@@ -74,7 +74,7 @@ func (s *Service) summarise(view *engine.View, addr netip.Addr, now int64) api.A
 }
 
 // Address returns all that is known of an address, reported or not.
-func (s *Service) Address(ctx context.Context, ip string) (api.AddressDetail, error) {
+func (s *Service) Address(ctx context.Context, caller Caller, ip string) (api.AddressDetail, error) {
 	addr, err := parseAddr(ip)
 	if err != nil {
 		return api.AddressDetail{}, err
@@ -103,6 +103,9 @@ func (s *Service) Address(ctx context.Context, ip string) (api.AddressDetail, er
 	}
 	for _, policy := range view.Catalog.Policies.All() {
 		verdict := s.judge(view, &policy, addr, detail.ThreatStatus, now)
+		if !caller.isAdmin() {
+			hideFeedEntries(verdict.Reasons, addr)
+		}
 		detail.Verdicts = append(detail.Verdicts, api.PolicyVerdict{PolicyID: policy.ID, Policy: policy.Name, Verdict: verdict})
 	}
 	err = s.addHistory(ctx, view, addr, now, &detail)
@@ -132,5 +135,5 @@ func (s *Service) Forgive(ctx context.Context, caller Caller, ip string, in api.
 	}); err != nil {
 		return api.AddressDetail{}, err
 	}
-	return s.Address(ctx, ip)
+	return s.Address(ctx, caller, ip)
 }

@@ -28,7 +28,7 @@ func Audit[Details any](tx *store.Tx, now time.Time, caller Caller, entity, acti
 }
 
 // AuditLog returns a page of the matching entries, newest first.
-func (s *Service) AuditLog(ctx context.Context, filter api.AuditFilter) (api.Page[api.AuditEntry], error) {
+func (s *Service) AuditLog(ctx context.Context, caller Caller, filter api.AuditFilter) (api.Page[api.AuditEntry], error) {
 	var p problems
 	actors := []api.ActorKind{"", api.ActorUser, api.ActorAdminToken, api.ActorReporter, api.ActorConsumer, api.ActorSystem}
 	p.addIf(!slices.Contains(actors, filter.ActorKind), "actor_kind", "must be user, admin-token, reporter, consumer or system")
@@ -37,7 +37,9 @@ func (s *Service) AuditLog(ctx context.Context, filter api.AuditFilter) (api.Pag
 	p.text("entity_id", filter.EntityID)
 	return readPage(ctx, s, &p, filter.Paging, func(tx *store.Tx, part store.Window) ([]store.AuditEntry, int, error) {
 		return tx.SearchAudit(filter, part)
-	}, showAuditEntry)
+	}, func(_ *engine.View, row store.AuditEntry) api.AuditEntry {
+		return caller.visibleAuditEntry(showAuditEntry(row))
+	})
 }
 
 // AuditActions returns the actions that the audit log holds, sorted.
@@ -49,7 +51,7 @@ func (s *Service) AuditActions(ctx context.Context) (actions []string, err error
 	return actions, err
 }
 
-func showAuditEntry(_ *engine.View, row store.AuditEntry) api.AuditEntry {
+func showAuditEntry(row store.AuditEntry) api.AuditEntry {
 	entry := api.AuditEntry{
 		ID: row.ID, OccurredAt: shown(row.OccurredAt), ActorKind: row.ActorKind, Action: row.Action,
 		EntityType: row.EntityType, EntityID: row.EntityID, SourceIP: row.SourceIP, Details: json.RawMessage(row.Details),

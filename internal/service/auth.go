@@ -26,7 +26,9 @@ type Caller struct {
 	Token *store.Token
 	// User is set when the service token acts as a user.
 	User *store.User
-	Role api.Role
+	// sessionGeneration is User's present one.
+	sessionGeneration int64
+	Role              api.Role
 	// ReporterID is set for a reporter's token, and for a key of iprepd's file.
 	ReporterID int64
 	// Addr goes in the audit log.
@@ -50,7 +52,10 @@ func (c Caller) actor() (api.ActorKind, int64) {
 // Identity describes a caller of the admin API.
 func (c Caller) Identity() api.Identity {
 	if c.User != nil {
-		return api.Identity{UserID: c.User.ID, DisplayName: c.User.DisplayName, Email: c.User.Email, Role: c.Role, Source: c.User.Source}
+		return api.Identity{
+			UserID: c.User.ID, DisplayName: c.User.DisplayName, Email: c.User.Email, Role: c.Role, Source: c.User.Source,
+			SessionGeneration: c.sessionGeneration,
+		}
 	}
 	return api.Identity{TokenID: c.Token.ID, DisplayName: c.Token.Prefix, Role: c.Role, Source: string(api.ActorAdminToken)}
 }
@@ -65,8 +70,8 @@ type Access struct {
 // Credentials are what a request offers.
 type Credentials struct {
 	Token string
-	// ActingUser counts only beside the service token.
-	ActingUser string
+	// These count only beside the service token. SessionGeneration may be empty.
+	ActingUser, SessionGeneration string
 }
 
 // Authorize checks credentials against what is needed.
@@ -76,7 +81,7 @@ func (s *Service) Authorize(ctx context.Context, offered Credentials, needed Acc
 	case isService && needed.Kind == api.TokenService:
 		return caller, nil
 	case isService && needed.Kind == api.TokenAdmin:
-		caller, err = s.actAs(ctx, offered.ActingUser)
+		caller, err = s.actAs(ctx, offered)
 	case hasTokenShape(offered.Token, needed.Kind):
 		caller, err = s.useToken(ctx, hash)
 	default:
@@ -140,18 +145,34 @@ func tokenStatus(token *store.Token, now time.Time) string {
 	return tokenActive
 }
 
-func (s *Service) actAs(ctx context.Context, header string) (Caller, error) {
-	id, err := strconv.ParseInt(header, 10, 64)
+func (s *Service) actAs(ctx context.Context, offered Credentials) (Caller, error) {
+	id, err := strconv.ParseInt(offered.ActingUser, 10, 64)
 	if err != nil {
 		return Caller{}, Invalid(api.ActingUserHeader, "must be the id of the user that the service token acts as")
 	}
+	anyGeneration := offered.SessionGeneration == ""
+	generation, err := strconv.ParseInt(offered.SessionGeneration, 10, 64)
+	if err != nil && !anyGeneration {
+		return Caller{}, Invalid(api.SessionGenerationHeader, "must be the session_generation of the user's sign-in")
+	}
+	admits := func(catalog *engine.Catalog) bool {
+		user := catalog.Users.ByID(id)
+		return user != nil && user.Active && (anyGeneration || generation == catalog.SessionGenerations[id])
+	}
 	catalog := s.engine.View().Catalog
-	if catalog.Users.ByID(id) == nil {
+	if !admits(catalog) {
+		// The user may have signed in at another process a moment ago.
 		catalog = s.refresh(ctx).Catalog
 	}
-	user := catalog.Users.ByID(id)
-	if user == nil || !user.Active {
+	if !admits(catalog) {
 		return Caller{}, ErrForbidden
 	}
-	return Caller{User: user, Role: s.roleOf(catalog, user)}, nil
+	return s.callerAs(catalog, Caller{}, catalog.Users.ByID(id)), nil
+}
+
+// callerAs returns the caller acting as a user.
+func (s *Service) callerAs(catalog *engine.Catalog, caller Caller, user *store.User) Caller {
+	caller.User, caller.Role = user, s.roleOf(catalog, user)
+	caller.sessionGeneration = catalog.SessionGenerations[user.ID]
+	return caller
 }

@@ -105,31 +105,40 @@ func policyInUse(view *engine.View, row store.Policy) error {
 
 // Preview describes a policy's list. Given changes, it describes the list that
 // saving them would make, and how that differs from the present one.
-func (s *Service) Preview(id int64, changes *api.PolicyInput) (api.Preview, error) {
+func (s *Service) Preview(caller Caller, id int64, changes *api.PolicyInput) (api.Preview, error) {
 	view, now := s.engine.View(), s.engine.Now().Unix()
 	preview := api.Preview{Sample: []string{}}
-	saved := view.Catalog.Policies.ByID(id)
-	if saved == nil {
+	policy := view.Catalog.Policies.ByID(id)
+	if policy == nil {
 		return preview, ErrNotFound
 	}
-	lines, cut := linesOf(view, saved, now)
+	lines, cut := linesOf(view, policy, now)
+	counted := lines
 	if changes != nil {
 		var p problems
-		row := saved.Policy
+		row := policy.Policy
 		mergePolicy(view, &row, *changes, &p)
 		if err := p.err(); err != nil {
 			return preview, err
 		}
+		saved := lines
+		policy = new(view.Catalog.Compile(row))
+		lines, cut = linesOf(view, policy, now)
 		preview.Added, preview.Removed = new(0), new(0)
-		var changed iter.Seq[netip.Prefix]
-		changed, cut = linesOf(view, new(view.Catalog.Compile(row)), now)
-		lines = compared(lines, changed, preview.Added, preview.Removed)
+		counted = compared(saved, lines, preview.Added, preview.Removed)
 	}
 	preview.Cut = cut
+	for range counted {
+		preview.Count++
+	}
+	if !caller.isAdmin() {
+		lines = linesWithoutFeeds(view, policy, lines, now)
+	}
 	for line := range lines {
-		if preview.Count++; preview.Count <= sampleSize {
-			preview.Sample = append(preview.Sample, ipnet.Format(line))
+		if len(preview.Sample) == sampleSize {
+			break
 		}
+		preview.Sample = append(preview.Sample, ipnet.Format(line))
 	}
 	return preview, nil
 }

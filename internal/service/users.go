@@ -34,6 +34,13 @@ func (s *Service) users() *Collection[store.User, api.UserInput, api.User] {
 	return &Collection[store.User, api.UserInput, api.User]{
 		service: s, entity: "user", table: store.Users, notice: store.KindAccess,
 		merge: mergeUser,
+		updating: func(change engine.Change, before, after store.User) error {
+			// Reactivating counts too, in case an older version did the deactivating.
+			if before.Active == after.Active {
+				return nil
+			}
+			return change.Tx.EndSessions(after.ID)
+		},
 		show: func(view *engine.View, row store.User) api.User {
 			return api.User{
 				ID: row.ID, Source: row.Source, Subject: row.Subject, Email: row.Email, DisplayName: row.DisplayName,
@@ -103,7 +110,7 @@ func (s *Service) signIn(ctx context.Context, caller Caller, claimed store.User)
 		if err != nil {
 			return err
 		}
-		caller.User, caller.Role = &user, s.roleOf(change.View.Catalog, &user)
+		caller = s.callerAs(change.View.Catalog, caller, &user)
 		if !user.Active || caller.Role == api.RoleNone {
 			action = "refused"
 		}
