@@ -21,6 +21,9 @@ type OIDC struct {
 	Issuer, ClientID, ClientSecret, RedirectURI string
 	Scopes, GroupClaims                         []string
 	ProviderName                                string
+	UserInfo                                    bool
+	// HostedDomains is empty to take any account.
+	HostedDomains []string
 }
 
 // LocalAdmin holds the settings of the one account that needs no provider.
@@ -57,7 +60,9 @@ func (c *Config) consoleSettings() []Setting {
 			secret("OIDC_CLIENT_SECRET", text(&oidc.ClientSecret), "The client's secret"),
 			plain("OIDC_REDIRECT_URI", "", httpURL(&oidc.RedirectURI), "The console's /oidc/callback; by default on the host that the browser used"),
 			plain("OIDC_SCOPES", "openid profile email", list(&oidc.Scopes), "The scopes to ask for"),
-			plain("OIDC_GROUPS_CLAIM", "groups,roles", list(&oidc.GroupClaims), "The ID token's claims that hold groups; a dot leads into an object"),
+			plain("OIDC_GROUPS_CLAIM", "groups,roles", list(&oidc.GroupClaims), "The claims that hold groups; a dot leads into an object"),
+			plain("OIDC_USERINFO", "true", boolean(&oidc.UserInfo), "Whether to ask the provider's UserInfo for the claims that the ID token lacks"),
+			plain("OIDC_HOSTED_DOMAINS", "", list(&oidc.HostedDomains), "For Google: the Workspace domains, comma-separated, whose accounts may sign in"),
 			plain("OIDC_PROVIDER_NAME", "", text(&oidc.ProviderName), "The name on the sign-in button; Microsoft by default for Entra"),
 		),
 	)

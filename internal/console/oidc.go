@@ -5,11 +5,11 @@ import (
 	"context"
 	"crypto/hmac"
 	"crypto/rand"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"net/http"
 	"net/url"
+	"slices"
 	"strings"
 	"sync/atomic"
 	"time"
@@ -27,6 +27,9 @@ const (
 
 	overageMessage = "Your account is in too many groups for the provider to list them, so none of them counts here. " +
 		"An admin can assign you an app role and map that, or have the provider send only the groups assigned to this application."
+	userInfoMissedMessage = "The provider's UserInfo could not be read, so your name and role come from its ID token alone. " +
+		"If your role is too low, sign in again later."
+	groupsUnknownMessage = "The provider's UserInfo could not be read, so your groups are unknown. Try again in a moment. The server's log says why."
 )
 
 // singleSignOn finds the provider when it is first needed, so that its outage
@@ -46,15 +49,26 @@ func (s *singleSignOn) discover(ctx context.Context, issuer string) (*oidc.Provi
 	return found, err
 }
 
-// signOutURL returns "" if the provider has none.
-func (s *singleSignOn) signOutURL() string {
+// signOutURL returns "" if the provider has none. idToken may be empty, but then
+// some providers, such as Okta, refuse the request.
+func (s *singleSignOn) signOutURL(clientID, idToken string) string {
 	var metadata struct {
 		URL string `json:"end_session_endpoint"`
 	}
 	if provider := s.provider.Load(); provider != nil {
 		_ = provider.Claims(&metadata)
 	}
-	return metadata.URL
+	endpoint, err := url.Parse(metadata.URL)
+	if err != nil || metadata.URL == "" {
+		return ""
+	}
+	query := endpoint.Query()
+	query.Set("client_id", clientID)
+	if idToken != "" {
+		query.Set("id_token_hint", idToken)
+	}
+	endpoint.RawQuery = query.Encode()
+	return endpoint.String()
 }
 
 func (c *Console) providerName() string {
@@ -97,7 +111,12 @@ func (c *Console) startOIDC(v *visit) {
 		seed := rand.Text()
 		state, nonce, verifier := c.flowSecrets(seed)
 		v.setCookie("oidc", seed+"|"+url.QueryEscape(localTarget(v.r.FormValue("next"))), flowLife)
-		v.redirect(flow.AuthCodeURL(state, oidc.Nonce(nonce), oauth2.S256ChallengeOption(verifier)))
+		options := []oauth2.AuthCodeOption{oidc.Nonce(nonce), oauth2.S256ChallengeOption(verifier)}
+		// This only narrows Google's choice of accounts, where "*" means any organisation's. The check comes later.
+		if domains := c.Settings.OIDC.HostedDomains; len(domains) > 0 {
+			options = append(options, oauth2.SetAuthURLParam("hd", choose(len(domains) == 1, domains[0], "*")))
+		}
+		v.redirect(flow.AuthCodeURL(state, options...))
 	}
 }
 
@@ -116,13 +135,100 @@ func (c *Console) finishOIDC(v *visit) {
 		c.renderLogin(v, http.StatusUnauthorized, fmt.Sprintf("The provider refused the sign-in: %.300s", cmp.Or(v.r.FormValue("error_description"), refusal)))
 		return
 	}
-	signIn, overage, err := c.redeem(v, provider, flow, seed)
+	granted, err := c.redeem(v, provider, flow, seed)
 	if err != nil {
 		c.Logger.Warn("an OIDC sign-in failed", "error", err)
 		c.renderLogin(v, http.StatusUnauthorized, "The provider's answer could not be verified. The server's log says why.")
 		return
 	}
-	switch me, err := v.irdb.SignInOIDC(v.ctx, signIn); {
+	next, _ := url.QueryUnescape(escapedNext)
+	c.admit(v, provider, granted, next)
+}
+
+// grant is a provider's verified answer to a sign-in.
+type grant struct {
+	access     *oauth2.Token
+	rawIDToken string
+	idToken    *oidc.IDToken
+	// claims are the ID token's. userInfo is nil if it was not read.
+	claims, userInfo claims
+}
+
+// redeem trades the code for tokens, and verifies the ID token.
+func (c *Console) redeem(v *visit, provider *oidc.Provider, flow *oauth2.Config, seed string) (g grant, err error) {
+	ctx := oidc.ClientContext(v.ctx, providerClient)
+	_, nonce, verifier := c.flowSecrets(seed)
+	g.access, err = flow.Exchange(ctx, v.r.FormValue("code"), oauth2.VerifierOption(verifier))
+	if refusal, refused := errors.AsType[*oauth2.RetrieveError](err); refused {
+		// The code alone: some providers quote the secret that they refuse.
+		return g, fmt.Errorf("the provider refused the code or the client's secret: %s %s", refusal.Response.Status, refusal.ErrorCode)
+	} else if err != nil {
+		return g, err
+	}
+	g.rawIDToken, _ = g.access.Extra("id_token").(string)
+	g.idToken, err = provider.Verifier(&oidc.Config{ClientID: flow.ClientID}).Verify(ctx, g.rawIDToken)
+	if err != nil {
+		return g, err
+	}
+	if err := g.idToken.Claims(&g.claims); err != nil {
+		return g, err
+	}
+	if g.idToken.Subject == "" || !hmac.Equal([]byte(g.idToken.Nonce), []byte(nonce)) {
+		return g, errors.New("the ID token has no subject, or another sign-in's nonce")
+	}
+	if party := g.claims.first("azp"); party != "" && party != flow.ClientID {
+		return g, errors.New("the ID token was issued to another client")
+	}
+	return g, nil
+}
+
+// strings returns a claim from the ID token, or else from UserInfo.
+func (g grant) strings(name string) []string {
+	if values := g.claims.strings(name); len(values) > 0 {
+		return values
+	}
+	return g.userInfo.strings(name)
+}
+
+func (g grant) signIn(groupClaims []string) api.OIDCSignIn {
+	// A subject is unique only with its issuer. The email address is for display, and links nothing.
+	signIn := api.OIDCSignIn{
+		Subject: g.idToken.Issuer + "#" + g.idToken.Subject, Email: cmp.Or(g.strings("email")...),
+		DisplayName: cmp.Or(slices.Concat(g.strings("name"), g.strings("preferred_username"))...),
+	}
+	for _, name := range groupClaims {
+		signIn.Groups = append(signIn.Groups, g.strings(name)...)
+	}
+	return signIn
+}
+
+// admit starts a session for the user of a grant, or says why not.
+func (c *Console) admit(v *visit, provider *oidc.Provider, g grant, next string) {
+	settings := c.Settings.OIDC
+	if len(settings.HostedDomains) > 0 && !g.claims.inDomain(settings.HostedDomains) {
+		c.Logger.Warn("an OIDC sign-in is from outside OIDC_HOSTED_DOMAINS", "hd", g.claims.first("hd"))
+		c.renderLogin(v, http.StatusForbidden, "That account does not belong to an organisation that may sign in here. Choose another.")
+		return
+	}
+	var notice string
+	if settings.UserInfo && provider.UserInfoEndpoint() != "" {
+		var err error
+		g.userInfo, err = fetchUserInfo(v.ctx, provider, g.access, g.idToken.Subject)
+		if err != nil {
+			c.Logger.Warn("cannot use the OIDC provider's UserInfo; if it never works, set OIDC_USERINFO=false", "error", err)
+			notice = userInfoMissedMessage
+		}
+		// Going on would store that the user has no groups, and demote their open sessions too.
+		if err != nil && !g.claims.speaksOfGroups(settings.GroupClaims) {
+			c.renderLogin(v, http.StatusBadGateway, groupsUnknownMessage)
+			return
+		}
+	}
+	overage := g.claims.tooManyGroups()
+	if overage {
+		notice = overageMessage
+	}
+	switch me, err := v.irdb.SignInOIDC(v.ctx, g.signIn(settings.GroupClaims)); {
 	case client.StatusOf(err) == http.StatusForbidden && overage:
 		v.redirect("/no-access?overage")
 	case client.StatusOf(err) == http.StatusForbidden:
@@ -130,65 +236,6 @@ func (c *Console) finishOIDC(v *visit) {
 	case err != nil:
 		v.fail(err)
 	default:
-		next, _ := url.QueryUnescape(escapedNext)
-		notice := ""
-		if overage {
-			notice = overageMessage
-		}
-		c.startSession(v, me, next, notice)
+		c.startSession(v, signedIn{me: me, next: next, notice: notice, idToken: g.rawIDToken})
 	}
 }
-
-// redeem trades the code for an ID token, and reads the user from it.
-func (c *Console) redeem(v *visit, provider *oidc.Provider, flow *oauth2.Config, seed string) (signIn api.OIDCSignIn, overage bool, err error) {
-	ctx := oidc.ClientContext(v.ctx, providerClient)
-	_, nonce, verifier := c.flowSecrets(seed)
-	tokens, err := flow.Exchange(ctx, v.r.FormValue("code"), oauth2.VerifierOption(verifier))
-	if refusal, refused := errors.AsType[*oauth2.RetrieveError](err); refused {
-		// The code alone: some providers quote the secret that they refuse.
-		return signIn, false, fmt.Errorf("the provider refused the code or the client's secret: %s %s", refusal.Response.Status, refusal.ErrorCode)
-	} else if err != nil {
-		return signIn, false, err
-	}
-	raw, _ := tokens.Extra("id_token").(string)
-	token, err := provider.Verifier(&oidc.Config{ClientID: flow.ClientID}).Verify(ctx, raw)
-	if err != nil {
-		return signIn, false, err
-	}
-	var all claims
-	if err := token.Claims(&all); err != nil || token.Subject == "" || !hmac.Equal([]byte(token.Nonce), []byte(nonce)) {
-		return signIn, false, cmp.Or(err, errors.New("the ID token has no subject, or another sign-in's nonce"))
-	}
-	if party := all.first("azp"); party != "" && party != flow.ClientID {
-		return signIn, false, errors.New("the ID token was issued to another client")
-	}
-	// A subject is unique only with its issuer. The email address is for display, and links nothing.
-	signIn = api.OIDCSignIn{
-		Subject: token.Issuer + "#" + token.Subject, Email: all.first("email"), DisplayName: cmp.Or(all.first("name"), all.first("preferred_username")),
-	}
-	for _, name := range c.Settings.OIDC.GroupClaims {
-		signIn.Groups = append(signIn.Groups, all.strings(name)...)
-	}
-	return signIn, all.first("_claim_names.groups") != "" || all["hasgroups"] != nil, nil
-}
-
-type claims map[string]json.RawMessage
-
-// strings reads a claim that is a string or an array of them. A name with a dot
-// is tried whole, and then as a path.
-func (c claims) strings(name string) (values []string) {
-	raw, found := c[name]
-	if outer, rest, dotted := strings.Cut(name, "."); !found && dotted {
-		var inner claims
-		_ = json.Unmarshal(c[outer], &inner)
-		return inner.strings(rest)
-	}
-	var one string
-	if json.Unmarshal(raw, &one) == nil && one != "" {
-		return []string{one}
-	}
-	_ = json.Unmarshal(raw, &values)
-	return values
-}
-
-func (c claims) first(name string) string { return cmp.Or(c.strings(name)...) }

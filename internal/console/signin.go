@@ -41,7 +41,7 @@ func (c *Console) renderLogin(v *visit, status int, problem string) {
 	if c.Settings.OIDC.Enabled {
 		view.Provider = c.providerName()
 		if v.r.URL.Query().Has("signed_out") {
-			view.ProviderSignOut = c.sso.signOutURL()
+			view.ProviderSignOut = c.sso.signOutURL(c.Settings.OIDC.ClientID, c.sessions.PopString(v.ctx, keyIDToken))
 		}
 	} else if !view.Local {
 		problem = "No way of signing in is turned on. Set LOCAL_ADMIN_ENABLED=true or OIDC_ENABLED=true, and restart."
@@ -71,7 +71,7 @@ func (c *Console) signInLocally(v *visit) {
 	switch me, err := c.checkPassword(v, who, attempt); {
 	case err == nil:
 		c.throttle.succeeded(who)
-		c.startSession(v, me, v.r.PostForm.Get("next"), "")
+		c.startSession(v, signedIn{me: me, next: v.r.PostForm.Get("next")})
 	case client.StatusOf(err) == http.StatusForbidden:
 		c.Logger.Warn("a sign-in failed", "from", v.addr)
 		c.renderLogin(v, http.StatusUnauthorized, "The user name or the password is wrong.")
@@ -107,19 +107,35 @@ func (c *Console) checkPassword(v *visit, who attempter, attempt api.PasswordSig
 	return v.irdb.SignInLocal(v.ctx, api.LocalSignIn{Username: attempt.Username})
 }
 
+// signedIn is a sign-in that the API has accepted.
+type signedIn struct {
+	me api.Identity
+	// next is the page to go to, and notice what to say there.
+	next, notice string
+	// idToken is empty for the local admin.
+	idToken string
+}
+
 // startSession takes a new id, so that one planted before the sign-in is worthless.
-func (c *Console) startSession(v *visit, me api.Identity, next, notice string) {
+func (c *Console) startSession(v *visit, accepted signedIn) {
 	if err := errors.Join(c.sessions.Clear(v.ctx), c.sessions.RenewToken(v.ctx)); err != nil {
 		v.fail(err)
 		return
 	}
-	v.become(me)
-	c.sessions.Put(v.ctx, keyFlash, notice)
-	v.redirect(localTarget(next))
+	v.become(accepted.me)
+	c.sessions.Put(v.ctx, keyGeneration, accepted.me.SessionGeneration)
+	c.sessions.Put(v.ctx, keyIDToken, accepted.idToken)
+	c.sessions.Put(v.ctx, keyFlash, accepted.notice)
+	v.redirect(localTarget(accepted.next))
 }
 
 func (c *Console) signOut(v *visit) {
+	idToken := c.sessions.GetString(v.ctx, keyIDToken)
 	_ = c.sessions.Destroy(v.ctx) // a store in memory does not fail
+	if idToken != "" {
+		// A new session, with no user, carries it to the next page's link.
+		c.sessions.Put(v.ctx, keyIDToken, idToken)
+	}
 	v.redirect("/login?signed_out")
 }
 

@@ -60,7 +60,7 @@ var roleMappings = &screen[api.Paging, api.RoleMappingInput, api.RoleMapping]{
 	fields: func(_ *visit, item *api.RoleMapping) []field {
 		m := orDefault(item, api.RoleMapping{})
 		return []field{
-			{Name: "group_id", Label: "Group", Value: m.GroupID, Required: true, Help: "As the ID token has it. For Entra: a group's object ID, or an app role's value."},
+			{Name: "group_id", Label: "Group", Value: m.GroupID, Required: true, Help: "As the provider sends it. For Entra: a group's object ID, or an app role's value."},
 			{Name: "role", Label: "Role", Type: "select", Value: string(m.Role), Options: roleOptions},
 		}
 	},

@@ -38,6 +38,10 @@ const (
 	keyRole   = "role"
 	keyFlash  = "flash"
 	keySecret = "secret"
+	// keyGeneration is set at the sign-in alone, so that the API can tell a session that it has ended.
+	keyGeneration = "generation"
+	// keyIDToken is for signing out at the provider.
+	keyIDToken = "id_token"
 )
 
 const (
@@ -62,7 +66,7 @@ func (c *Console) visited(handle func(*visit)) http.HandlerFunc {
 		v := &visit{Console: c, w: w, r: r, ctx: ctx, addr: clientip.Of(r, c.TrustedProxies)}
 		v.irdb = c.API.With(client.WithHeader(api.ActingAddressHeader, v.addr.String()))
 		if id := c.sessions.GetInt64(ctx, keyUser); id != 0 {
-			v.irdb = v.irdb.With(client.WithActingUser(id))
+			v.irdb = v.irdb.With(client.WithSession(id, c.sessions.GetInt64(ctx, keyGeneration)))
 			// As last seen, for the frame of a page that has no API behind it.
 			v.me = api.Identity{UserID: id, DisplayName: c.sessions.GetString(ctx, keyName), Role: api.Role(c.sessions.GetString(ctx, keyRole))}
 		}
