@@ -110,7 +110,10 @@ func rawRequest(t *testing.T, baseURL, line string, headers ...string) servertes
 	defer func() { _ = conn.Close() }()
 	must(fmt.Fprintf(conn, "%s HTTP/1.1\r\nHost: shop.example.com\r\nContent-Length: 0\r\n%s\r\n\r\n", line, strings.Join(headers, "\r\n")))
 	method, _, _ := strings.Cut(line, " ")
-	response := must(http.ReadResponse(bufio.NewReader(conn), &http.Request{Method: method}))
+	response, err := http.ReadResponse(bufio.NewReader(conn), &http.Request{Method: method})
+	if err != nil {
+		t.Fatalf("%s: %v", line, err)
+	}
 	must(io.Copy(io.Discard, response.Body))
 	must(0, response.Body.Close())
 	return servertest.Answer{Status: response.StatusCode, Header: response.Header}
