@@ -36,7 +36,7 @@ linters:
           deny:
             - pkg: github.com/irdb-project/irdb/internal
         ground:
-          files: ["**/internal/{score,ipnet,ordered,listformat,config,outbound,password,atomicfile,express,flatjson}/*.go", "!$test"]
+          files: ["**/internal/{score,ipnet,ordered,listformat,config,outbound,password,atomicfile,express,flatjson,recipe}/*.go", "!$test"]
           list-mode: lax
           deny: &internal
             - pkg: github.com/irdb-project/irdb/internal
