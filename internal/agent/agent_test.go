@@ -294,6 +294,21 @@ func TestEachChangeOfCauseIsLoggedWithoutAFlood(t *testing.T) {
 	})
 }
 
+func TestFailureThatComesAndGoesIsNoFlood(t *testing.T) {
+	simulate(t, func(_ *testing.T, w *world) {
+		w.run()
+		for i := range 100 {
+			w.fail([]error{errRefused, nil}[i%2])
+			time.Sleep(5 * time.Second)
+		}
+		w.requireLogged("connection refused", mostLinesPerCause)
+		w.requireLogged("following the list again", mostLinesPerCause)
+		w.fail(errRefused)
+		time.Sleep(reminderInterval)
+		w.requireLogged("connection refused", mostLinesPerCause+1)
+	})
+}
+
 func TestServerAddressesStayFew(t *testing.T) {
 	server := newServerAddresses("irdb.example.com")
 	for i := range 200 {

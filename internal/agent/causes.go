@@ -14,6 +14,7 @@ import (
 // causeLog decides which failures of a repeated task are worth a line in the log:
 // each change of cause, and a reminder now and then. The zero value is ready.
 type causeLog struct {
+	// last is the cause that was last logged, or empty after a success.
 	last string
 	// logged counts the lines for each cause since periodStart.
 	logged      map[string]int
@@ -22,9 +23,9 @@ type causeLog struct {
 
 const (
 	reminderInterval = 10 * time.Minute
-	// Between two reminders, these bound the lines for causes that take turns,
+	// Between two reminders, these bound the lines for a cause that comes and goes,
 	// and for errors whose text is never the same.
-	mostLinesPerCause = 3
+	mostLinesPerCause = 5
 	mostCauses        = 20
 )
 
@@ -42,10 +43,10 @@ func (c *causeLog) isNews(err error) bool {
 	return true
 }
 
-// recovered records a success, and reports whether failures came before it.
+// recovered records a success, and reports whether it ends a failure that was logged.
 func (c *causeLog) recovered() bool {
-	failed := c.logged != nil
-	*c = causeLog{}
+	failed := c.last != ""
+	c.last = ""
 	return failed
 }
 

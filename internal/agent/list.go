@@ -69,17 +69,9 @@ func (l *list) takeChange() firewall.Change {
 
 // replace keeps the memory of next.
 func (l *list) replace(next ipnet.Set) {
-	var added, removed []netip.Prefix
-	for line, presence := range ipnet.Compare(slices.Values(l.listed), slices.Values(next)) {
-		switch presence {
-		case ipnet.OnlyAfter:
-			added = append(added, line)
-		case ipnet.OnlyBefore:
-			removed = append(removed, line)
-		}
-	}
-	l.note(removed, toRemove)
-	l.note(added, toAdd)
+	change := firewall.Between(l.listed, next)
+	l.note(change.Removed, toRemove)
+	l.note(change.Added, toAdd)
 	l.listed = next
 }
 

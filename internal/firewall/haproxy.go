@@ -48,11 +48,7 @@ func (h *HAProxy) Held(ctx context.Context) ([]netip.Prefix, bool, error) {
 // Replace implements [Target]. It fills a new version of the ACL, which HAProxy
 // then switches to in one step.
 func (h *HAProxy) Replace(ctx context.Context, lines []netip.Prefix) error {
-	if err := h.File.Replace(ctx, lines); err != nil {
-		return err
-	}
-	h.want = digestOf(lines)
-	acl, err := h.findACL(ctx)
+	acl, err := h.writeFileAndFindACL(ctx, lines)
 	if err != nil {
 		return err
 	}
@@ -78,11 +74,7 @@ func (h *HAProxy) Change(ctx context.Context, change Change) error {
 	if len(change.Removed) > mostDeletions {
 		return h.Replace(ctx, lines)
 	}
-	if err := h.File.Replace(ctx, lines); err != nil {
-		return err
-	}
-	h.want = digestOf(lines)
-	acl, err := h.findACL(ctx)
+	acl, err := h.writeFileAndFindACL(ctx, lines)
 	if err != nil {
 		return err
 	}
@@ -90,6 +82,15 @@ func (h *HAProxy) Change(ctx context.Context, change Change) error {
 		return err
 	}
 	return h.runForEach(ctx, "del acl "+acl, change.Removed)
+}
+
+// writeFileAndFindACL starts each update, so that a HAProxy that starts meanwhile has the new list.
+func (h *HAProxy) writeFileAndFindACL(ctx context.Context, lines []netip.Prefix) (string, error) {
+	if err := h.File.Replace(ctx, lines); err != nil {
+		return "", err
+	}
+	h.want = digestOf(lines)
+	return h.findACL(ctx)
 }
 
 // Check implements [Target]. It also catches a reload that read the file just before a change.

@@ -2,9 +2,11 @@ package firewall
 
 import (
 	"encoding/binary"
+	"errors"
 	"math/bits"
 	"net/netip"
 	"slices"
+	"time"
 
 	"github.com/mdlayher/netlink"
 	"github.com/vishvananda/netlink/nl"
@@ -30,6 +32,7 @@ const (
 	ipsetRevision = 6
 	// entriesPerRequest keeps them within the 64 KiB of one attribute.
 	entriesPerRequest = 1024
+	busyPatience      = 5 * time.Second
 )
 
 func ipsetRequest(command uint8, set familySet) request {
@@ -55,14 +58,26 @@ func (s *ipset) create(set familySet, entries int) error {
 }
 
 func (s *ipset) destroy(set familySet) error {
-	return s.kernel.ask(ipsetRequest(nl.IPSET_CMD_DESTROY, set), nil)
+	return s.askWhenFree(ipsetRequest(nl.IPSET_CMD_DESTROY, set))
+}
+
+// askWhenFree tries for a while, since a set is busy while any program lists it.
+func (s *ipset) askWhenFree(r request) error {
+	deadline := time.Now().Add(busyPatience)
+	for {
+		err := s.kernel.ask(r, nil)
+		if busy := errors.Is(err, unix.EBUSY) || errors.Is(err, errIpsetInUse); !busy || time.Now().After(deadline) {
+			return err
+		}
+		time.Sleep(50 * time.Millisecond)
+	}
 }
 
 // relate swaps two sets, or renames the first.
 func (s *ipset) relate(command uint8, first, second familySet) error {
 	r := ipsetRequest(command, first)
 	r.attributes.String(nl.IPSET_ATTR_SETNAME2, second.name)
-	return s.kernel.ask(r, nil)
+	return s.askWhenFree(r)
 }
 
 // edit adds or deletes entries. One that is already so is no error.

@@ -11,7 +11,9 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"sync"
 	"testing"
+	"time"
 
 	"github.com/google/nftables"
 	"go4.org/netipx"
@@ -140,7 +142,7 @@ func TestKernelFollowsRandomChanges(t *testing.T) {
 					}
 					c.requireShown(t, held)
 					succeed(t, target.Replace(t.Context(), next))
-				} else if err := target.Change(t.Context(), changeBetween(lines, next)); err != nil {
+				} else if err := target.Change(t.Context(), Between(lines, next)); err != nil {
 					t.Fatalf("from %v to %v: %v", lines, next, err)
 				}
 				lines = next
@@ -228,7 +230,7 @@ func TestOwnChangeDoesNotHideAnothers(t *testing.T) {
 	succeed(t, checkNow(target))
 	// Our transaction then changes nothing, and the generation moves by one all the same.
 	shell(t, "nft 'delete element inet irdb hosts4 { 192.0.2.1 }; add element inet irdb hosts4 { 192.0.2.2, 192.0.2.3 }'")
-	succeed(t, target.Change(t.Context(), changeBetween(before, after)))
+	succeed(t, target.Change(t.Context(), Between(before, after)))
 	if err := checkNow(target); !errors.Is(err, ErrAltered) {
 		t.Errorf("got %v", err)
 	}
@@ -239,7 +241,7 @@ func TestOwnChangesCauseNoComparison(t *testing.T) {
 	target := NewNftables(Scope{}).(*nft)
 	succeed(t, target.Replace(t.Context(), nil))
 	succeed(t, checkNow(target))
-	succeed(t, target.Change(t.Context(), changeBetween(nil, piecesOf(28, 3000))))
+	succeed(t, target.Change(t.Context(), Between(nil, piecesOf(28, 3000))))
 	succeed(t, target.noticeOthers())
 	if target.layoutInDoubt || target.elementsInDoubt {
 		t.Error("the next check would read the table")
@@ -269,9 +271,36 @@ func isBlocked(t *testing.T, kernel *netfilter, addr string) bool {
 	return false
 }
 
+// withSmallTransactions returns a target for which a few thousand lines are a large change.
+func withSmallTransactions(t *testing.T) *nft {
+	target := NewNftables(Scope{}).(*nft)
+	succeed(t, target.writer.begin())
+	target.writer.capacity = 1024
+	return target
+}
+
+func TestTransactionsFitAnySocketBuffer(t *testing.T) {
+	// These are the longest lines.
+	var lines ipnet.Set
+	for i := range 20_000 {
+		lines = append(lines, netip.MustParsePrefix(fmt.Sprintf("2001:db8:%x::/64", i)))
+	}
+	const linuxDefault = 212_992
+	for _, size := range []int{linuxDefault / 2, linuxDefault, largestBuffer} {
+		emptyKernel(t)
+		target := NewNftables(Scope{Both, slices.Repeat([]PortRange{{8000, 8100}}, maxPortRanges)}).(*nft)
+		target.writer.bufferSize = size
+		succeed(t, target.Replace(t.Context(), lines))
+		if target.writer.capacity >= len(lines) {
+			t.Errorf("with %d bytes, one transaction took all", size)
+		}
+		succeed(t, checkNow(target))
+	}
+}
+
 func TestLargeChangesLeaveNoGap(t *testing.T) {
 	emptyKernel(t)
-	target := NewNftables(Scope{}).(*nft)
+	target := withSmallTransactions(t)
 	lines := linesOf("10.0.0.0/8")
 	succeed(t, target.Replace(t.Context(), lines))
 	var observer netfilter
@@ -293,7 +322,7 @@ func TestLargeChangesLeaveNoGap(t *testing.T) {
 		piecesOf(31, 3000), piecesOf(30, 2000), piecesOf(32, 5000),
 		piecesOf(31, 3000), linesOf("10.0.0.0/9"), piecesOf(31, 2500),
 	} {
-		succeed(t, target.Change(t.Context(), changeBetween(lines, next)))
+		succeed(t, target.Change(t.Context(), Between(lines, next)))
 		lines = next
 		kernelCases["nftables"].requireShown(t, lines)
 	}
@@ -303,6 +332,38 @@ func TestLargeChangesLeaveNoGap(t *testing.T) {
 	kernelCases["nftables"].requireShown(t, lines)
 	if commits < 20 {
 		t.Errorf("%d transactions are too few to show anything", commits)
+	}
+}
+
+func TestRestartAfterAKillInTheMiddleOfAChange(t *testing.T) {
+	before, after := linesOf("10.0.0.0/8"), piecesOf(31, 3000)
+	errKilled := errors.New("killed")
+	for survives := 0; ; survives++ {
+		emptyKernel(t)
+		killed := withSmallTransactions(t)
+		succeed(t, killed.Replace(t.Context(), before))
+		commits := 0
+		killed.writer.aroundCommit = func(send func() error) error {
+			if commits == survives {
+				return errKilled
+			}
+			commits++
+			return send()
+		}
+		if err := killed.Change(t.Context(), Between(before, after)); !errors.Is(err, errKilled) {
+			if err != nil || survives < 4 {
+				t.Fatalf("after %d transactions: %v", survives, err)
+			}
+			return
+		}
+		restarted := NewNftables(Scope{})
+		held, _, err := restarted.Held(t.Context())
+		succeed(t, err)
+		if !slices.Equal(held, before) && !slices.Equal(held, after) {
+			t.Fatalf("after %d transactions, a restart finds %d lines", survives, len(held))
+		}
+		succeed(t, restarted.Replace(t.Context(), held))
+		kernelCases["nftables"].requireShown(t, held)
 	}
 }
 
@@ -366,6 +427,25 @@ func TestIpsetOfAnotherTypeInUse(t *testing.T) {
 	if err := NewIpset().Replace(t.Context(), nil); err == nil || !strings.Contains(err.Error(), "irdb4 has another type") {
 		t.Errorf("got %v", err)
 	}
+}
+
+func TestIpsetWaitsForAProgramThatListsIt(t *testing.T) {
+	emptyKernel(t)
+	succeed(t, NewIpset().Replace(t.Context(), piecesOf(32, 20_000)))
+	listing := make(chan struct{})
+	var slowReader sync.WaitGroup
+	slowReader.Go(func() {
+		pause := sync.OnceFunc(func() {
+			close(listing)
+			time.Sleep(500 * time.Millisecond)
+		})
+		if _, err := new(ipset).list(ipsets[0], func(netip.Prefix) { pause() }); err != nil {
+			t.Error(err)
+		}
+	})
+	defer slowReader.Wait()
+	<-listing
+	succeed(t, NewIpset().Replace(t.Context(), linesOf("192.0.2.1")))
 }
 
 func FuzzAttributes(f *testing.F) {

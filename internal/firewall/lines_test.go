@@ -2,7 +2,6 @@ package firewall
 
 import (
 	"net/netip"
-	"slices"
 	"strings"
 
 	"go4.org/netipx"
@@ -29,17 +28,4 @@ func piecesOf(length, count int) (lines ipnet.Set) {
 		lines, next = append(lines, line), netipx.PrefixLastIP(line).Next()
 	}
 	return lines
-}
-
-func changeBetween(before, after ipnet.Set) Change {
-	change := Change{Whole: func() []netip.Prefix { return after }}
-	for line, presence := range ipnet.Compare(slices.Values(before), slices.Values(after)) {
-		switch presence {
-		case ipnet.OnlyAfter:
-			change.Added = append(change.Added, line)
-		case ipnet.OnlyBefore:
-			change.Removed = append(change.Removed, line)
-		}
-	}
-	return change
 }

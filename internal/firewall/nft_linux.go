@@ -6,6 +6,8 @@ import (
 	"net/netip"
 	"slices"
 
+	"github.com/google/nftables"
+
 	"github.com/irdb-project/irdb/internal/ipnet"
 	"github.com/irdb-project/irdb/internal/listformat"
 )
@@ -28,6 +30,19 @@ type nft struct {
 	// A change that was not ours casts doubt on both, until each has been compared.
 	layoutInDoubt, elementsInDoubt bool
 	elementChecks                  Budget
+
+	// lastRead is what Held has found in the live table, for the Replace that follows.
+	lastRead *reading
+}
+
+// reading is a table's lines at one generation. It is worth keeping, since the
+// kernel's time to list a set grows with the square of its size.
+type reading struct {
+	generation uint32
+	// lines are sorted. They may overlap if they are not ours.
+	lines []netip.Prefix
+	// exact says that they stand for the elements one for one.
+	exact bool
 }
 
 // elementCheckPercent is the share of a core for comparing the elements, for as
@@ -37,7 +52,7 @@ const elementCheckPercent = 4
 // NewNftables returns the target for the table inet irdb.
 func NewNftables(scope Scope) Target {
 	n := &nft{scope: scope, layoutInDoubt: true}
-	n.writer.aroundCommit = n.countOwnCommit
+	n.writer = nftWriter{aroundCommit: n.countOwnCommit, bufferSize: largestBuffer}
 	return n
 }
 
@@ -79,29 +94,40 @@ func (n *nft) Held(context.Context) ([]netip.Prefix, bool, error) {
 	if err != nil || !found.exists {
 		return nil, false, explainKernel("nftables", err)
 	}
-	lines, _, err := n.readAllLines()
-	return ipnet.NewSet(lines), true, explainKernel("nftables", err)
+	live, liveErr := n.read(liveTable)
+	// A run that was killed may have left a part of its list in the staging table alone.
+	staged, stagedErr := n.read(stagingTable)
+	if err := errors.Join(liveErr, stagedErr); err != nil {
+		return nil, false, explainKernel("nftables", err)
+	}
+	n.lastRead = live
+	return ipnet.NewSet(slices.Concat(live.lines, staged.lines)), true, nil
 }
 
-// readAllLines returns sorted lines, which may overlap if they are not ours.
-func (n *nft) readAllLines() (lines []netip.Prefix, exact bool, err error) {
-	exact = true
-	for _, set := range nftSets {
-		setIsExact, err := n.kernel.readLines(set, func(line netip.Prefix) { lines = append(lines, line) })
-		if err != nil {
-			return nil, false, err
-		}
-		exact = exact && setIsExact
+func (n *nft) read(table *nftables.Table) (*reading, error) {
+	if err := n.noticeOthers(); err != nil {
+		return nil, err
 	}
-	slices.SortFunc(lines, netip.Prefix.Compare)
+	found := &reading{generation: n.generation, exact: true}
+	for _, set := range nftSets {
+		exact, err := n.kernel.readLines(table, set, func(line netip.Prefix) { found.lines = append(found.lines, line) })
+		if err != nil {
+			return nil, err
+		}
+		found.exact = found.exact && exact
+	}
+	slices.SortFunc(found.lines, netip.Prefix.Compare)
 	// The kernel may repeat an element while it resizes a set.
-	return slices.Compact(lines), exact, nil
+	found.lines = slices.Compact(found.lines)
+	return found, nil
 }
 
 func (n *nft) Replace(_ context.Context, lines []netip.Prefix) error {
 	n.want = [len(nftSets)]digest{}
 	n.expect(lines, nil)
-	return explainKernel("nftables", n.replace(lines))
+	err := n.replace(lines)
+	n.lastRead = nil
+	return explainKernel("nftables", err)
 }
 
 func (n *nft) replace(lines []netip.Prefix) error {
@@ -125,12 +151,14 @@ func (n *nft) replace(lines []netip.Prefix) error {
 var errForeignElements = errors.New("a set holds elements that are no lines of a list")
 
 // amend changes only what differs, so that a restart or a repair costs little.
-func (n *nft) amend(found layout, lines []netip.Prefix) error {
-	held, exact, err := n.readAllLines()
-	if err != nil {
-		return err
+func (n *nft) amend(found layout, lines []netip.Prefix) (err error) {
+	held := n.lastRead
+	if held == nil || held.generation != n.generation {
+		if held, err = n.read(liveTable); err != nil {
+			return err
+		}
 	}
-	if !exact {
+	if !held.exact {
 		return errForeignElements
 	}
 	if found.fingerprint != n.fingerprint {
@@ -138,16 +166,8 @@ func (n *nft) amend(found layout, lines []netip.Prefix) error {
 			return err
 		}
 	}
-	var added, removed []netip.Prefix
-	for line, presence := range ipnet.Compare(slices.Values(held), slices.Values(lines)) {
-		switch presence {
-		case ipnet.OnlyAfter:
-			added = append(added, line)
-		case ipnet.OnlyBefore:
-			removed = append(removed, line)
-		}
-	}
-	if err := n.edit(added, removed); err != nil {
+	change := Between(held.lines, lines)
+	if err := n.edit(change.Added, change.Removed); err != nil {
 		return err
 	}
 	// The kernel may also skip an element while it resizes a set.
@@ -160,7 +180,7 @@ func (n *nft) amend(found layout, lines []netip.Prefix) error {
 
 // rebuild makes a new table. The staging table blocks the list while that fills.
 func (n *nft) rebuild(found layout, lines []netip.Prefix) error {
-	staged := found.exists && len(lines) > linesPerTransaction
+	staged := found.exists && len(lines) > n.writer.capacity
 	if staged {
 		if err := n.writer.makeTable(stagingTable, n.scope, lines); err != nil {
 			return err
@@ -225,7 +245,7 @@ func (n *nft) expect(added, removed []netip.Prefix) {
 // adds before it removes. But ranges in a set may not overlap, so a range that
 // replaces others waits in the staging table until they are gone.
 func (n *nft) edit(added, removed []netip.Prefix) error {
-	if len(added)+len(removed) <= linesPerTransaction {
+	if len(added)+len(removed) <= n.writer.capacity {
 		return n.writer.edit(added, removed)
 	}
 	leavingRanges := ipnet.NewSet(slices.DeleteFunc(slices.Clone(removed), netip.Prefix.IsSingleIP))
@@ -296,7 +316,7 @@ func (n *nft) compareLayout() error {
 func (n *nft) compareElements() error {
 	for i, set := range nftSets {
 		var have digest
-		exact, err := n.kernel.readLines(set, have.add)
+		exact, err := n.kernel.readLines(liveTable, set, have.add)
 		if err != nil {
 			return err
 		}

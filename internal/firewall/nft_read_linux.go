@@ -143,11 +143,11 @@ type boundary struct {
 	end  bool
 }
 
-// readLines calls each with the lines in a set of the live table, in no order.
+// readLines calls each with the lines in a set, in no order.
 // exact says that they stand for the elements one for one, as if we had added them.
-func (n *netfilter) readLines(set nftSet, each func(line netip.Prefix)) (exact bool, err error) {
+func (n *netfilter) readLines(table *nftables.Table, set nftSet, each func(line netip.Prefix)) (exact bool, err error) {
 	r := nftRequest(unix.NFT_MSG_GETSETELEM, true)
-	r.attributes.String(unix.NFTA_SET_ELEM_LIST_TABLE, liveTable.Name)
+	r.attributes.String(unix.NFTA_SET_ELEM_LIST_TABLE, table.Name)
 	r.attributes.String(unix.NFTA_SET_ELEM_LIST_SET, set.name)
 	var boundaries []boundary
 	exact = true

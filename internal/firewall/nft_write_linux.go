@@ -1,6 +1,7 @@
 package firewall
 
 import (
+	"errors"
 	"net/netip"
 	"slices"
 	"time"
@@ -8,6 +9,7 @@ import (
 	"github.com/google/nftables"
 	"github.com/mdlayher/netlink"
 	"go4.org/netipx"
+	"golang.org/x/sys/unix"
 
 	"github.com/irdb-project/irdb/internal/listformat"
 )
@@ -54,31 +56,50 @@ func (s nftSet) elementsOf(lines []netip.Prefix) (elements []nftables.SetElement
 const (
 	// linesPerMessage keeps IPv6 ranges within the 64 KiB of one attribute.
 	linesPerMessage = 512
-	// linesPerTransaction keeps them within a third of the default socket buffer.
-	// A transaction must fit in that, and only the host's root may enlarge it at will.
-	linesPerTransaction = 1024
+	// bytesPerLine is generous for an IPv6 range, so as to leave room for the rules.
+	bytesPerLine = 128
+	// largestBuffer gives transactions of 16,384 lines. Some kernels index a set of ranges
+	// anew at each commit, so few large transactions load much faster than many small ones.
+	largestBuffer = 1 << 20
 )
 
 // nftWriter queues commands, and commits them as transactions.
 type nftWriter struct {
 	// aroundCommit is given the function that sends a transaction, and must call it.
 	aroundCommit func(send func() error) error
+	// bufferSize is what to ask of the kernel.
+	bufferSize int
 
-	conn        *nftables.Conn
-	socket      *netlink.Conn
+	conn   *nftables.Conn
+	socket *netlink.Conn
+	// capacity is the number of lines that one transaction may hold.
+	capacity    int
 	queuedLines int
 }
 
 // begin must come before the first command.
 func (w *nftWriter) begin() (err error) {
-	if w.conn != nil {
-		return nil
+	if w.conn == nil {
+		w.conn, err = nftables.New(nftables.AsLasting(), nftables.WithSockOptions(w.useSocket))
 	}
-	w.conn, err = nftables.New(nftables.AsLasting(), nftables.WithSockOptions(func(socket *netlink.Conn) error {
-		w.socket = socket
-		return nil
-	}))
 	return err
+}
+
+// useSocket finds the capacity. A transaction must fit in the socket's buffer, and
+// in a container the kernel grants no more than the host's net.core.wmem_max.
+func (w *nftWriter) useSocket(socket *netlink.Conn) error {
+	if err := socket.SetWriteBuffer(w.bufferSize); err != nil {
+		return err
+	}
+	raw, err := socket.SyscallConn()
+	if err != nil {
+		return err
+	}
+	var granted int
+	var optionErr error
+	err = raw.Control(func(fd uintptr) { granted, optionErr = unix.GetsockoptInt(int(fd), unix.SOL_SOCKET, unix.SO_SNDBUF) })
+	w.socket, w.capacity = socket, max(granted/bytesPerLine, linesPerMessage)
+	return errors.Join(err, optionErr)
 }
 
 // abandon drops the queued commands, and any answers that are still unread.
@@ -153,8 +174,8 @@ func (w *nftWriter) replaceRules(found layout, scope Scope) error {
 	return w.commit()
 }
 
-// edit removes lines from the live table, adds lines, and commits. Up to [linesPerTransaction]
-// in all, it is one transaction.
+// edit removes lines from the live table, adds lines, and commits. Within the
+// capacity, it is one transaction.
 func (w *nftWriter) edit(added, removed []netip.Prefix) error {
 	if len(added)+len(removed) == 0 {
 		return nil
@@ -176,7 +197,7 @@ func (w *nftWriter) queueLines(table *nftables.Table, lines []netip.Prefix, comm
 	}
 	for i, set := range nftSets {
 		for chunk := range slices.Chunk(bySet[i], linesPerMessage) {
-			if w.queuedLines+len(chunk) > linesPerTransaction {
+			if w.queuedLines+len(chunk) > w.capacity {
 				if err := w.commit(); err != nil {
 					return err
 				}

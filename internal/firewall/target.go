@@ -7,6 +7,9 @@ import (
 	"errors"
 	"fmt"
 	"net/netip"
+	"slices"
+
+	"github.com/irdb-project/irdb/internal/ipnet"
 )
 
 // Target is where a list takes effect. The lines that it is given are sorted
@@ -32,6 +35,20 @@ type Change struct {
 	Added, Removed []netip.Prefix
 	// Whole returns the next list.
 	Whole func() []netip.Prefix
+}
+
+// Between returns the change that leads from one sorted list to another.
+func Between(before, after []netip.Prefix) Change {
+	change := Change{Whole: func() []netip.Prefix { return after }}
+	for line, presence := range ipnet.Compare(slices.Values(before), slices.Values(after)) {
+		switch presence {
+		case ipnet.OnlyAfter:
+			change.Added = append(change.Added, line)
+		case ipnet.OnlyBefore:
+			change.Removed = append(change.Removed, line)
+		}
+	}
+	return change
 }
 
 var (
