@@ -191,20 +191,40 @@ func TestSyncDirectionsAndPorts(t *testing.T) {
 			l.awaitOpen(bystander4)
 			for visitor, defender := range map[string]string{visitor4: defender4, visitor6: defender6} {
 				sender, receiver := l.defender.listenPackets("udp", net.JoinHostPort(defender, "0")), l.outside.listenPackets("udp", net.JoinHostPort(visitor, "22"))
-				var got string
-				defer func() {
-					if t.Failed() {
-						t.Logf("%s: %s", visitor, got)
-					}
-				}()
-				eventually(t, want, func() bool {
+				eventually(t, visitor+" to give "+want, func() bool {
 					ports := []string{"22", "80", "8050"}
 					in := slices.DeleteFunc(slices.Clone(ports), func(port string) bool { return !l.outside.connects(visitor, defender, port) })
 					out := slices.DeleteFunc(ports, func(port string) bool { return !l.defender.connects(defender, visitor, port) })
-					got = fmt.Sprintf("in: %v, out: %v, sends: %v", in, out, arrives(sender, receiver, receiver.LocalAddr(), []byte("a datagram")))
-					return got == want
+					sends := arrives(sender, receiver, receiver.LocalAddr(), []byte("a datagram"))
+					return want == fmt.Sprintf("in: %v, out: %v, sends: %v", in, out, sends)
 				})
 			}
+		})
+	}
+}
+
+func TestSyncDirectionsCoverForwardedTraffic(t *testing.T) {
+	t.Parallel()
+	l := newLAN(t)
+	const guest4 = "203.0.113.2"
+	guest := newHost(t).namespace()
+	l.defender.shell("ip link add name guests type veth peer name cable netns " + guest.netns +
+		"; ip addr add 203.0.113.1/24 dev guests; ip link set guests up; echo 1 > /proc/sys/net/ipv4/ip_forward")
+	guest.shell("ip addr add " + guest4 + "/24 dev cable; ip link set cable up; ip route add default via 203.0.113.1")
+	l.outside.shell("ip route add 203.0.113.0/24 via " + defender4)
+	guest.acceptOn("80")
+	sender, receiver := guest.listenPackets("udp", guest4+":0"), l.outside.listenPackets("udp", visitor4+":22")
+	l.report(visitor4)
+	for _, c := range []struct{ flags, want string }{
+		{"--direction inbound", "in: false, out: true, sends: true"},
+		{"--direction both", "in: false, out: false, sends: false"},
+		{"", "in: false, out: false, sends: true"},
+	} {
+		l.defender.run("sync --to nftables --once " + c.flags)
+		eventually(t, "a bystander's connection", func() bool { return l.outside.connects(bystander4, guest4, "80") })
+		eventually(t, c.flags+" to give "+c.want, func() bool {
+			return c.want == fmt.Sprintf("in: %v, out: %v, sends: %v", l.outside.connects(visitor4, guest4, "80"),
+				guest.connects(guest4, visitor4, "80"), arrives(sender, receiver, receiver.LocalAddr(), []byte("a datagram")))
 		})
 	}
 }
