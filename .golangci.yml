@@ -36,7 +36,7 @@ linters:
           deny:
             - pkg: github.com/irdb-project/irdb/internal
         ground:
-          files: ["**/internal/{score,ipnet,ordered,listformat,config,outbound,password,atomicfile,express,flatjson,recipe}/*.go", "!$test"]
+          files: ["**/internal/{score,clock,ipnet,ordered,listformat,config,outbound,password,atomicfile,express,flatjson,recipe}/*.go", "!$test"]
           list-mode: lax
           deny: &internal
             - pkg: github.com/irdb-project/irdb/internal
@@ -51,6 +51,7 @@ linters:
           deny: *internal
           allow:
             - github.com/irdb-project/irdb/internal/atomicfile
+            - github.com/irdb-project/irdb/internal/clock
             - github.com/irdb-project/irdb/internal/config
             - github.com/irdb-project/irdb/internal/outbound
             - github.com/irdb-project/irdb/internal/ipnet

@@ -119,10 +119,3 @@ type NameCount struct {
 	Name  string `json:"name"`
 	Count int64  `json:"count"`
 }
-
-// Health is the answer of /healthz and /readyz.
-type Health struct {
-	Status      string   `json:"status" enum:"ok,degraded"`
-	Database    string   `json:"database,omitempty" enum:"ok,unavailable"`
-	OverdueJobs []string `json:"overdue_jobs,omitempty"`
-}

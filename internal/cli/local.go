@@ -51,22 +51,44 @@ type need struct {
 
 // withApp opens the database directly, whether a server is running on it or not.
 func withApp(cmd *cobra.Command, needs need, use func(*server.App) error) error {
-	opts, err := serverOptions(cmd)
+	opts, err := localOptions(cmd, needs)
 	if err != nil {
 		return err
-	}
-	opts.SkipScores = !needs.scores
-	if path := store.DatabasePath(opts.Config.DataDir); opts.Config.DatabaseURL == "" && !exists(path) {
-		if path, _ = filepath.Abs(path); needs.existing {
-			return fmt.Errorf("there is no database at %s; run this where the server runs, or set DATA_DIR", path)
-		}
-		say(cmd, "Creating a new database at %s. If your server has one already, run this where it runs, or set DATA_DIR.", path)
 	}
 	app, err := server.Open(cmd.Context(), opts)
 	if err != nil {
 		return err
 	}
 	return errors.Join(use(app), app.Close())
+}
+
+// withStore opens an existing database and loads nothing from it, so it works on a damaged one.
+func withStore(cmd *cobra.Command, use func(*store.Store) error) error {
+	opts, err := localOptions(cmd, need{existing: true})
+	if err != nil {
+		return err
+	}
+	db, err := store.Open(cmd.Context(), opts.Database())
+	if err != nil {
+		return err
+	}
+	return errors.Join(use(db), db.Close())
+}
+
+func localOptions(cmd *cobra.Command, needs need) (server.Options, error) {
+	opts, err := serverOptions(cmd)
+	if err != nil {
+		return opts, err
+	}
+	opts.SkipScores = !needs.scores
+	if path := store.DatabasePath(opts.Config.DataDir); opts.Config.DatabaseURL == "" && !exists(path) {
+		path, _ = filepath.Abs(path)
+		if needs.existing {
+			return opts, fmt.Errorf("there is no database at %s; run this where the server runs, or set DATA_DIR", path)
+		}
+		say(cmd, "Creating a new database at %s. If your server has one already, run this where it runs, or set DATA_DIR.", path)
+	}
+	return opts, nil
 }
 
 func exists(path string) bool {

@@ -38,7 +38,7 @@ func Run(ctx context.Context, args []string) int {
 		&cobra.Group{ID: groupClient, Title: "Anywhere (these call IRDB_URL with IRDB_TOKEN):"},
 	)
 	addCommands(root, groupServer, serveCommand(), tokenCommand(), passwordCommand(),
-		migrateCommand(), backupCommand(), restoreCommand(), scoresCommand(), iprepdCommand())
+		migrateCommand(), backupCommand(), restoreCommand(), checkCommand(), scoresCommand(), clockCommand(), iprepdCommand())
 	addCommands(root, groupClient, reportCommand(), importCommand(), lookupCommand(), blocklistCommand(), syncCommand(), healthcheckCommand())
 	addCommands(root, "", demoCommand(), uiCommand(), feedCommand(), versionCommand())
 

@@ -29,21 +29,33 @@ func migrateCommand() *cobra.Command {
 }
 
 func backupCommand() *cobra.Command {
-	return &cobra.Command{
+	var salvage bool
+	cmd := &cobra.Command{
 		Use: "backup FILE", Short: "Copy the database to a file, while the server runs", Args: cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			if args[0] == "-" {
 				return usagef("a backup cannot go to standard output; name a file")
 			}
-			return withApp(cmd, need{existing: true}, func(app *server.App) error {
-				if err := app.Store.Backup(cmd.Context(), args[0]); err != nil {
+			return withStore(cmd, func(db *store.Store) (err error) {
+				var losses []string
+				if salvage {
+					losses, err = db.Salvage(cmd.Context(), args[0])
+				} else {
+					err = db.Backup(cmd.Context(), args[0])
+				}
+				if err != nil {
 					return fmt.Errorf("writing %s: %w", args[0], err)
+				}
+				for _, loss := range losses {
+					say(cmd, "Left out: %s", loss)
 				}
 				say(cmd, "Wrote %s.", args[0])
 				return nil
 			})
 		},
 	}
+	cmd.Flags().BoolVar(&salvage, "salvage", false, "leave out the log entries and records that are damaged, and name them")
+	return cmd
 }
 
 func restoreCommand() *cobra.Command {
@@ -73,7 +85,7 @@ func restoreCommand() *cobra.Command {
 }
 
 func scoresCommand() *cobra.Command {
-	return parentCommand("scores", "Look after the scores", &cobra.Command{
+	return parentCommand("scores", "Maintain the scores", &cobra.Command{
 		Use: "rebuild", Short: "Work out every score afresh from the log", Args: cobra.NoArgs,
 		Long: "Works out every score afresh from the log and saves a checkpoint. Running servers rebuild theirs too.",
 		RunE: func(cmd *cobra.Command, _ []string) error {

@@ -146,7 +146,7 @@ func (c *Config) settings() []Setting {
 			plain("JOB_RECOMPUTE_MAX_RUNTIME_SECONDS", "240", duration(&c.RecomputeMaxRuntime, time.Second, 86_400),
 				"When recompute-scores gives up and its lock expires"),
 			plain("JOB_REPORT_RETENTION_DAYS", "", duration(&c.ReportRetention, day, 36_500),
-				"If set, reports are deleted at this age, which must not be below the cut-off"),
+				"If set, reports and other events are deleted at this age, which must not be below the cut-off"),
 			plain("JOB_AUDIT_RETENTION_DAYS", "180", duration(&c.AuditRetention, day, 36_500),
 				"How long audit entries are kept"),
 		),

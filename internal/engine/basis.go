@@ -39,8 +39,11 @@ func (b *basis) curve(category uint32) score.Curve {
 // searchableFor is how long, in seconds, an address without a score stays in search results.
 const searchableFor = 90 * score.Day
 
-// retention returns how long, in seconds, a silent address stays in memory.
-func (b *basis) retention() int64 { return max(b.Cutoff, searchableFor) }
+// memoryHorizon returns the time before which a silent address is dropped from
+// memory. Its history is found from there, so it stays for as long as the log keeps that.
+func (o *Options) memoryHorizon(now int64) int64 {
+	return now - max(int64(max(o.Cutoff, o.Retention)/time.Second), searchableFor)
+}
 
 // adopt takes over the curves of the categories that have no report yet, which
 // needs no rebuild.

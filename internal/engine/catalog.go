@@ -107,7 +107,22 @@ func loadCatalog(tx *store.Tx) (*Catalog, error) {
 		compiled[i] = c.Compile(policy)
 	}
 	c.Policies = newIndex(compiled, func(p Policy) int64 { return p.ID }, func(p *Policy) string { return p.Name })
-	return c, nil
+	return c, c.checkReferences()
+}
+
+// checkReferences holds even while foreign keys do not, as in the middle of a restore.
+func (c *Catalog) checkReferences() error {
+	for _, consumer := range c.Consumers.All() {
+		if c.Policies.ByID(consumer.PolicyID) == nil {
+			return &store.Fault{Kind: store.ErrIncomplete, Detail: "a consumer's policy is missing"}
+		}
+	}
+	for _, token := range c.Tokens.All() {
+		if token.ReporterID != 0 && c.Reporters.ByID(token.ReporterID) == nil || token.ConsumerID != 0 && c.Consumers.ByID(token.ConsumerID) == nil {
+			return &store.Fault{Kind: store.ErrIncomplete, Detail: "a token's owner is missing"}
+		}
+	}
+	return nil
 }
 
 // Policy is a stored or unsaved policy, made ready to judge with.

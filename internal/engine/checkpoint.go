@@ -29,6 +29,7 @@ type checkpointHeader struct {
 	Format   int
 	Position store.Position
 	Basis    basis
+	Gaps     store.Gaps `json:",omitempty"`
 }
 
 // Checkpoint saves the state, so that the next start need not replay the log.
@@ -38,15 +39,16 @@ func (e *Engine) Checkpoint(ctx context.Context, force bool) (int, error) {
 	e.checkpointing.Lock()
 	defer e.checkpointing.Unlock()
 	view := e.View()
-	if e.opts.SkipScores || view.stale {
+	// A state that is about to be replaced is not worth saving.
+	if e.opts.SkipScores || view.stale && view.RebuildError() == nil {
 		return 0, nil
 	}
 	if !force {
 		var saved int64
-		if err := e.store.Read(ctx, func(tx *store.Tx) (err error) {
+		if err := e.store.Follow(ctx, func(tx *store.Tx) (err error) {
 			saved, err = tx.CheckpointSeq()
 			return err
-		}); err != nil {
+		}); err != nil && !errors.Is(err, store.ErrDamaged) {
 			return 0, err
 		}
 		rebuiltSince := view.epoch != e.savedEpoch
@@ -54,19 +56,18 @@ func (e *Engine) Checkpoint(ctx context.Context, force bool) (int, error) {
 			return 0, nil
 		}
 	}
-	header, err := json.Marshal(checkpointHeader{Format: checkpointFormat, Position: view.Position, Basis: view.basis})
-	if err != nil {
-		return 0, err
-	}
-	if err := e.store.SaveCheckpoint(ctx, view.Seq, view.checkpointParts(header, e.pacer.start())); err != nil {
+	if err := e.store.SaveCheckpoint(ctx, view.Seq, view.parts(view.Position, e.pacer.start())); err != nil {
 		return 0, err
 	}
 	e.savedEpoch = view.epoch
 	return view.Pairs(), nil
 }
 
-func (s *state) checkpointParts(header []byte, pace pace) iter.Seq[[]byte] {
+// parts encodes the state. A part is good until the next.
+func (s *state) parts(position store.Position, pace pace) iter.Seq[[]byte] {
 	return func(yield func([]byte) bool) {
+		// It has no field that can fail.
+		header, _ := json.Marshal(checkpointHeader{Format: checkpointFormat, Position: position, Basis: s.basis, Gaps: s.gaps})
 		w := recordWriter{buf: header, pace: pace, flush: func(part []byte) bool {
 			return yield(binary.LittleEndian.AppendUint32(part, crc32.ChecksumIEEE(part)))
 		}}
@@ -76,41 +77,63 @@ func (s *state) checkpointParts(header []byte, pace pace) iter.Seq[[]byte] {
 	}
 }
 
+// stateReader decodes what [state.parts] wrote.
+type stateReader struct {
+	// ledger is nil until the first part has been read.
+	ledger *ledger
+}
+
+func (r *stateReader) readPart(part []byte) error {
+	end := len(part) - crc32.Size
+	if end < 0 || binary.LittleEndian.Uint32(part[end:]) != crc32.ChecksumIEEE(part[:end]) {
+		return errors.New("a part fails its checksum")
+	}
+	if r.ledger != nil {
+		return r.ledger.readRecords(part[:end])
+	}
+	var header checkpointHeader
+	if err := json.Unmarshal(part[:end], &header); err != nil {
+		return err
+	}
+	if header.Format != checkpointFormat {
+		return fmt.Errorf("it has format %d", header.Format)
+	}
+	r.ledger = &ledger{position: header.Position, summary: summary{basis: header.Basis, gaps: header.Gaps}}
+	return nil
+}
+
+// errOutdated says that a checkpoint is sound, but rests on settings that have changed.
+var errOutdated = errors.New("it predates a change of decay, a retraction or a rebuild")
+
+// readCheckpoint returns the checkpoint with errOutdated too.
 func readCheckpoint(tx *store.Tx, catalog *Catalog, opts Options) (*ledger, error) {
-	var l *ledger
-	err := tx.ReadCheckpoint(func(part []byte) error {
-		end := len(part) - crc32.Size
-		if end < 0 || binary.LittleEndian.Uint32(part[end:]) != crc32.ChecksumIEEE(part[:end]) {
-			return errors.New("it is damaged")
-		}
-		if l != nil {
-			return l.readRecords(part[:end])
-		}
-		var header checkpointHeader
-		if err := json.Unmarshal(part[:end], &header); err != nil {
-			return err
-		}
-		l = newLedger(catalog, opts)
-		switch {
-		case header.Format != checkpointFormat:
-			return fmt.Errorf("it has format %d", header.Format)
-		case header.Basis.Cutoff != l.basis.Cutoff:
-			return errors.New("it has another cut-off")
-		}
-		l.position, l.basis = header.Position, header.Basis
-		return nil
-	})
+	folded, err := tx.Folded()
 	if err != nil {
 		return nil, err
 	}
-	if l == nil {
-		return nil, errors.New("it is empty")
+	var reader stateReader
+	if err := tx.ReadCheckpoint(reader.readPart); err != nil {
+		return nil, err
 	}
-	if inLog, err := tx.Has(l.position); err != nil || !inLog {
+	l := reader.ledger
+	switch {
+	case l == nil:
+		return nil, errors.New("it is empty")
+	case l.basis.Cutoff != newBasis(catalog, opts).Cutoff:
+		return nil, errors.New("it has another cut-off")
+	}
+	// If its entry is damaged, the checkpoint is the best that there is.
+	inLog, err := tx.Has(l.position)
+	if errors.Is(err, store.ErrDamaged) {
+		inLog, err = true, nil
+	}
+	if err != nil || !inLog || l.position.Seq < folded {
 		return nil, cmp.Or(err, errors.New("its place in the log is gone"))
 	}
-	if l.adopt(catalog); !l.basis.fits(catalog) {
-		return nil, errors.New("it predates a change of decay, a retraction or a rebuild")
+	l.retractions = catalog.Retractions
+	l.adopt(catalog)
+	if !l.basis.fits(catalog) {
+		return l, errOutdated
 	}
 	return l, nil
 }

@@ -29,7 +29,9 @@ const pollInterval = 100 * time.Millisecond
 // Options configure an [Engine].
 type Options struct {
 	// Cutoff is the age past which a report counts nothing.
-	Cutoff     time.Duration
+	Cutoff time.Duration
+	// Retention is how long the log keeps reports, or 0 for ever.
+	Retention  time.Duration
 	Escalation score.Escalation
 	// Recovery and IPv6Prefix govern iprepd entries.
 	Recovery   score.Recovery
@@ -39,6 +41,8 @@ type Options struct {
 	SkipScores bool
 	Now        func() time.Time
 	Logger     *slog.Logger
+	// OnPanic is called when the function of a write panics, which fails that write.
+	OnPanic func()
 }
 
 // Engine is safe for concurrent use.
@@ -46,12 +50,19 @@ type Engine struct {
 	store *store.Store
 	opts  Options
 
-	view      atomic.Pointer[View]
-	following atomic.Bool
-	pacer     pacer
+	view  atomic.Pointer[View]
+	pacer pacer
+	// following says how the last look at the log went.
+	following atomic.Pointer[followState]
+	losses    atomic.Pointer[[]Loss]
 
-	// ledger belongs to the goroutine in run.
+	// These belong to the goroutine in run.
 	ledger *ledger
+	trail  trail
+	// reloadAt, if set, is when to try loading afresh: the view no longer follows the log.
+	reloadAt time.Time
+	// rereadAt holds the times at which to read the rules again after such a load.
+	rereadAt []time.Time
 
 	appends       chan *request
 	queuedEntries atomic.Int64
@@ -85,7 +96,7 @@ func Open(ctx context.Context, db *store.Store, opts Options) (*Engine, error) {
 	if err := e.load(ctx); err != nil {
 		return nil, err
 	}
-	e.following.Store(true)
+	e.following.Store(&followState{at: time.Now()})
 	running, stop := context.WithCancel(context.WithoutCancel(ctx))
 	e.stop = stop
 	e.workers.Go(func() { e.run(running) })
@@ -106,13 +117,10 @@ func (e *Engine) View() *View { return e.view.Load() }
 // Now reads the engine's clock.
 func (e *Engine) Now() time.Time { return e.opts.Now() }
 
-// DatabaseOK reports whether the database answers, takes writes, and can be followed.
-func (e *Engine) DatabaseOK() bool { return e.following.Load() && e.store.Healthy() }
-
 // Refresh waits until the engine has looked for other processes' writes, or
 // until ctx ends. Concurrent calls share one look.
 func (e *Engine) Refresh(ctx context.Context) {
-	if !e.store.Reachable() {
+	if e.store.Outage() != nil {
 		return
 	}
 	done := make(chan struct{})

@@ -1,7 +1,6 @@
 package engine_test
 
 import (
-	"database/sql"
 	"errors"
 	"net/netip"
 	"testing"
@@ -14,12 +13,6 @@ import (
 )
 
 func must[V any](value V, err error) V { return servertest.Must(value, err) }
-
-func tamper(t *testing.T, s *servertest.Server, statement string) {
-	db := must(sql.Open("sqlite", store.DatabasePath(s.Settings["DATA_DIR"])))
-	must(db.ExecContext(t.Context(), statement))
-	must(0, db.Close())
-}
 
 func TestJudgeAllocatesNothing(t *testing.T) {
 	s := servertest.Start(t, nil)
@@ -49,9 +42,9 @@ func TestStartUsesTheCheckpointUnlessItIsDamaged(t *testing.T) {
 		s.Report("192.0.2.1", "spam")
 		must(s.Engine.Checkpoint(t.Context(), true))
 		// Now the log and the checkpoint differ, which shows which one was read.
-		tamper(t, s, "UPDATE log SET weight = 0")
+		s.Tamper("UPDATE log SET weight = 0")
 		s.Report("192.0.2.2", "spam")
-		tamper(t, s, damage)
+		s.Tamper(damage)
 		if s.Restart(); s.List() != want {
 			t.Errorf("after %q: list %s, want %s", damage, s.List(), want)
 		}
@@ -72,7 +65,7 @@ func TestCheckpointOfManyPartsRestoresTheList(t *testing.T) {
 	}
 	before := must(s.Consumer.Blocklist(t.Context(), api.BlocklistOptions{Format: "json"}, ""))
 	must(s.Engine.Checkpoint(t.Context(), false))
-	tamper(t, s, "UPDATE log SET weight = 0")
+	s.Tamper("UPDATE log SET weight = 0")
 	if s.Restart(); !must(s.Consumer.Blocklist(t.Context(), api.BlocklistOptions{Format: "json"}, before.ETag)).NotModified {
 		t.Fatal("the list changed")
 	}

@@ -1,7 +1,9 @@
 package engine
 
 import (
+	"crypto/sha256"
 	"errors"
+	"fmt"
 	"net/netip"
 	"slices"
 	"sync"
@@ -20,9 +22,15 @@ type Feed struct {
 	Dropped int
 }
 
+// FeedDigest returns what a feed's row holds of its stored entries.
+func FeedDigest(blob []byte) string { return fmt.Sprintf("%x", sha256.Sum256(blob)) }
+
 func loadFeed(tx *store.Tx, row store.Feed) (*Feed, error) {
 	feed := &Feed{Feed: row}
 	blob, err := tx.Blob(store.FeedBlob(row.ID))
+	if err == nil && row.Digest != "" && row.Digest != FeedDigest(blob) {
+		err = &store.Fault{Kind: store.ErrDamaged, Detail: fmt.Sprintf("the entries of feed %d are not those that were stored", row.ID)}
+	}
 	if err == nil {
 		err = feed.Entries.UnmarshalBinary(blob)
 	}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"time"
 
 	"github.com/irdb-project/irdb/internal/store"
 )
@@ -21,18 +22,81 @@ type update struct {
 // errDiverged says that the view cannot be brought up to date entry by entry.
 var errDiverged = fmt.Errorf("%w: its log was pruned, restored or cut short past this process's place in it", store.ErrUnavailable)
 
+// reloadPause is the wait between two tries to load a database that is not whole.
+const reloadPause = 500 * time.Millisecond
+
 func (e *Engine) poll(ctx context.Context) {
+	var err error
+	if e.reloadAt.IsZero() {
+		err = e.follow(ctx)
+		if errors.Is(err, errDiverged) || isNotWhole(err) {
+			e.opts.Logger.Warn("loading the state afresh", "cause", err)
+			e.reloadAt = time.Now()
+		}
+		if isNotWhole(err) {
+			e.store.Suspend(err)
+		}
+	}
+	if !e.reloadAt.IsZero() {
+		if time.Now().Before(e.reloadAt) {
+			return
+		}
+		err = e.reload(ctx)
+	}
+	if ctx.Err() != nil {
+		return
+	}
+	previous := e.following.Swap(&followState{at: time.Now(), err: err})
+	if previous.err == nil && err != nil && e.store.Reachable() {
+		e.opts.Logger.Error("cannot follow the log; answering from memory", "error", err)
+	}
+}
+
+func isNotWhole(err error) bool {
+	return errors.Is(err, store.ErrIncomplete) || errors.Is(err, store.ErrDamaged)
+}
+
+func (e *Engine) follow(ctx context.Context) error {
 	head, err := e.store.Head(ctx)
 	if err == nil && head != e.View().Position {
 		err = e.store.Follow(ctx, e.catchUp)
 	}
-	if errors.Is(err, errDiverged) {
-		e.opts.Logger.Warn("loading the state afresh", "cause", err)
-		err = e.load(ctx)
+	if err == nil && len(e.rereadAt) > 0 && time.Now().After(e.rereadAt[0]) {
+		e.rereadAt = e.rereadAt[1:]
+		err = e.store.Follow(ctx, e.rereadRules)
 	}
-	if ctx.Err() == nil && e.following.Swap(err == nil) && err != nil && e.store.Reachable() {
-		e.opts.Logger.Error("cannot follow the log; answering from memory", "error", err)
+	return err
+}
+
+// reload keeps everything else off the database for as long as that is not whole.
+func (e *Engine) reload(ctx context.Context) error {
+	err := e.load(ctx)
+	if err != nil {
+		e.reloadAt = time.Now().Add(reloadPause)
+		if isNotWhole(err) {
+			e.store.Suspend(err)
+		}
+		return err
 	}
+	e.reloadAt = time.Time{}
+	e.store.Suspend(nil)
+	e.store.ForgetDamage()
+	e.opts.Logger.Info("loaded the state afresh", "entries", e.View().Seq)
+	// A tool that restores tables in parallel may not have finished, and the log would not tell.
+	e.rereadAt = []time.Time{time.Now().Add(5 * time.Second), time.Now().Add(time.Minute)}
+	return nil
+}
+
+func (e *Engine) rereadRules(tx *store.Tx) error {
+	if err := e.catchUp(tx); err != nil {
+		return err
+	}
+	loaded, err := loadRules(tx)
+	if err == nil {
+		e.ledger.adopt(loaded.Catalog)
+		e.replaceState(e.ledger, loaded)
+	}
+	return err
 }
 
 // catchUp applies what other processes have committed.
@@ -58,6 +122,10 @@ func (e *Engine) catchUp(tx *store.Tx) error {
 
 func (e *Engine) stage(tx *store.Tx, entries []store.Entry) (update, error) {
 	changed, err := e.View().after(tx, entries)
+	if err == nil && changed.wholesaleSeq != e.View().wholesaleSeq {
+		// This must come before the next entry is dated.
+		err = e.store.AdoptAcceptedClock(tx)
+	}
 	return update{entries: entries, rules: changed}, err
 }
 
@@ -73,7 +141,18 @@ func (e *Engine) apply(u update) {
 	} else {
 		e.ledger.apply(u.entries, 0)
 	}
+	e.trail.extend(u.entries)
 	e.publish(u.rules)
+}
+
+// replaceState publishes a state that does not follow from the last one by log entries.
+func (e *Engine) replaceState(l *ledger, loaded rules) {
+	if previous := e.View(); previous != nil {
+		l.epoch = previous.epoch + 1
+		loaded.exceptions, loaded.exceptionsVersion = previous.exceptions, previous.exceptionsVersion
+	}
+	e.ledger = l
+	e.publish(loaded)
 }
 
 // publish makes the ledger and the given rules the present view.

@@ -33,6 +33,10 @@ type summary struct {
 	forgiveSeq, threatSeq, reputationSeq int64
 	// epoch counts the rebuilds of this process.
 	epoch int64
+	// gaps holds the log entries that could not be read, and so count nothing.
+	gaps store.Gaps
+	// failedRebuild is the last rebuild that was to replace this state, if that failed.
+	failedRebuild *failedRebuild
 }
 
 // state is what the events in the log add up to, frozen.
@@ -105,7 +109,7 @@ func (l *ledger) apply(entries []store.Entry, horizon int64) {
 		case entry.Kind == store.KindIncident, entry.Kind == store.KindThreatSet:
 			l.changeThreat(entry)
 		case entry.Kind == store.KindThreatCleanup:
-			l.cleanUpThreats(entry.ReceivedAt.Unix())
+			l.cleanUpThreats(entry)
 		case entry.Kind == store.KindReputation:
 			l.changeReputation(entry)
 		}

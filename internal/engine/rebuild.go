@@ -1,122 +1,95 @@
 package engine
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"time"
 
-	"golang.org/x/sync/errgroup"
-
 	"github.com/irdb-project/irdb/internal/store"
 )
 
-const rebuildRetry = time.Second
+const (
+	rebuildRetry = time.Second
+	// After this many failures in a row, those who wait for a rebuild are told.
+	rebuildTries = 3
+)
 
-// load starts from the newest checkpoint if it is usable, and else from the
-// start of the log. If it fails, the state stays as it was.
-func (e *Engine) load(ctx context.Context) error {
-	var loaded rules
-	var head store.Position
-	var fresh *ledger
-	err := e.store.Follow(ctx, func(tx *store.Tx) (err error) {
-		if loaded, err = loadRules(tx); err != nil {
-			return err
-		}
-		head, fresh = tx.Head(), newLedger(loaded.Catalog, e.opts)
-		if e.opts.SkipScores {
-			fresh.position = head
-			return nil
-		}
-		switch restored, err := readCheckpoint(tx, loaded.Catalog, e.opts); {
-		case err == nil:
-			fresh = restored
-		case errors.Is(err, store.ErrUnavailable):
-			return err
-		case !errors.Is(err, store.ErrNotFound):
-			e.opts.Logger.Info("rebuilding scores from the log", "checkpoint", err.Error(), "entries", head.Seq)
-			fresh.epoch++
-		}
-		return nil
-	})
-	if err == nil {
-		err = e.replay(ctx, fresh, head)
-	}
-	if err != nil {
-		return err
-	}
-	if previous := e.View(); previous != nil {
-		fresh.epoch = previous.epoch + 1
-		loaded.exceptions, loaded.exceptionsVersion = previous.exceptions, previous.exceptionsVersion
-	}
-	e.ledger = fresh
-	e.publish(loaded)
-	return nil
+// RebuildError says that the scores still rest on settings that have changed.
+// Anyone may be shown its text.
+type RebuildError struct{ cause error }
+
+func (r *RebuildError) Error() string {
+	return "the scores cannot be rebuilt, so they lack the latest change of decay or retraction: " + store.PublicText(r.cause)
 }
 
-// replay brings l up to a position, reading ahead while it applies.
-func (e *Engine) replay(ctx context.Context, l *ledger, to store.Position) error {
-	pages := make(chan []store.Entry, 1)
-	var reader errgroup.Group
-	first, last := l.position.Seq, to.Seq
-	reader.Go(func() error {
-		defer close(pages)
-		for after := first; after < last; after += pageSize {
-			var entries []store.Entry
-			if err := e.store.Follow(ctx, func(tx *store.Tx) error {
-				continues, err := tx.Has(to)
-				if err != nil || !continues {
-					return cmp.Or(err, errDiverged)
-				}
-				entries, err = tx.Entries(after, min(after+pageSize, last))
-				return err
-			}); err != nil {
-				return err
-			}
-			pages <- entries
-		}
-		return nil
-	})
-	now := e.Now().Unix()
-	for entries := range pages {
-		l.apply(entries, now-l.basis.retention())
-		l.dropOldActivity(now)
+func (r *RebuildError) Unwrap() error { return r.cause }
+
+type failedRebuild struct {
+	// wanted is what it was to rest on.
+	wanted basis
+	cause  error
+}
+
+// RebuildError returns an error if the view is due for a rebuild, and that has failed.
+func (v *View) RebuildError() error {
+	if failed := v.failedRebuild; v.stale && failed != nil && failed.wanted.fits(v.Catalog) {
+		return &RebuildError{failed.cause}
 	}
-	l.position = to
-	return reader.Wait()
+	return nil
 }
 
 func (e *Engine) rebuildWhenStale(ctx context.Context) {
 	for {
 		select {
 		case <-e.staleNotices:
+			e.rebuildUntilDone(ctx)
 		case <-ctx.Done():
 			return
 		}
-		for e.View().stale && ctx.Err() == nil {
-			if err := e.rebuild(ctx); err != nil && ctx.Err() == nil {
-				e.opts.Logger.Error("cannot rebuild the scores; trying again", "error", err)
-				select {
-				case <-time.After(rebuildRetry):
-				case <-ctx.Done():
+	}
+}
+
+// rebuildUntilDone gives up on a damaged log, until a rebuild is asked for again.
+func (e *Engine) rebuildUntilDone(ctx context.Context) {
+	for failures := 1; ; failures++ {
+		start := e.View()
+		if !start.stale || errors.Is(start.RebuildError(), store.ErrDamaged) {
+			return
+		}
+		err := e.rebuild(ctx, start)
+		if ctx.Err() != nil || err == nil {
+			return
+		}
+		if start.RebuildError() == nil && (errors.Is(err, store.ErrDamaged) || failures >= rebuildTries) {
+			e.opts.Logger.Error("cannot rebuild the scores; answering from the old ones", "error", err)
+			_ = e.tidy(ctx, func(l *ledger) { // fails only at shutdown
+				if l.epoch == start.epoch {
+					l.failedRebuild = &failedRebuild{newBasis(start.Catalog, e.opts), err}
 				}
-			}
+			})
+		}
+		select {
+		case <-time.After(rebuildRetry):
+		case <-ctx.Done():
+			return
 		}
 	}
 }
 
 // rebuild replays the log into a new ledger while the old one goes on serving
 // reads and writes. Writes pause only for the last page.
-func (e *Engine) rebuild(ctx context.Context) error {
-	start := e.View()
-	fresh := newLedger(start.Catalog, e.opts)
+func (e *Engine) rebuild(ctx context.Context, start *View) error {
+	fresh, err := e.startOfLog(ctx, start.Catalog, false)
+	if err != nil {
+		return err
+	}
 	advance := func() error {
 		view := e.View()
-		if view.epoch != start.epoch {
+		if view.epoch != start.epoch || view.Seq < fresh.position.Seq {
 			return errDiverged
 		}
 		fresh.adopt(view.Catalog)
-		return e.replay(ctx, fresh, view.Position)
+		return e.replay(ctx, fresh, view.Position, false)
 	}
 	for e.View().Seq-fresh.position.Seq > fullCommit {
 		if err := advance(); err != nil {
@@ -127,17 +100,18 @@ func (e *Engine) rebuild(ctx context.Context) error {
 		if err := advance(); err != nil {
 			return err
 		}
-		fresh.epoch = e.ledger.epoch + 1
-		e.ledger = fresh
-		e.publish(e.View().rules)
+		e.replaceState(fresh, e.View().rules)
 		return nil
 	})
 }
 
 // Settle waits until the scores reflect the present decay settings and
-// retractions. If ctx ends first, the rebuild goes on.
+// retractions, or fails with a [RebuildError]. If ctx ends first, the rebuild goes on.
 func (e *Engine) Settle(ctx context.Context) error {
 	for view := e.View(); view.stale; view = e.View() {
+		if err := view.RebuildError(); err != nil {
+			return err
+		}
 		select {
 		case <-view.replaced:
 		case <-ctx.Done():

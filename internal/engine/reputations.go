@@ -121,7 +121,7 @@ func (l *ledger) changeReputation(entry *store.Entry) {
 		l.reputationSeq, stored = entry.Seq, l.reputations.Upsert(key)
 	}
 	if event.Set != nil {
-		*stored = *event.Set
+		*stored = event.Set.WrittenBy(entry.ReceivedAt.UnixMilli())
 	} else if event.Violation != nil {
 		*stored = stored.Add(*event.Violation, entry.ReceivedAt.UnixMilli())
 	}

@@ -12,15 +12,19 @@ import (
 // Sweep frees the memory of reports that count nothing any more, of expired
 // iprepd entries, and of addresses that have been silent for longer than the
 // cut-off. It changes no score. Writes go on between steps of at most step
-// cells. It returns how many cells it changed.
+// cells. It returns how many cells it changed. While the clock is in doubt it does nothing.
 func (e *Engine) Sweep(ctx context.Context, step int) (int, error) {
+	if e.store.ClockDoubt() != nil {
+		return 0, nil
+	}
 	view, now := e.View(), e.Now()
+	horizon := e.opts.memoryHorizon(now.Unix())
 	var cells, entries []ordered.Key
 	pace := e.pacer.start()
 	for key, c := range view.cells.All() {
 		pace.step()
 		tally := tallyOf(view.series, key, c)
-		if view.basis.forgets(c, now.Unix()) || tally.Series != nil && tally.Trim(view.basis.curve(key.Slot), now.Unix()) != tally {
+		if int64(c.received) < horizon || tally.Series != nil && tally.Trim(view.basis.curve(key.Slot), now.Unix()) != tally {
 			cells = append(cells, key)
 		}
 	}
@@ -47,7 +51,7 @@ func (e *Engine) Sweep(ctx context.Context, step int) (int, error) {
 		return err
 	}
 	return len(cells) + len(entries), cmp.Or(
-		inSteps(cells, func(l *ledger, key ordered.Key) { l.sweep(key, now.Unix()) }),
+		inSteps(cells, func(l *ledger, key ordered.Key) { l.sweep(key, now.Unix(), horizon) }),
 		inSteps(entries, func(l *ledger, key ordered.Key) { l.sweepEntry(key, now.UnixMilli()) }),
 		e.tidy(ctx, func(l *ledger) { l.dropOldActivity(now.Unix()) }),
 	)
@@ -71,15 +75,13 @@ func (e *Engine) tidy(ctx context.Context, change func(*ledger)) error {
 	})
 }
 
-func (b *basis) forgets(c *cell, now int64) bool { return int64(c.received) < now-b.retention() }
-
 // sweep looks at the cell afresh: it may have changed since it was picked.
-func (l *ledger) sweep(key ordered.Key, now int64) {
+func (l *ledger) sweep(key ordered.Key, now, horizon int64) {
 	if _, found := l.cells.Get(key); !found {
 		return
 	}
 	c := l.cells.Upsert(key)
-	if l.basis.forgets(c, now) {
+	if int64(c.received) < horizon {
 		l.setTally(key, c, score.Tally{})
 		l.cells.Delete(key)
 		return

@@ -5,6 +5,7 @@ import (
 	"iter"
 	"net/netip"
 	"strconv"
+	"time"
 
 	"github.com/irdb-project/irdb/internal/score"
 	"github.com/irdb-project/irdb/internal/store"
@@ -68,9 +69,28 @@ func (l *ledger) changeThreat(entry *store.Entry) {
 	l.threatSeq = entry.Seq
 }
 
-func (l *ledger) cleanUpThreats(now int64) {
+// ThreatCleanup returns the entry that drops the forgettable threats. With a
+// quiet span other than 0, it drops all that have faded and been quiet for that long too.
+func ThreatCleanup(quiet time.Duration) store.Entry {
+	entry := store.Entry{Kind: store.KindThreatCleanup}
+	if quiet > 0 {
+		entry.Data = strconv.FormatInt(int64(quiet/time.Second), 10)
+	}
+	return entry
+}
+
+// DroppedBy reports whether a [ThreatCleanup] at the time now drops the threat.
+func (t *Threat) DroppedBy(cleanup *store.Entry, now int64) bool {
+	if t.Forgettable(now) {
+		return true
+	}
+	quiet, err := strconv.ParseInt(cleanup.Data, 10, 64)
+	return err == nil && now-t.Written > quiet && t.At(now) == 0 && t.Block.Until <= now
+}
+
+func (l *ledger) cleanUpThreats(cleanup *store.Entry) {
 	for key, threat := range l.threats.Freeze().All() {
-		if threat.Forgettable(now) {
+		if threat.DroppedBy(cleanup, cleanup.ReceivedAt.Unix()) {
 			l.threats.Delete(key)
 		}
 	}

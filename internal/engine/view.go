@@ -47,6 +47,9 @@ func (v *View) Recovery() score.Recovery { return v.opts.Recovery }
 
 func loadRules(tx *store.Tx) (r rules, err error) {
 	r.rulesSeq, r.wholesaleSeq = tx.Head().Seq, tx.Head().Seq
+	if err = tx.CheckComplete(); err != nil {
+		return r, err
+	}
 	if r.Catalog, err = loadCatalog(tx); err != nil {
 		return r, err
 	}
@@ -83,7 +86,7 @@ func (r rules) after(tx *store.Tx, entries []store.Entry) (_ rules, err error) {
 			r.gatherHoles()
 		default:
 			if !isEvent(entry.Kind) {
-				err = fmt.Errorf("%w: log entry %d is from a newer version of IRDB; upgrade irdb", store.ErrUnavailable, entry.Seq)
+				err = &store.Fault{Kind: store.ErrUnavailable, Detail: fmt.Sprintf("log entry %d is from a newer version of IRDB; upgrade irdb", entry.Seq)}
 			}
 		}
 		if err != nil {

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"net/netip"
+	"runtime/debug"
 	"time"
 
 	"github.com/irdb-project/irdb/internal/store"
@@ -76,8 +77,8 @@ type request struct {
 // with other waiting calls. If it returns nil, the entries are on disk and in
 // the view. After a deadlock, fill runs again.
 func (e *Engine) Append(size int, fill func(*Batch)) error {
-	if !e.store.Reachable() {
-		return store.ErrUnavailable
+	if err := e.store.Outage(); err != nil {
+		return err
 	}
 	defer e.queuedEntries.Add(-int64(size))
 	if e.queuedEntries.Add(int64(size)) > maxQueuedEntries {
@@ -105,8 +106,8 @@ func (e *Engine) Append(size int, fill func(*Batch)) error {
 // Change runs fill in a transaction of its own, which is rolled back if fill
 // fails. If it returns nil, the change is on disk and in the view.
 func (e *Engine) Change(ctx context.Context, fill func(Change) error) error {
-	if !e.store.Reachable() {
-		return store.ErrUnavailable
+	if err := e.store.Outage(); err != nil {
+		return err
 	}
 	return e.do(ctx, func() error { return e.transact(ctx, 1, fill) })
 }
@@ -139,7 +140,7 @@ func (e *Engine) commit(ctx context.Context, requests []*request) {
 	// Those who waited through a failure would most likely wait as long again.
 	for err != nil && len(e.appends) > 0 {
 		waiting := <-e.appends
-		waiting.err = store.ErrUnavailable
+		waiting.err = cmp.Or(e.store.Outage(), store.ErrUnavailable)
 		close(waiting.done)
 	}
 	for _, r := range requests {
@@ -158,7 +159,7 @@ func (e *Engine) transact(ctx context.Context, size int, fill func(Change) error
 			return err
 		}
 		batch := &Batch{tx: tx, View: e.View(), Now: e.Now().UTC().Truncate(time.Millisecond), entries: make([]store.Entry, 0, size)}
-		if err := fill(Change{batch, tx}); err != nil || batch.err != nil {
+		if err := e.runFill(fill, Change{batch, tx}); err != nil || batch.err != nil {
 			return cmp.Or(err, batch.err)
 		}
 		batch.link()
@@ -180,6 +181,17 @@ func (e *Engine) transact(ctx context.Context, size int, fill func(Change) error
 		e.apply(staged)
 	}
 	return err
+}
+
+// runFill keeps one request's fault from ending the goroutine that writes for all.
+func (e *Engine) runFill(fill func(Change) error, change Change) (err error) {
+	defer func() {
+		if value := recover(); value != nil {
+			e.opts.OnPanic()
+			err = fmt.Errorf("panic in a write: %v\n%s", value, debug.Stack())
+		}
+	}()
+	return fill(change)
 }
 
 // findOutcome asks the log whether a commit took effect. Holding the head's lock

@@ -96,10 +96,10 @@ func (h *Handler) auditActions(c *call, paging api.Paging) (api.Page[string], er
 }
 
 func (h *Handler) health(c *call) error {
-	if !h.Service.DatabaseOK() {
-		return writeJSON(c, http.StatusServiceUnavailable, api.Health{Status: "degraded", Database: "unavailable"})
+	health := h.Service.Health()
+	if health.Status != "ok" {
+		return writeJSON(c, http.StatusServiceUnavailable, health)
 	}
-	health := api.Health{Status: "ok", Database: "ok"}
 	// A slow query is no outage: the engine's own connection decides that.
 	statuses, _ := h.jobStatus(c.ctx())
 	for _, job := range statuses {

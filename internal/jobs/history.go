@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"github.com/irdb-project/irdb/api"
+	"github.com/irdb-project/irdb/internal/clock"
 	"github.com/irdb-project/irdb/internal/store"
 )
 
@@ -23,10 +24,11 @@ type history struct {
 }
 
 // historyOf picks a job's runs from those of all jobs, which come oldest first.
-func historyOf(job Job, latest []store.JobRun) history {
+// It ignores those that a wrong clock dated in the future, which would hold the job up until then.
+func historyOf(job Job, latest []store.JobRun, now time.Time) history {
 	h := history{job: job}
 	for _, run := range latest {
-		if run.Job != job.key() {
+		if run.Job != job.key() || run.StartedAt.After(now.Add(clock.Tolerance)) {
 			continue
 		}
 		switch run.Status {

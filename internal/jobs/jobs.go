@@ -67,16 +67,18 @@ func Standard(svc *service.Service, cfg *config.Config) []Job {
 			},
 		},
 		{
-			Name: "cleanup-audit", Interval: day, MaxRuntime: defaultRuntime,
+			Name: "cleanup-audit", Interval: day, MaxRuntime: defaultRuntime, Check: svc.CheckClock,
 			Run: func(ctx context.Context, _ Request) (int64, error) { return svc.PruneAudit(ctx, cfg.AuditRetention) },
 		},
 		{
-			Name: "cleanup-expired-manual-blocks", Interval: day, MaxRuntime: defaultRuntime,
+			Name: "cleanup-expired-manual-blocks", Interval: day, MaxRuntime: defaultRuntime, Check: svc.CheckClock,
 			Run: func(ctx context.Context, _ Request) (int64, error) { return svc.DeleteExpiredBlocks(ctx) },
 		},
 		{
-			Name: "cleanup-threats", Interval: 7 * day, MaxRuntime: defaultRuntime,
-			Run: func(ctx context.Context, _ Request) (int64, error) { return svc.CleanUpThreats(ctx) },
+			Name: "cleanup-threats", Interval: 7 * day, MaxRuntime: defaultRuntime, Check: svc.CheckClock,
+			Run: func(ctx context.Context, _ Request) (int64, error) {
+				return svc.CleanUpThreats(ctx, cfg.ReportRetention)
+			},
 		},
 		{
 			Name: "announce-decay", Interval: 5 * time.Minute, MaxRuntime: time.Minute,
@@ -107,8 +109,10 @@ func Standard(svc *service.Service, cfg *config.Config) []Job {
 	}
 	if cfg.ReportRetention > 0 {
 		jobs = append(jobs, Job{
-			Name: "cleanup-reports", Interval: day, MaxRuntime: time.Hour,
-			Run: func(ctx context.Context, _ Request) (int64, error) { return svc.PruneReports(ctx, cfg.ReportRetention) },
+			Name: "cleanup-reports", Interval: day, MaxRuntime: time.Hour, Check: svc.CheckClock,
+			Run: func(ctx context.Context, _ Request) (int64, error) {
+				return svc.ApplyRetention(ctx, cfg.ReportRetention)
+			},
 		})
 	}
 	return jobs

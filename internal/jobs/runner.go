@@ -45,7 +45,7 @@ func (r *Runner) Schedule(ctx context.Context) {
 	for _, job := range r.jobs {
 		schedulers.Go(func() {
 			for ctx.Err() == nil {
-				if _, err := r.runDue(ctx, job); err != nil && ctx.Err() == nil && r.store.Reachable() {
+				if _, err := r.runDue(ctx, job); err != nil && ctx.Err() == nil && r.store.Outage() == nil {
 					r.logger.Warn("cannot run a job that may be due", "job", job.Name, "error", err)
 				}
 				select {
@@ -68,7 +68,7 @@ func (r *Runner) runDue(ctx context.Context, jobs ...Job) ([]api.JobRun, error) 
 		return runs, err
 	}
 	for _, job := range jobs {
-		if !historyOf(job, latest).due(r.now()) {
+		if !historyOf(job, latest, r.now()).due(r.now()) {
 			continue
 		}
 		switch run, err := r.run(ctx, job, Request{}); {
@@ -114,7 +114,7 @@ func (r *Runner) run(ctx context.Context, job Job, request Request) (api.JobRun,
 	recording, cancel := context.WithTimeout(context.WithoutCancel(ctx), recordPatience)
 	defer cancel()
 	return showRun(run), r.store.Write(recording, func(tx *store.Tx) error {
-		if err := store.JobRuns.Update(tx, run); err != nil {
+		if err := store.JobRuns.Update(tx, run); err != nil || r.store.ClockDoubt() != nil {
 			return err
 		}
 		return tx.PruneRuns(run.StartedAt.Add(-keepRuns))
@@ -128,7 +128,7 @@ func (r *Runner) lock(ctx context.Context, job Job, request Request) (run store.
 		if err != nil {
 			return err
 		}
-		now, past := r.now(), historyOf(job, latest)
+		now, past := r.now(), historyOf(job, latest, r.now())
 		run = store.JobRun{Job: job.key(), Status: api.JobRunning, TriggeredBy: "schedule", StartedAt: now, LockedUntil: now.Add(job.MaxRuntime)}
 		if request.Manual {
 			run.TriggeredBy = "manual"
@@ -170,7 +170,7 @@ func (r *Runner) Status(ctx context.Context) ([]api.Job, error) {
 	}
 	statuses := make([]api.Job, len(r.jobs))
 	for i, job := range r.jobs {
-		past := historyOf(job, latest)
+		past := historyOf(job, latest, r.now())
 		statuses[i] = api.Job{Name: job.Name, IntervalSeconds: int64(job.Interval / time.Second), Overdue: past.overdue(r.now())}
 		if past.last != nil {
 			statuses[i].LastRun = new(showRun(*past.last))

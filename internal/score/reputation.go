@@ -35,6 +35,15 @@ func (r Reputation) Written(now int64) Reputation {
 	return r
 }
 
+// WrittenBy moves an entry's times back if they say that it was written after
+// the time latest, as those taken from a clock that ran ahead do.
+func (r Reputation) WrittenBy(latest int64) Reputation {
+	if lead := r.Expires - EntryLifetime - latest; lead > 0 {
+		r.Updated, r.AsOf, r.Expires = r.Updated-lead, r.AsOf-lead, r.Expires-lead
+	}
+	return r
+}
+
 // At returns the entry as it reads at the time now, and whether it exists.
 func (r Reputation) At(rate Recovery, now int64) (Reputation, bool) {
 	if now >= r.Expires {

@@ -5,7 +5,9 @@ import (
 	"context"
 	"errors"
 	"log/slog"
+	"net/http"
 	"path/filepath"
+	"sync/atomic"
 	"time"
 
 	"github.com/irdb-project/irdb/internal/config"
@@ -23,6 +25,8 @@ type Options struct {
 	Logger  *slog.Logger
 	// Now is the clock; nil means the database's.
 	Now func() time.Time
+	// MachineClock stands in for this machine's clock, unless it is nil.
+	MachineClock func() time.Time
 	// APIOnly leaves the console out of [Serve].
 	APIOnly bool
 	// SkipScores opens quickly, for a command that touches no address.
@@ -31,7 +35,7 @@ type Options struct {
 
 // Database says where the database is.
 func (o Options) Database() store.Options {
-	return store.Options{URL: o.Config.DatabaseURL, DataDir: o.Config.DataDir, Logger: o.Logger}
+	return store.Options{URL: o.Config.DatabaseURL, DataDir: o.Config.DataDir, Clock: o.MachineClock, TrustClock: o.Now != nil, Logger: o.Logger}
 }
 
 // App is an open database with everything that works on it.
@@ -41,6 +45,7 @@ type App struct {
 	Service  *service.Service
 	Webhooks *webhook.Dispatcher
 	opts     Options
+	panics   *atomic.Int64
 }
 
 // Open migrates the database and loads it.
@@ -53,9 +58,10 @@ func Open(ctx context.Context, opts Options) (*App, error) {
 	if opts.Now == nil {
 		opts.Now = db.Now
 	}
+	panics := new(atomic.Int64)
 	eng, err := engine.Open(ctx, db, engine.Options{
-		Cutoff: cfg.HardCutoff, Escalation: cfg.Escalation, Recovery: cfg.Iprepd.Recovery(), IPv6Prefix: cfg.Iprepd.IP6Prefix,
-		SkipScores: opts.SkipScores, Now: opts.Now, Logger: opts.Logger,
+		Cutoff: cfg.HardCutoff, Retention: cfg.ReportRetention, Escalation: cfg.Escalation, Recovery: cfg.Iprepd.Recovery(), IPv6Prefix: cfg.Iprepd.IP6Prefix,
+		SkipScores: opts.SkipScores, Now: opts.Now, Logger: opts.Logger, OnPanic: func() { panics.Add(1) },
 	})
 	if err != nil {
 		return nil, errors.Join(err, db.Close())
@@ -65,13 +71,18 @@ func Open(ctx context.Context, opts Options) (*App, error) {
 		GeoIP: geoip.New(filepath.Join(cfg.DataDir, "geoip"), cfg.GeoIP, opts.Now), Logger: opts.Logger,
 	})
 	return &App{
-		Store: db, Engine: eng, Service: svc, opts: opts,
+		Store: db, Engine: eng, Service: svc, opts: opts, panics: panics,
 		Webhooks: webhook.NewDispatcher(db, eng, cfg.OutboundAllowPrivate, opts.Logger),
 	}, nil
 }
 
 // Config returns the settings that the app runs with.
 func (a *App) Config() *config.Config { return a.opts.Config }
+
+// Recovering is the function of that name, with the app's log and metric.
+func (a *App) Recovering(next http.Handler) http.Handler {
+	return Recovering(next, a.opts.Logger, func() { a.panics.Add(1) })
+}
 
 // Close stops the engine and closes the database. All that was acknowledged is
 // on disk already.

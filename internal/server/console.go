@@ -48,7 +48,7 @@ func ServeConsole(ctx context.Context, opts Options, ready func(url string)) err
 		return err
 	}
 	web := newConsole(opts, client.New(cfg.Console.APIURL, cfg.ServiceToken), cfg.Console.APIURL, time.Now)
-	consolePort.open(web)
+	consolePort.open(Recovering(web, opts.Logger, func() {}))
 	ready(consolePort.url)
 	return listeners.wait(ctx)
 }

@@ -18,13 +18,18 @@ func (a *App) metrics(runner *jobs.Runner) *prometheus.Registry {
 }
 
 var (
-	buildInfo  = prometheus.NewDesc("irdb_build_info", "Always 1.", []string{"version"}, nil)
-	databaseUp = prometheus.NewDesc("irdb_database_up", "Whether the database answers.", nil, nil)
-	logEntries = prometheus.NewDesc("irdb_log_entries_total", "Log entries that this process has applied.", nil, nil)
-	scoresHeld = prometheus.NewDesc("irdb_scores", "Pairs of address and category in memory.", nil, nil)
-	overrides  = prometheus.NewDesc("irdb_overrides", "Manual blocks and allowlist entries.", []string{"list"}, nil)
-	reports    = prometheus.NewDesc("irdb_reports_total", "Reports received by all processes.", []string{"category"}, nil)
-	jobOverdue = prometheus.NewDesc("irdb_job_overdue", "Whether a job is late with a success.", []string{"name"}, nil)
+	buildInfo   = prometheus.NewDesc("irdb_build_info", "Always 1.", []string{"version"}, nil)
+	databaseUp  = prometheus.NewDesc("irdb_database_up", "Whether the database answers.", nil, nil)
+	logEntries  = prometheus.NewDesc("irdb_log_entries_total", "Log entries that this process has applied.", nil, nil)
+	scoresHeld  = prometheus.NewDesc("irdb_scores", "Pairs of address and category in memory.", nil, nil)
+	overrides   = prometheus.NewDesc("irdb_overrides", "Manual blocks and allowlist entries.", []string{"list"}, nil)
+	reports     = prometheus.NewDesc("irdb_reports_total", "Reports received by all processes.", []string{"category"}, nil)
+	healthy     = prometheus.NewDesc("irdb_healthy", "Whether /healthz finds no problem.", nil, nil)
+	problem     = prometheus.NewDesc("irdb_problem", "1 for each problem that /healthz names.", []string{"code"}, nil)
+	panicCount  = prometheus.NewDesc("irdb_panics_total", "Requests and writes that failed by a bug.", nil, nil)
+	entriesLost = prometheus.NewDesc("irdb_log_entries_lost_total", "Log entries that this process had applied and the database has lost.", nil, nil)
+	secondsLost = prometheus.NewDesc("irdb_log_seconds_lost_total", "The time that those entries span.", nil, nil)
+	jobOverdue  = prometheus.NewDesc("irdb_job_overdue", "Whether a job is late with a success.", []string{"name"}, nil)
 )
 
 func (a *App) collect(out chan<- prometheus.Metric, runner *jobs.Runner) {
@@ -38,6 +43,19 @@ func (a *App) collect(out chan<- prometheus.Metric, runner *jobs.Runner) {
 	view := a.Engine.View()
 	gauge(buildInfo, 1, a.opts.Version)
 	gauge(databaseUp, oneIf[a.Engine.DatabaseOK()])
+	health := a.Service.Health()
+	gauge(healthy, oneIf[health.Status == "ok"])
+	for _, found := range health.Problems {
+		gauge(problem, 1, found.Code)
+	}
+	var lost int64
+	var span time.Duration
+	for _, loss := range a.Engine.Losses() {
+		lost, span = lost+loss.Entries, span+max(0, loss.To.Sub(loss.From))
+	}
+	counter(entriesLost, lost)
+	counter(secondsLost, int64(span.Seconds()))
+	counter(panicCount, a.panics.Load())
 	gauge(scoresHeld, float64(view.Pairs()))
 	gauge(overrides, float64(view.Blocks.Len()), "manual_blocks")
 	gauge(overrides, float64(view.Allowed.Len()), "allowlist")

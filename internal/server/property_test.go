@@ -62,14 +62,21 @@ type machine struct {
 	// follower applies every change; laggard only now and then.
 	follower, laggard follower
 	capped            cappedList
+	retentionDays     int
+	// deletedBefore is the time before which events have left the log, and cannot be retracted.
+	deletedBefore time.Time
 }
 
 func TestServerAgreesWithTheModel(t *testing.T) {
 	rapid.Check(t, func(rt *rapid.T) {
-		s := servertest.New(rt, t.TempDir(), servertest.Settings{servertest.IprepdFile: servertest.File(t, servertest.IprepdConfig+"ip6prefix: 126")})
+		retention := rapid.SampledFrom([]int{365, 7}).Draw(rt, "retention")
+		s := servertest.New(rt, t.TempDir(), servertest.Settings{
+			servertest.IprepdFile:           servertest.File(t, servertest.IprepdConfig+"ip6prefix: 126"),
+			"SCORE_REPORT_HARD_CUTOFF_DAYS": strconv.Itoa(retention), "JOB_REPORT_RETENTION_DAYS": strconv.Itoa(retention),
+		})
 		defer s.Stop()
-		m := &machine{server: s, model: model{
-			cutoffDays: 365, categories: map[string]api.Category{}, blocks: map[int64]modelOverride{}, allowed: map[int64]modelOverride{},
+		m := &machine{server: s, retentionDays: retention, model: model{
+			cutoffDays: float64(retention), categories: map[string]api.Category{}, blocks: map[int64]modelOverride{}, allowed: map[int64]modelOverride{},
 		}}
 		other := s.Token(service.NamedToken{Kind: api.TokenReporter, Name: "other"})
 		m.reporters = must(s.Admin.Reporters().All(rt.Context()))[1:]
@@ -252,7 +259,9 @@ func (m *machine) Retract(t *rapid.T) {
 	reporter, since := rapid.SampledFrom(m.reporters).Draw(t, "reporter"), m.server.Now().Add(-anyDelay.Draw(t, "since"))
 	must(m.server.Admin.Retract(t.Context(), reporter.ID, api.RetractInput{Since: since}))
 	for _, events := range []*[]modelEvent{&m.reports, &m.incidents, &m.violations} {
-		void(events, func(e modelEvent) bool { return e.reporter == reporter.ID && !e.received.Before(since) })
+		void(events, func(e modelEvent) bool {
+			return e.reporter == reporter.ID && !e.received.Before(since) && !e.received.Before(m.deletedBefore)
+		})
 	}
 }
 
@@ -263,12 +272,22 @@ func (m *machine) RunJob(t *rapid.T) {
 	}
 }
 
+// ApplyRetention must change no answer.
+func (m *machine) ApplyRetention(t *rapid.T) {
+	// The last entry of the log always stays, so let that be no event.
+	m.EditTrust(t)
+	if run := must(m.server.Admin.TriggerJob(t.Context(), "cleanup-reports", api.JobInput{})); run.Status != api.JobSuccess {
+		t.Fatalf("%+v", run)
+	}
+	m.deletedBefore = m.server.Now().AddDate(0, 0, -max(m.retentionDays, 14))
+}
+
 func (m *machine) Restart(t *rapid.T) {
 	if rapid.Bool().Draw(t, "checkpoint") {
 		must(m.server.Engine.Checkpoint(t.Context(), true))
 	}
 	if rapid.IntRange(0, 3).Draw(t, "new cut-off") == 3 {
-		days := rapid.SampledFrom([]int{7, 30, 365}).Draw(t, "cut-off")
+		days := min(m.retentionDays, rapid.SampledFrom([]int{7, 30, 365}).Draw(t, "cut-off"))
 		m.cutoffDays, m.server.Settings["SCORE_REPORT_HARD_CUTOFF_DAYS"] = float64(days), strconv.Itoa(days)
 	}
 	m.server.Restart()

@@ -70,10 +70,11 @@ func Serve(ctx context.Context, opts Options, ready func(Ready)) (err error) {
 	}
 	if !opts.APIOnly {
 		web := newConsole(opts, InProcess(handlers.API, cfg.ServiceToken), apiPort.url, app.Engine.Now)
-		consolePort.open(web)
+		consolePort.open(app.Recovering(web))
 	}
-	if apiPort.open(handlers); iprepdAddr != "" {
-		iprepdPort.open(handlers.Iprepd)
+	apiPort.open(app.Recovering(handlers))
+	if iprepdAddr != "" {
+		iprepdPort.open(app.Recovering(handlers.Iprepd))
 	}
 
 	background, stopBackground := context.WithCancel(ctx)
@@ -89,6 +90,8 @@ func Serve(ctx context.Context, opts Options, ready func(Ready)) (err error) {
 		})
 	})
 	workers.Go(func() { app.repeat(background, usageInterval, "save what bouncers were sent", app.Service.SaveSent) })
+	workers.Go(func() { app.repeat(background, time.Second, "record the time", app.Service.KeepTime) })
+	workers.Go(func() { app.repeat(background, time.Second, "audit lost writes", app.Service.AuditLosses) })
 	workers.Go(func() { app.Webhooks.Run(background) })
 	workers.Go(func() { handlers.Iprepd.Run(background) })
 	workers.Go(func() {
@@ -114,14 +117,20 @@ func Serve(ctx context.Context, opts Options, ready func(Ready)) (err error) {
 }
 
 // repeat does upkeep that every process needs for itself, until ctx ends.
+// It logs a failure once, until the work succeeds or fails in another way.
 func (a *App) repeat(ctx context.Context, interval time.Duration, what string, do func(context.Context) error) {
+	logged := ""
 	for {
 		select {
 		case <-time.After(interval):
 		case <-ctx.Done():
 			return
 		}
-		if err := do(ctx); err != nil && ctx.Err() == nil && a.Store.Reachable() {
+		switch err := do(ctx); {
+		case err == nil:
+			logged = ""
+		case ctx.Err() == nil && a.Store.Outage() == nil && err.Error() != logged:
+			logged = err.Error()
 			a.opts.Logger.Warn("cannot "+what, "error", err)
 		}
 	}
@@ -131,7 +140,7 @@ func (a *App) repeat(ctx context.Context, interval time.Duration, what string, d
 func (a *App) saveBeforeExit(ctx context.Context) {
 	ctx, cancel := context.WithTimeout(ctx, shutdownTimeout)
 	defer cancel()
-	err := errors.Join(a.Service.SaveUsage(ctx), a.Service.SaveSent(ctx))
+	err := errors.Join(a.Store.RecordTime(ctx), a.Service.AuditLosses(ctx), a.Service.SaveUsage(ctx), a.Service.SaveSent(ctx))
 	if err == nil {
 		_, err = a.Engine.Checkpoint(ctx, false)
 	}

@@ -34,6 +34,8 @@ type Database struct {
 	created int
 	// flags are added to the server's command line.
 	flags []string
+	// env is added to the environment of its programs.
+	env []string
 }
 
 // OnEachServer runs test once with each kind of server. During it, [Start] uses
@@ -89,6 +91,7 @@ func newDatabase(t testing.TB, kind string) *Database {
 func (d *Database) command(program string, args ...string) *exec.Cmd {
 	cmd := exec.CommandContext(context.Background(), Program(d.t, program), args...)
 	cmd.Dir, cmd.SysProcAttr = d.dir, &syscall.SysProcAttr{Credential: d.owner, Setpgid: true}
+	cmd.Env = append(os.Environ(), d.env...)
 	return cmd
 }
 

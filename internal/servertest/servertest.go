@@ -4,6 +4,8 @@ package servertest
 
 import (
 	"context"
+	"database/sql"
+	"errors"
 	"io"
 	"log/slog"
 	"maps"
@@ -21,6 +23,7 @@ import (
 	"github.com/irdb-project/irdb/internal/httpapi"
 	"github.com/irdb-project/irdb/internal/server"
 	"github.com/irdb-project/irdb/internal/service"
+	"github.com/irdb-project/irdb/internal/store"
 )
 
 // The secrets that every test server has.
@@ -34,6 +37,10 @@ type Settings map[string]string
 
 // IprepdFile is a key of [Settings] that stands for the flag -c.
 const IprepdFile = "-c"
+
+// GuardClock is a key of [Settings]. If it is set, the test's clock is the
+// machine's, so that the server takes [Server.Advance] for a jump.
+const GuardClock = "guard the clock"
 
 // T is the part of [testing.TB] that a property test has too.
 type T interface {
@@ -55,7 +62,12 @@ type Server struct {
 	t       T
 	clock   *atomic.Int64
 	web     *express.Server
-	handler atomic.Pointer[server.Handlers]
+	handler atomic.Pointer[handlers]
+}
+
+type handlers struct {
+	*server.Handlers
+	recovering http.Handler
 }
 
 // Start returns a server that stops when the test ends.
@@ -110,7 +122,7 @@ func (s *Server) listen() {
 }
 
 func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
-	s.handler.Load().ServeHTTP(w, r)
+	s.handler.Load().recovering.ServeHTTP(w, r)
 }
 
 // API returns the handler of IRDB's own routes.
@@ -124,11 +136,15 @@ func (s *Server) open() {
 		cfg.Iprepd, err = config.LoadIprepd(path)
 		s.check(err)
 	}
-	s.App, err = server.Open(context.Background(), server.Options{Config: cfg, Version: "test", Logger: slog.New(slog.DiscardHandler), Now: s.Now})
+	opts := server.Options{Config: cfg, Version: "test", Logger: slog.New(slog.DiscardHandler), Now: s.Now}
+	if s.Settings[GuardClock] != "" {
+		opts.Now, opts.MachineClock = nil, s.Now
+	}
+	s.App, err = server.Open(context.Background(), opts)
 	s.check(err)
-	handlers, err := s.Handlers(context.Background())
+	edges, err := s.Handlers(context.Background())
 	s.check(err)
-	s.handler.Store(handlers)
+	s.handler.Store(&handlers{edges, s.Recovering(edges)})
 }
 
 func (s *Server) check(err error) {
@@ -143,6 +159,15 @@ func (s *Server) Restart() {
 	s.t.Helper()
 	s.check(s.Close())
 	s.open()
+}
+
+// Tamper runs statements on the SQLite database, behind the server's back.
+func (s *Server) Tamper(statements string) {
+	s.t.Helper()
+	db, err := sql.Open("sqlite", "file:"+store.DatabasePath(s.Settings["DATA_DIR"])+"?_pragma=busy_timeout(30000)")
+	s.check(err)
+	_, err = db.ExecContext(context.Background(), statements)
+	s.check(errors.Join(err, db.Close()))
 }
 
 // Stop stops the server.

@@ -27,7 +27,7 @@ func (s *Service) Curves(ctx context.Context, ip string) (api.Curves, error) {
 	view, now := s.engine.View(), s.engine.Now().Unix()
 	var chain []store.Entry
 	if err := s.store.Read(ctx, func(tx *store.Tx) (err error) {
-		chain, err = tx.Chain(view.LastSeq(addr), countedEvents, 0)
+		chain, err = tx.Chain(addr, view.LastSeq(addr), countedEvents, 0)
 		return err
 	}); err != nil {
 		return api.Curves{}, err

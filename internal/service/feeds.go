@@ -3,9 +3,7 @@ package service
 import (
 	"cmp"
 	"context"
-	"crypto/sha256"
 	"errors"
-	"fmt"
 	"io"
 	"net/http"
 	"net/netip"
@@ -134,7 +132,7 @@ func (f *Feeds) read(file io.Reader, column string, keepWide bool) (content feed
 // replace makes content the feed's whole list. If that is as it was, no process has to notice.
 func (c feedContent) replace(change engine.Change, row *store.Feed) error {
 	row.SkippedLines, row.FirstSkipped = c.skipped, c.firstSkipped
-	if digest := fmt.Sprintf("%x", sha256.Sum256(c.blob)); digest != row.Digest {
+	if digest := engine.FeedDigest(c.blob); digest != row.Digest {
 		row.Digest = digest
 		change.Log(store.Entry{Kind: store.KindFeed, SubjectID: row.ID})
 		return change.Tx.SetBlob(store.FeedBlob(row.ID), c.blob)

@@ -24,13 +24,13 @@ const (
 // chainOf returns an address's log entries, newest first. Those of an IPv6
 // address's iprepd entry are kept under the start of its prefix.
 func chainOf(tx *store.Tx, view *engine.View, addr netip.Addr) (chain []store.Entry, capped bool, err error) {
-	chain, err = tx.Chain(view.LastSeq(addr), countedEvents, 2*historyLength)
+	chain, err = tx.Chain(addr, view.LastSeq(addr), countedEvents, 2*historyLength)
 	capped = len(chain) == countedEvents && chain[len(chain)-1].PrevSeq != 0
 	start := view.ObjectOf(addr).Prefix.Addr()
 	if err != nil || start == addr {
 		return chain, capped, err
 	}
-	shared, err := tx.Chain(view.LastSeq(start), 2*historyLength, 2*historyLength)
+	shared, err := tx.Chain(start, view.LastSeq(start), 2*historyLength, 2*historyLength)
 	chain = append(chain, slices.DeleteFunc(shared, func(entry store.Entry) bool { return entry.Kind != store.KindReputation })...)
 	slices.SortFunc(chain, func(a, b store.Entry) int { return cmp.Compare(b.Seq, a.Seq) })
 	return chain, capped, err

@@ -23,17 +23,28 @@ func Refusal(err error, header http.Header) (refusal *api.Error, expected bool) 
 }
 
 func classify(err error) (refusal *api.Error, expected bool) {
+	rebuild, notRebuilt := errors.AsType[*engine.RebuildError](err)
+	_, isOutage := err.(*store.Fault) //nolint:errorlint // bare, it has no cause that is not in the log already
 	switch {
 	case errors.As(err, &refusal):
 		return refusal, true
+	case notRebuilt:
+		return &api.Error{Code: api.CodeUnavailable, Message: "the change is stored, but " + rebuild.Error()}, true
 	case errors.Is(err, engine.ErrBusy), errors.Is(err, engine.ErrClosed), errors.Is(err, password.ErrBusy):
 		return &api.Error{Code: api.CodeUnavailable, Message: err.Error()}, true
 	case errors.Is(err, store.ErrOutcomeUnknown):
-		return &api.Error{Code: api.CodeOutcomeUnknown, Message: store.ErrOutcomeUnknown.Error()}, false
-	case err == store.ErrUnavailable: //nolint:errorlint // bare, it has no cause that is not in the log already
+		return &api.Error{Code: api.CodeOutcomeUnknown, Message: outcomeUnknownText(err)}, false
+	case isOutage, err == store.ErrUnavailable: //nolint:errorlint // likewise
 		return &api.Error{Code: api.CodeUnavailable, Message: err.Error()}, true
 	case errors.Is(err, store.ErrUnavailable), errors.Is(err, context.Canceled), errors.Is(err, context.DeadlineExceeded):
-		return &api.Error{Code: api.CodeUnavailable, Message: store.ErrUnavailable.Error()}, false
+		return &api.Error{Code: api.CodeUnavailable, Message: store.PublicText(err)}, false
 	}
 	return &api.Error{Code: api.CodeInternal}, false
+}
+
+func outcomeUnknownText(err error) string {
+	if fault, found := errors.AsType[*store.Fault](err); found {
+		return store.ErrOutcomeUnknown.Error() + ": " + fault.Error()
+	}
+	return store.ErrOutcomeUnknown.Error()
 }

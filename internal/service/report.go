@@ -42,7 +42,9 @@ func (s *Service) observedAt(at *time.Time, p *problems) time.Time {
 	if at == nil {
 		return time.Time{}
 	}
-	p.addIf(at.After(s.engine.Now().Add(clockTolerance)), "observed_at", "must not be more than 5 minutes in the future")
+	// While our own clock is in doubt, the reporter's may be the right one.
+	tooLate := at.After(s.engine.Now().Add(clockTolerance)) && s.store.ClockDoubt() == nil
+	p.addIf(tooLate, "observed_at", "must not be more than 5 minutes in the future")
 	p.addIf(at.Unix() < 0, "observed_at", "must not be before 1970")
 	return at.Truncate(time.Millisecond)
 }

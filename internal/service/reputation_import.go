@@ -69,7 +69,7 @@ func deletedSince(change engine.Change, object engine.Object, since int64) (bool
 	if !object.Prefix.IsValid() || change.View.LastSeq(object.Prefix.Addr()) == 0 {
 		return false, nil
 	}
-	chain, err := change.Tx.Chain(change.View.LastSeq(object.Prefix.Addr()), historyLength, historyLength)
+	chain, err := change.Tx.Chain(object.Prefix.Addr(), change.View.LastSeq(object.Prefix.Addr()), historyLength, historyLength)
 	for i := range chain {
 		if entry := &chain[i]; entry.Kind == store.KindReputation {
 			event, err := engine.ReputationEventOf(entry)

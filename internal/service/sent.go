@@ -36,7 +36,9 @@ type sentLists struct {
 	byToken map[int64]*sentList
 }
 
-func sentBlob(token int64) string { return "sent/" + strconv.FormatInt(token, 10) }
+const sentBlobPrefix = "sent/"
+
+func sentBlob(token int64) string { return sentBlobPrefix + strconv.FormatInt(token, 10) }
 
 // Pulls is where such a client is in its list. With the zero value it gets all of it.
 type Pulls struct{ last, before engine.Mark }
@@ -94,6 +96,7 @@ func (s *Service) SaveSent(ctx context.Context) error {
 	const linesPerSecond = 2000
 	now, blobs := s.engine.Now(), map[*sentList]func(*store.Tx) error{}
 	s.sent.Lock()
+	maps.DeleteFunc(s.sent.byToken, func(token int64, _ *sentList) bool { return s.tokenHasEnded(token) })
 	for token, sent := range s.sent.byToken {
 		maps.DeleteFunc(sent.departed, func(_ netip.Prefix, found time.Time) bool { return now.Sub(found) > SentLife })
 		list, departed := sent.last, slices.Collect(maps.Keys(sent.departed))

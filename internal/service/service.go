@@ -56,6 +56,8 @@ type Service struct {
 	dates       *listDates
 	sent        sentLists
 	draining    chan struct{}
+	// lossesAudited counts the losses of the engine that are in the audit log.
+	lossesAudited int
 }
 
 // New returns a service over an open store and its engine.

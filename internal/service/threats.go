@@ -168,12 +168,17 @@ func (s *Service) ThreatStatistics() []api.ThreatStatistics {
 	return all
 }
 
-// CleanUpThreats drops the harmless records that have been quiet for a year,
-// and returns their number.
-func (s *Service) CleanUpThreats(ctx context.Context) (dropped int64, err error) {
-	now := s.engine.Now().Unix()
+// CleanUpThreats drops the harmless records that have been quiet for a year, and
+// returns their number. With a retention, it also drops every record whose score
+// has faded, a year after its last event has left the log.
+func (s *Service) CleanUpThreats(ctx context.Context, retention time.Duration) (dropped int64, err error) {
+	const year = 365 * 24 * time.Hour
+	now, cleanup := s.engine.Now().Unix(), engine.ThreatCleanup(0)
+	if retention > 0 {
+		cleanup = engine.ThreatCleanup(retention + year)
+	}
 	for _, threat := range s.engine.View().Threats() {
-		if threat.Forgettable(now) {
+		if threat.DroppedBy(&cleanup, now) {
 			dropped++
 		}
 	}
@@ -182,7 +187,7 @@ func (s *Service) CleanUpThreats(ctx context.Context) (dropped int64, err error)
 	}
 	// An entry in the log, so that a rebuild drops them too.
 	return dropped, s.engine.Change(ctx, func(change engine.Change) error {
-		change.Log(store.Entry{Kind: store.KindThreatCleanup})
+		change.Log(cleanup)
 		return nil
 	})
 }

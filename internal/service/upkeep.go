@@ -1,7 +1,6 @@
 package service
 
 import (
-	"cmp"
 	"context"
 	"time"
 
@@ -33,19 +32,6 @@ func (s *Service) TidyScores(ctx context.Context, step int, force bool) (int64, 
 	}
 	saved, err := s.engine.Checkpoint(ctx, force)
 	return int64(swept + saved), err
-}
-
-// PruneReports deletes the reports received more than retention ago, a few at a
-// time, and returns how many log entries it went through.
-func (s *Service) PruneReports(ctx context.Context, retention time.Duration) (passed int64, err error) {
-	const step = 10_000
-	for last := int64(step); last == step && err == nil; passed += last {
-		err = cmp.Or(ctx.Err(), s.store.Write(ctx, func(tx *store.Tx) (err error) {
-			last, err = tx.Prune(s.engine.Now().Add(-retention), step)
-			return err
-		}))
-	}
-	return passed, err
 }
 
 // PruneAudit deletes the audit entries older than retention and returns their number.

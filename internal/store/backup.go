@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
-	"time"
 
 	"github.com/gofrs/flock"
 )
@@ -17,27 +16,49 @@ var ErrHasData = errors.New("the database already holds data")
 // Backup writes a consistent copy of the database to path, as one SQLite file,
 // while writes go on. A file already at path stays until the copy is complete.
 func (s *Store) Backup(ctx context.Context, path string) error {
-	if target, err := os.Stat(path); err == nil {
-		if live, err := os.Stat(s.path); err == nil && os.SameFile(target, live) {
-			return fmt.Errorf("%s is the database itself; name another file", path)
-		}
-		// On a new machine, "backup" typed for "restore" would destroy the backup.
-		if head, err := s.Head(ctx); err == nil && head.Seq == 0 && target.Size() > 0 && !isUnused(ctx, path) {
-			return errors.New("the database is empty, and would replace a file that is not; did you mean restore?")
-		}
+	if err := s.checkBackupPath(ctx, path); err != nil {
+		return err
 	}
+	if s.dialect.remote {
+		return s.Read(ctx, func(from *Tx) error {
+			if err := from.CheckComplete(); err != nil {
+				return err
+			}
+			return writeDatabase(ctx, path, func(to *Tx) error { return copyAll(to, from, to) })
+		})
+	}
+	conn, err := s.readers.Conn(ctx)
+	if err != nil {
+		return err
+	}
+	defer func() { _ = conn.Close() }()
+	return writeAtomically(path, func(temporary string) error { return vacuumInto(ctx, conn, temporary) })
+}
+
+// checkBackupPath refuses to replace a file that a slip of the hand would have named.
+func (s *Store) checkBackupPath(ctx context.Context, path string) error {
+	if !hasContent(path) {
+		return nil
+	}
+	target, _ := os.Stat(path)
+	if live, err := os.Stat(s.path); err == nil && os.SameFile(target, live) {
+		return fmt.Errorf("%s is the database itself; name another file", path)
+	}
+	// On a new machine, "backup" typed for "restore" would destroy the backup.
+	if head, err := s.Head(ctx); err == nil && head.Seq == 0 && !isUnused(ctx, path) {
+		return errors.New("the database is empty, and would replace a file that is not; did you mean restore?")
+	}
+	return nil
+}
+
+// writeDatabase makes path a new SQLite database, which fill writes to.
+func writeDatabase(ctx context.Context, path string, fill func(*Tx) error) error {
 	return writeAtomically(path, func(temporary string) error {
-		if !s.dialect.remote {
-			_, err := s.readers.ExecContext(ctx, "VACUUM INTO ?", temporary)
-			return err
-		}
 		file, err := openFile(ctx, temporary)
 		if err != nil {
 			return err
 		}
-		return errors.Join(s.Read(ctx, func(from *Tx) error {
-			return file.Write(ctx, func(to *Tx) error { return copyAll(to, from, to) })
-		}), file.Close())
+		return errors.Join(file.Write(ctx, fill), file.Close())
 	})
 }
 
@@ -46,9 +67,28 @@ func (s *Store) Backup(ctx context.Context, path string) error {
 // replace data. It returns where it kept an SQLite database that it replaced.
 func Restore(ctx context.Context, backup string, opts Options, overwrite bool) (kept string, err error) {
 	if opts.URL != "" {
-		return "", restoreToServer(ctx, backup, opts, overwrite)
+		err = restoreToServer(ctx, backup, opts, overwrite)
+	} else {
+		kept, err = restoreToFile(ctx, backup, opts.DataDir, overwrite)
 	}
-	return restoreToFile(ctx, backup, opts.DataDir, overwrite)
+	if err != nil {
+		return kept, err
+	}
+	return kept, acceptAgeOfBackup(ctx, opts)
+}
+
+// acceptAgeOfBackup keeps the time since an old backup from being taken for a jump of the clock.
+func acceptAgeOfBackup(ctx context.Context, opts Options) error {
+	opts.Logger = nil
+	s, err := Open(ctx, opts)
+	if err != nil {
+		return err
+	}
+	if doubt := s.ClockDoubt(); doubt != nil && doubt.Offset > 0 {
+		s.time.Follow()
+		err = s.RecordTime(ctx)
+	}
+	return errors.Join(err, s.Close())
 }
 
 // restoreToServer replaces everything in one transaction, or nothing.
@@ -110,13 +150,13 @@ func restoreToFile(ctx context.Context, backup, dataDir string, overwrite bool) 
 		if err := checkedCopy(ctx, temporary, backup); err != nil {
 			return err
 		}
-		if _, err := os.Stat(path); errors.Is(err, os.ErrNotExist) || isUnused(ctx, path) {
+		if !hasContent(path) || isUnused(ctx, path) {
 			return moveDatabase(path, "")
 		}
 		if !overwrite {
 			return ErrHasData
 		}
-		kept = path + ".before-restore-" + time.Now().UTC().Format("20060102T150405.000")
+		kept = path + ".before-restore-" + fileTime()
 		return moveDatabase(path, kept)
 	})
 	return kept, err

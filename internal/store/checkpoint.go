@@ -9,8 +9,25 @@ import (
 
 // SaveCheckpoint stores the state as of the log entry seq, and then drops the
 // older checkpoints. Each part is a transaction of its own, so that other
-// writes go on; a checkpoint that was not finished is never read.
+// writes go on; a checkpoint that was not finished is never read. If the tables
+// of checkpoints are damaged, it makes them anew.
 func (s *Store) SaveCheckpoint(ctx context.Context, seq int64, parts iter.Seq[[]byte]) error {
+	damagedBefore := s.Damage() != nil
+	err := s.saveCheckpoint(ctx, seq, parts)
+	if !errors.Is(err, ErrDamaged) {
+		return err
+	}
+	s.health.logger.Warn("the tables of checkpoints are damaged; making them anew")
+	if err := s.resetCheckpoints(ctx); err != nil {
+		return err
+	}
+	if !damagedBefore {
+		s.ForgetDamage()
+	}
+	return s.saveCheckpoint(ctx, seq, parts)
+}
+
+func (s *Store) saveCheckpoint(ctx context.Context, seq int64, parts iter.Seq[[]byte]) error {
 	var id, count int64
 	err := s.Write(ctx, func(tx *Tx) (err error) {
 		if id, err = tx.nextID("checkpoints"); err != nil {

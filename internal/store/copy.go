@@ -16,13 +16,19 @@ var tables = []string{
 
 // copyAll replaces all data in one database with that in another of the same
 // schema version. file is whichever of the two is SQLite, and gives the columns.
-func copyAll(to, from, file *Tx) error {
+func copyAll(to, from, file *Tx) error { return copyAllBut(to, from, file) }
+
+// copyAllBut is copyAll, but leaves some tables empty.
+func copyAllBut(to, from, file *Tx, skipped ...string) error {
 	for _, table := range slices.Backward(tables) {
 		if err := to.exec("DELETE FROM " + table); err != nil {
 			return err
 		}
 	}
 	for _, table := range tables {
+		if slices.Contains(skipped, table) {
+			continue
+		}
 		if err := copyTable(to, from, file, table); err != nil {
 			return err
 		}

@@ -1,7 +1,6 @@
 package store
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"log/slog"
@@ -13,39 +12,38 @@ import (
 const (
 	probeInterval = 250 * time.Millisecond
 	probeTimeout  = 3 * time.Second
-	// clockTolerance is how far the clock may be from the server's before it is corrected.
-	clockTolerance = 500 * time.Millisecond
 )
 
-var errUnreachable = errors.New("it does not answer")
+var errUnreachable = &Fault{ErrUnavailable, "it does not answer"}
 
-// health is what the watcher has found.
+// health is what the watcher, the writer and the readers have found.
 type health struct {
-	// up ends when the database stops answering, and with it all that waits for it.
-	up          atomic.Pointer[upPeriod]
-	writeFailed atomic.Bool
+	// up ends, with its cause, when the database can no longer be used. All that waits for it ends too.
+	up atomic.Pointer[upPeriod]
+	// writeFailure is the error of the last write, if that failed.
+	writeFailure atomic.Pointer[error]
+	// suspension is why the database, though it answers, is not to be used.
+	suspension atomic.Pointer[error]
+	damage     atomic.Pointer[Fault]
 
-	clock func() time.Time
-	// clockOffset is how far the server's clock is ahead, in nanoseconds.
-	clockOffset atomic.Int64
-
+	logger       *slog.Logger
 	stopWatching context.CancelFunc
 	watcher      sync.WaitGroup
 }
 
 type upPeriod struct {
 	context.Context
-	end context.CancelFunc
+	end context.CancelCauseFunc
 }
 
 func newHealth() *health {
-	h := &health{clock: time.Now, stopWatching: func() {}}
+	h := &health{logger: slog.New(slog.DiscardHandler), stopWatching: func() {}}
 	h.markUp()
 	return h
 }
 
 func (h *health) markUp() {
-	ctx, end := context.WithCancel(context.Background())
+	ctx, end := context.WithCancelCause(context.Background())
 	h.up.Store(&upPeriod{ctx, end})
 }
 
@@ -68,36 +66,81 @@ func (h *health) whileUp(ctx context.Context) (context.Context, context.CancelFu
 	}
 }
 
-// Reachable reports whether the database answers. While it does not, every
-// call fails at once.
-func (s *Store) Reachable() bool { return s.health.up.Load().Err() == nil }
-
-// Healthy reports whether the database answers and the last write to it worked.
-func (s *Store) Healthy() bool { return s.Reachable() && !s.health.writeFailed.Load() }
-
-// Now returns the time by the database server's clock, so that all processes
-// agree on it whatever their own clocks say.
-func (s *Store) Now() time.Time {
-	return s.health.clock().Add(time.Duration(s.health.clockOffset.Load()))
+// noteWrite records how a write ended. One that its own function refused says nothing.
+func (h *health) noteWrite(err error) {
+	h.noteDamage(err)
+	if err == nil {
+		h.writeFailure.Store(nil)
+	} else if errors.Is(err, ErrUnavailable) {
+		h.writeFailure.Store(&err)
+	}
 }
 
-func (s *Store) watch(opts Options) {
-	h, logger := s.health, cmp.Or(opts.Logger, slog.New(slog.DiscardHandler))
-	if opts.Clock != nil {
-		h.clock = opts.Clock
+func (h *health) noteDamage(err error) {
+	if fault, found := errors.AsType[*Fault](err); found && errors.Is(fault.Kind, ErrDamaged) {
+		h.damage.CompareAndSwap(nil, fault)
 	}
+}
+
+// Reachable reports whether the database answers. While it does not, every call fails at once.
+func (s *Store) Reachable() bool { return s.health.up.Load().Err() == nil }
+
+// Outage returns why writes are refused without a try, or nil.
+func (s *Store) Outage() error {
+	if !s.Reachable() {
+		return context.Cause(s.health.up.Load())
+	}
+	if cause := s.health.suspension.Load(); cause != nil {
+		return *cause
+	}
+	return nil
+}
+
+// Suspend makes [Store.Write] and [Store.Read] fail with cause, until it is called with nil.
+// A write into a database that is being restored would spoil the restore.
+func (s *Store) Suspend(cause error) {
+	if cause == nil {
+		s.health.suspension.Store(nil)
+	} else {
+		s.health.suspension.Store(&cause)
+	}
+}
+
+// WriteFailure returns the error of the last write, or nil if that worked.
+func (s *Store) WriteFailure() error {
+	if failure := s.health.writeFailure.Load(); failure != nil {
+		return *failure
+	}
+	return nil
+}
+
+// Damage returns the first damage that any query has met since [Store.ForgetDamage], or nil.
+func (s *Store) Damage() error {
+	if fault := s.health.damage.Load(); fault != nil {
+		return fault
+	}
+	return nil
+}
+
+// ForgetDamage is for when the damaged data has been replaced.
+func (s *Store) ForgetDamage() { s.health.damage.Store(nil) }
+
+func (s *Store) watch() {
+	h := s.health
 	ctx, stop := context.WithCancel(context.Background())
 	h.stopWatching = stop
-	s.probe(ctx, logger)
-	h.watcher.Go(func() { every(ctx, probeInterval, func() { s.probe(ctx, logger) }) })
+	h.watcher.Go(func() { every(ctx, probeInterval, func() { s.probe(ctx) }) })
 	h.watcher.Go(func() {
 		every(ctx, time.Second, func() {
 			// Without this, a full disk would be reported until someone next writes.
-			if s.Reachable() && h.writeFailed.Load() {
-				_ = s.Write(ctx, (*Tx).Touch)
+			if s.WriteFailure() != nil {
+				_ = s.Write(ctx, (*Tx).tryAppend)
 			}
 		})
 	})
+	if s.files != nil {
+		h.watcher.Go(func() { s.watchFiles(ctx) })
+	}
 }
 
 func every(ctx context.Context, interval time.Duration, do func()) {
@@ -111,40 +154,79 @@ func every(ctx context.Context, interval time.Duration, do func()) {
 	}
 }
 
-// probe checks that a server answers, and reads its clock.
-func (s *Store) probe(ctx context.Context, logger *slog.Logger) {
-	if !s.dialect.remote {
-		return
+// probe checks that the database answers, and reads its clock.
+func (s *Store) probe(ctx context.Context) {
+	reading, trip, err := s.readClock(ctx)
+	if err == nil {
+		s.time.observe(reading, trip)
 	}
-	bounded, cancel := context.WithTimeout(ctx, probeTimeout)
+	switch {
+	case ctx.Err() != nil || !s.dialect.remote:
+	case err != nil && s.Reachable():
+		cause := errUnreachable
+		if known := s.dialect.diagnose(err).cause; known != "" {
+			cause = &Fault{ErrUnavailable, known}
+		}
+		s.health.up.Load().end(cause)
+		s.health.logger.Error("the database is away: answering from memory, and refusing writes", "error", err)
+	case err == nil && !s.Reachable():
+		s.renewConnections()
+		s.health.markUp()
+		s.health.logger.Info("the database is back")
+	}
+}
+
+// readClock returns the time by a server's clock, or else by this machine's, and how long it took to read.
+func (s *Store) readClock(ctx context.Context) (reading time.Time, trip time.Duration, err error) {
+	sent := time.Now()
+	if !s.dialect.remote {
+		return s.time.machine(), time.Since(sent), nil
+	}
+	ctx, cancel := context.WithTimeout(ctx, probeTimeout)
 	defer cancel()
-	var millis int64
-	var sent time.Time
-	var err error
 	// One dead connection is no outage.
 	for range 2 {
 		sent = time.Now()
-		if err = s.own.QueryRowContext(bounded, s.dialect.clock).Scan(&millis); err == nil {
+		if err = s.own.QueryRowContext(ctx, s.dialect.clock).Scan(millis{&reading}); err == nil {
 			break
 		}
 		s.renewConnections()
 	}
-	switch {
-	case ctx.Err() != nil:
-	case err != nil && s.Reachable():
-		s.health.up.Load().end()
-		logger.Error("the database is away: answering from memory, and refusing writes", "error", err)
-	case err == nil:
-		if !s.Reachable() {
-			s.renewConnections()
-			s.health.markUp()
-			logger.Info("the database is back")
-		}
-		// The server read its clock at some moment of the round trip.
-		trip := time.Since(sent)
-		if drift := time.UnixMilli(millis).Add(trip / 2).Sub(s.Now()); drift.Abs() > clockTolerance+trip {
-			offset := s.health.clockOffset.Add(int64(drift))
-			logger.Warn("going by the database's clock, which differs from this machine's", "offset", time.Duration(offset))
-		}
+	return reading, time.Since(sent), unavailable(err)
+}
+
+// checkFiles takes an SQLite database out of use if its files are no longer in place.
+func (s *Store) checkFiles(ctx context.Context) error {
+	if s.files == nil {
+		return nil
 	}
+	fault := s.files.check(ctx)
+	if fault == nil {
+		return nil
+	}
+	s.health.up.Load().end(fault)
+	return fault
+}
+
+func (s *Store) watchFiles(ctx context.Context) {
+	secondsLost := 0
+	every(ctx, time.Second, func() {
+		err := s.checkFiles(ctx)
+		if err == nil {
+			if !s.Reachable() {
+				s.health.markUp()
+				s.health.logger.Info("the database file is back")
+			}
+			secondsLost = 0
+			return
+		}
+		secondsLost++
+		switch secondsLost {
+		case 1:
+			s.health.logger.Error("answering from memory, and refusing writes", "error", err)
+		case 2:
+			// Not at once: whoever deletes the whole directory would find a new file in it.
+			s.files.rescue(ctx, s.health.logger)
+		}
+	})
 }

@@ -1,7 +1,6 @@
 package store
 
 import (
-	"database/sql"
 	"errors"
 	"fmt"
 	"net/netip"
@@ -24,6 +23,7 @@ const (
 	// KindThreatSet has the score, in decimal, as its data.
 	KindThreatSet Kind = 4
 	// KindThreatCleanup has no address. It drops the threats that are forgettable at its time.
+	// Its data, if any, is the seconds of quiet after which any threat that has faded is.
 	KindThreatCleanup Kind = 5
 	// KindReputation changes an iprepd entry. It has no address if that is of an email address.
 	KindReputation Kind = 6
@@ -43,7 +43,8 @@ const (
 	KindFeed Kind = 104
 )
 
-// Entry is a row of the log, which orders every write. Entries never change.
+// Entry is a row of the log, which orders every write. Entries never change, but
+// for the dates that [Tx.AcceptClock] corrects.
 type Entry struct {
 	// Seq counts from 1, without gaps, in the order of commit.
 	Seq        int64
@@ -87,36 +88,13 @@ func (tx *Tx) Has(position Position) (bool, error) {
 	}
 	var stamp int64
 	err := tx.queryRow("SELECT stamp FROM log WHERE seq = ?", []any{position.Seq}, &stamp)
-	if errors.Is(err, ErrNotFound) {
+	switch {
+	case errors.Is(err, ErrNotFound) && position.Seq <= tx.pruned:
 		return false, nil
+	case errors.Is(err, ErrNotFound):
+		return false, Gaps{{position.Seq, position.Seq}}.Fault()
 	}
 	return stamp == position.Stamp, err
-}
-
-// Pruned returns the entry up to which the log may have gaps.
-func (tx *Tx) Pruned() int64 { return tx.pruned }
-
-// Prune deletes the reports and notices received before a time, from among the
-// next limit entries, and returns how many entries it got past. The other events
-// stay, since their effect can outlast any cut-off.
-func (tx *Tx) Prune(before time.Time, limit int64) (int64, error) {
-	// The head stays, as the position of every process that has caught up.
-	last := min(tx.pruned+limit, tx.head.Seq-1)
-	var firstKept sql.NullInt64
-	if err := tx.queryRow("SELECT MIN(seq) FROM log WHERE seq > ? AND seq <= ? AND received_at >= ?",
-		[]any{tx.pruned, last, before.UnixMilli()}, &firstKept); err != nil {
-		return 0, err
-	}
-	if firstKept.Valid {
-		last = firstKept.Int64 - 1
-	}
-	if last <= tx.pruned {
-		return 0, nil
-	}
-	if err := tx.exec("DELETE FROM log WHERE seq > ? AND seq <= ? AND (kind = ? OR kind >= ?)", tx.pruned, last, KindReport, KindRules); err != nil {
-		return 0, err
-	}
-	return last - tx.pruned, tx.exec("UPDATE head SET pruned = ?", last)
 }
 
 func (tx *Tx) queryEntries(into []Entry, query string, args ...any) ([]Entry, error) {
@@ -132,21 +110,29 @@ func (tx *Tx) queryEntries(into []Entry, query string, args ...any) ([]Entry, er
 	return into, err
 }
 
-// Entries returns the entries after the number after, up to and with last.
-// It fails if one is missing that was not pruned.
-func (tx *Tx) Entries(after, last int64) ([]Entry, error) {
-	entries, err := tx.queryEntries(make([]Entry, 0, last-after),
-		"SELECT "+logColumns+" FROM log WHERE seq > ? AND seq <= ? ORDER BY seq", after, last)
+// Entries returns the entries after the number after, up to and with last. It
+// fails with [ErrDamaged] if one is missing that was not pruned.
+func (tx *Tx) Entries(after, last int64) (entries []Entry, err error) {
+	const selected = "SELECT " + logColumns + " FROM log WHERE "
+	if last == after+1 {
+		// A range would read on into the next page, which may be damaged.
+		entries, err = tx.queryEntries(nil, selected+"seq = ?", last)
+	} else {
+		entries, err = tx.queryEntries(make([]Entry, 0, last-after), selected+"seq > ? AND seq <= ? ORDER BY seq", after, last)
+	}
 	unpruned := int64(len(entries) - sort.Search(len(entries), func(i int) bool { return entries[i].Seq > tx.pruned }))
 	if err == nil && unpruned != max(0, last-max(after, tx.pruned)) {
-		return nil, fmt.Errorf("the log is damaged: entries between %d and %d are missing; restore a backup", after+1, last)
+		err = &Fault{ErrDamaged, "log entries are missing"}
+	}
+	if errors.Is(err, ErrDamaged) {
+		return nil, fmt.Errorf("reading the log from entry %d to %d: %w", after+1, last, err)
 	}
 	return entries, err
 }
 
-// Chain returns the entry seq and those before it of the same address, newest
-// first, up to limit. Beyond the first withData of them, Data is left empty.
-func (tx *Tx) Chain(seq int64, limit, withData int) (chain []Entry, err error) {
+// Chain returns the entries of an address from seq backwards, up to limit. Beyond
+// the first withData of them, Data may be left empty.
+func (tx *Tx) Chain(addr netip.Addr, seq int64, limit, withData int) (chain []Entry, err error) {
 	// MySQL's default limit on recursion.
 	const step = 1000
 	for seq != 0 && len(chain) < limit {
@@ -158,13 +144,18 @@ func (tx *Tx) Chain(seq int64, limit, withData int) (chain []Entry, err error) {
 				SELECT seq, prev_seq, depth + 1 FROM links JOIN log ON seq = next_link WHERE depth < ?
 			)
 			SELECT `+strings.TrimSuffix(logColumns, "data")+` CASE WHEN depth <= ? THEN data ELSE '' END
-			FROM links JOIN log ON seq = link ORDER BY depth`, seq, min(limit-before, step), withData-before)
-		if err != nil || len(chain) == before {
-			break
+			FROM links JOIN log ON seq = link WHERE kind < ? ORDER BY depth`, seq, min(limit-before, step), withData-before, KindRules)
+		if err != nil {
+			return nil, err
+		}
+		if len(chain) == before {
+			// The linked entry was pruned, or replaced by a notice in a salvage. Search what is before it.
+			return tx.queryEntries(chain, "SELECT "+logColumns+" FROM log WHERE seq < ? AND ip = ? ORDER BY seq DESC LIMIT ?",
+				seq, addrBytes{&addr}, limit-before)
 		}
 		seq = chain[len(chain)-1].PrevSeq
 	}
-	return chain, err
+	return chain, nil
 }
 
 // Rebuilds returns how often a rebuild of all scores has been asked for.

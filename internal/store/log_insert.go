@@ -36,6 +36,18 @@ func (tx *Tx) Append(entries []Entry) error {
 	return tx.exec("UPDATE head SET seq = ?, stamp = ? WHERE id = 1", tx.head.Seq, tx.head.Stamp)
 }
 
+// tryAppend does all that an append does, and leaves nothing behind.
+func (tx *Tx) tryAppend() error {
+	next := tx.head.Seq + 1
+	if err := logInserter.run(tx, appendRows(nil, []Entry{{Seq: next}})); err != nil {
+		return err
+	}
+	if err := tx.exec("DELETE FROM log WHERE seq = ?", next); err != nil {
+		return err
+	}
+	return tx.Touch()
+}
+
 func appendRows(values []any, entries []Entry) []any {
 	for i := range entries {
 		e := &entries[i]

@@ -44,22 +44,34 @@ func openSQLite(ctx context.Context, dataDir string, logger *slog.Logger) (*Stor
 		return nil, fmt.Errorf("creating the data directory (DATA_DIR): %w", err)
 	}
 	defer giveToOwner(dataDir)
+	migrating := flock.New(filepath.Join(dataDir, migrateLock))
+	if err := lockForMigration(ctx, migrating, logger); err != nil {
+		return nil, fmt.Errorf("locking the data directory (DATA_DIR): %w", err)
+	}
+	defer func() { _ = migrating.Close() }()
+	usedBefore := wasUsed(dataDir)
 	use := flock.New(filepath.Join(dataDir, useLock))
 	if locked, err := use.TryRLock(); err != nil {
 		return nil, fmt.Errorf("locking the data directory (DATA_DIR): %w", err)
 	} else if !locked {
 		return nil, fmt.Errorf("a restore is running in %s; try again when it has finished", dataDir)
 	}
-	migrating := flock.New(filepath.Join(dataDir, migrateLock))
-	if err := lockForMigration(ctx, migrating, logger); err != nil {
+	if err := ensureDatabaseFile(ctx, dataDir, usedBefore, logger); err != nil {
 		return nil, errors.Join(err, use.Close())
 	}
-	defer func() { _ = migrating.Close() }()
 	s, err := openFile(ctx, DatabasePath(dataDir))
 	if err != nil {
 		return nil, errors.Join(err, use.Close())
 	}
 	s.release = use.Close
+	// SQLite keeps its side files beside the target of a link.
+	target, err := filepath.EvalSymlinks(s.path)
+	if err == nil {
+		s.files, err = guardFiles(ctx, target, s.own)
+	}
+	if err != nil {
+		return nil, errors.Join(err, s.Close())
+	}
 	return s, nil
 }
 
@@ -73,6 +85,9 @@ func openFile(ctx context.Context, path string) (*Store, error) {
 		return nil, err
 	}
 	if err := migrate(ctx, sqliteDialect, writers); err != nil {
+		if fault := faultOf(err); fault != nil && errors.Is(fault, ErrDamaged) {
+			err = fmt.Errorf(`the file is damaged, or is no database; bring a backup back with "irdb restore --force FILE" (%w)`, err)
+		}
 		return nil, errors.Join(fmt.Errorf("opening %s: %w", path, sqliteDialect.explainInFull(err)), writers.Close())
 	}
 	readers, err := connectSQLite(path)

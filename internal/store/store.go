@@ -25,6 +25,9 @@ func unavailable(err error) error {
 	if err == nil || errors.Is(err, ErrUnavailable) {
 		return err
 	}
+	if fault := faultOf(err); fault != nil {
+		return fmt.Errorf("%w (%w)", fault, err)
+	}
 	return fmt.Errorf("%w: %w", ErrUnavailable, err)
 }
 
@@ -34,8 +37,10 @@ type Options struct {
 	URL     string
 	DataDir string
 	// Clock is the machine's; nil means [time.Now].
-	Clock  func() time.Time
-	Logger *slog.Logger
+	Clock func() time.Time
+	// TrustClock follows every jump of the clock, for a caller that keeps its own time.
+	TrustClock bool
+	Logger     *slog.Logger
 }
 
 const readerConnections = 8
@@ -50,8 +55,11 @@ type Store struct {
 	readers, own *sql.DB
 	// writer holds the one writing session while nobody uses it; nil inside
 	// means that it must be opened. A channel, so that waiters take turns.
-	writer  chan *session
-	health  *health
+	writer chan *session
+	health *health
+	time   *timekeeper
+	// files is nil but for the SQLite database of a data directory.
+	files   *fileGuard
 	release func() error
 }
 
@@ -63,10 +71,15 @@ func Open(ctx context.Context, opts Options) (s *Store, err error) {
 	} else {
 		s, err = openServer(ctx, opts.URL, opts.Logger)
 	}
-	if err == nil {
-		s.watch(opts)
+	if err != nil {
+		return nil, err
 	}
-	return s, err
+	s.health.logger, s.time = opts.Logger, newTimekeeper(opts)
+	if err := s.startClock(ctx); err != nil {
+		return nil, errors.Join(err, s.Close())
+	}
+	s.watch()
+	return s, nil
 }
 
 func newStore(d *dialect, readers, own *sql.DB) *Store {
@@ -88,6 +101,12 @@ func (s *Store) renewConnections() {
 // Close waits for the running write, if any, and closes the database.
 func (s *Store) Close() error {
 	s.health.stop()
+	if s.files != nil {
+		if s.files.mustStayOpen() {
+			return s.release()
+		}
+		_ = s.files.held.Close() // it only goes back to its pool
+	}
 	if open := <-s.writer; open != nil {
 		open.discard()
 	}
@@ -97,13 +116,22 @@ func (s *Store) Close() error {
 
 // Read runs fn on one consistent state of the database.
 func (s *Store) Read(ctx context.Context, fn func(*Tx) error) error {
-	return s.read(ctx, s.readers, fn)
+	if err := s.Outage(); err != nil {
+		return err
+	}
+	err := s.read(ctx, s.readers, fn)
+	s.health.noteDamage(err)
+	return err
 }
 
-// Follow is Read for the goroutines that follow the log.
+// Follow is Read for the goroutines that follow the log. It works while the store
+// is suspended, and leaves it to the caller to report damage.
 func (s *Store) Follow(ctx context.Context, fn func(*Tx) error) error { return s.read(ctx, s.own, fn) }
 
 func (s *Store) read(ctx context.Context, pool *sql.DB, fn func(*Tx) error) error {
+	if err := s.checkFiles(ctx); err != nil {
+		return err
+	}
 	ctx, cancel := s.health.whileUp(ctx)
 	defer cancel()
 	sqlTx, err := pool.BeginTx(ctx, &sql.TxOptions{ReadOnly: true, Isolation: s.dialect.snapshot})
@@ -125,6 +153,9 @@ func (s *Store) read(ctx context.Context, pool *sql.DB, fn func(*Tx) error) erro
 
 // Head returns the end of the log, in one round trip.
 func (s *Store) Head(ctx context.Context) (Position, error) {
+	if err := s.checkFiles(ctx); err != nil {
+		return Position{}, err
+	}
 	ctx, cancel := s.health.whileUp(ctx)
 	defer cancel()
 	tx := &Tx{ctx: ctx, conn: s.own, dialect: s.dialect}

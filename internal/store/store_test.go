@@ -91,7 +91,7 @@ func testValuesComeBackAsWritten(t *testing.T, opts store.Options) {
 	appendAll(t, db, entries)
 	requireLog(t, db, entries)
 	must(0, db.Read(t.Context(), func(tx *store.Tx) error {
-		chain := must(tx.Chain(2100, 2050, 1001))
+		chain := must(tx.Chain(entries[0].Addr, 2100, 2050, 1001))
 		if len(chain) != 2050 || chain[2049].Seq != 51 || chain[1000].Data == "" || chain[1001].Data != "" {
 			t.Errorf("the chain has %d entries", len(chain))
 		}

@@ -5,6 +5,7 @@ import (
 	"database/sql"
 	"database/sql/driver"
 	"errors"
+	"fmt"
 )
 
 // Tx is a transaction of [Store.Read] or [Store.Write], for one goroutine.
@@ -23,14 +24,6 @@ type Tx struct {
 
 // Head returns the end of the log.
 func (tx *Tx) Head() Position { return tx.head }
-
-func (tx *Tx) readHead(suffix string) error {
-	err := tx.queryRow("SELECT seq, stamp, pruned FROM head WHERE id = 1"+suffix, nil, &tx.head.Seq, &tx.head.Stamp, &tx.pruned)
-	if errors.Is(err, ErrNotFound) {
-		return unavailable(errors.New("its table head is empty"))
-	}
-	return err
-}
 
 // Touch makes a change that means nothing, so that the commit is a real one: it
 // reaches the disk and any synchronous standby, as does all that came before.
@@ -90,7 +83,9 @@ func (tx *Tx) scan(query string, args, targets []any, each func() error) error {
 	}
 	defer func() { _ = rows.Close() }()
 	for rows.Next() {
-		if err := rows.Scan(targets...); err != nil {
+		if err := rows.Scan(targets...); err != nil && tx.ctx.Err() == nil && rows.Err() == nil {
+			return fmt.Errorf("%w (%w)", &Fault{ErrDamaged, "a row holds a value of the wrong form"}, err)
+		} else if err != nil {
 			return unavailable(err)
 		}
 		if err := each(); err != nil {

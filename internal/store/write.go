@@ -32,8 +32,8 @@ const (
 // After a conflict, fn runs again on a newer state. It must therefore set all
 // its results afresh, and change nothing that it takes as input.
 func (s *Store) Write(ctx context.Context, fn func(*Tx) error) error {
-	if !s.Reachable() {
-		return unavailable(errUnreachable)
+	if err := s.Outage(); err != nil {
+		return err
 	}
 	w := write{store: s, fn: fn}
 	select {
@@ -49,9 +49,11 @@ func (s *Store) Write(ctx context.Context, fn func(*Tx) error) error {
 		defer cancel()
 	}
 	err := s.dialect.explain(w.run(ctx))
-	if err == nil || errors.Is(err, ErrUnavailable) {
-		s.health.writeFailed.Store(err != nil)
+	if lost := s.checkFiles(ctx); lost != nil && err == nil {
+		// The commit went to a file that may or may not be put back.
+		err = fmt.Errorf("%w: %w", ErrOutcomeUnknown, lost)
 	}
+	s.health.noteWrite(err)
 	return err
 }
 
@@ -118,6 +120,9 @@ func (w *write) try(ctx context.Context) (err error) {
 	if err == nil {
 		w.started = true
 		err = w.fn(tx)
+	}
+	if err == nil && w.store.files != nil {
+		err = w.store.files.advanceGeneration(ctx, w.session.conn)
 	}
 	if err == nil {
 		err = w.commit(tx)

@@ -1,0 +1,27 @@
+package api
+
+// Health is the answer of /healthz and /readyz.
+type Health struct {
+	Status      string          `json:"status" enum:"ok,degraded"`
+	Database    string          `json:"database,omitempty" enum:"ok,unavailable"`
+	OverdueJobs []string        `json:"overdue_jobs,omitempty"`
+	Problems    []HealthProblem `json:"problems,omitempty" doc:"Why the status is degraded"`
+}
+
+// HealthProblem is a reason for which writes are refused or lists may be wrong.
+type HealthProblem struct {
+	Code    string `json:"code" example:"clock_jumped"`
+	Message string `json:"message" doc:"The cause, with the remedy if IRDB knows one"`
+}
+
+// Values of [HealthProblem.Code]. Later versions may add more.
+const (
+	ProblemDatabaseAway       = "database_away"
+	ProblemDatabaseFile       = "database_file_lost"
+	ProblemDatabaseIncomplete = "database_incomplete"
+	ProblemDatabaseDamaged    = "database_damaged"
+	ProblemWritesFailing      = "writes_failing"
+	ProblemNotFollowing       = "log_not_followed"
+	ProblemScoresOutdated     = "scores_outdated"
+	ProblemClock              = "clock_jumped"
+)

@@ -1,0 +1,31 @@
+package engine
+
+import (
+	"net/netip"
+	"testing"
+	"time"
+
+	"github.com/irdb-project/irdb/internal/store"
+)
+
+func FuzzDecodeFolded(f *testing.F) {
+	l := newLedger(&Catalog{}, Options{})
+	l.fold([]store.Entry{{Seq: 1, Kind: store.KindThreatSet, Addr: netip.MustParseAddr("192.0.2.1"), ReceivedAt: time.Unix(1e9, 0), Data: "-7"}}, 0)
+	whole := encodeFolded(l)
+	for length := range whole {
+		if decodeFolded(whole[:length]) != nil {
+			f.Fatalf("the first %d of %d bytes pass for the whole", length, len(whole))
+		}
+	}
+	f.Add(whole)
+	f.Fuzz(func(t *testing.T, encoded []byte) {
+		decoded := decodeFolded(encoded)
+		if decoded == nil {
+			return
+		}
+		again := decodeFolded(encodeFolded(decoded))
+		if again == nil || string(encodeFolded(again)) != string(encodeFolded(decoded)) {
+			t.Fatal("what was decoded does not survive a round trip")
+		}
+	})
+}

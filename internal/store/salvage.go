@@ -1,0 +1,168 @@
+package store
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+)
+
+// Gap is a run of log entries that cannot be read.
+type Gap struct{ First, Last int64 }
+
+// Gaps is a list of gaps in order.
+type Gaps []Gap
+
+// Add returns the list with a later gap, joined to the last one if they touch.
+func (g Gaps) Add(gap Gap) Gaps {
+	if last := len(g) - 1; last >= 0 && g[last].Last+1 == gap.First {
+		return append(slices.Clone(g[:last]), Gap{g[last].First, gap.Last})
+	}
+	return append(slices.Clip(g), gap)
+}
+
+// Fault describes the gaps, of which there must be one at least.
+func (g Gaps) Fault() *Fault {
+	var count int64
+	for _, gap := range g {
+		count += gap.Last - gap.First + 1
+	}
+	return &Fault{ErrDamaged, fmt.Sprintf("%d log entries between %d and %d cannot be read", count, g[0].First, g[len(g)-1].Last)}
+}
+
+// ReadableEntries is [Tx.Entries] for a log that may be damaged. It adds what it cannot read to gaps.
+func (s *Store) ReadableEntries(ctx context.Context, after, last int64, gaps *Gaps) (entries []Entry, err error) {
+	err = s.Follow(ctx, func(tx *Tx) (err error) {
+		entries, err = tx.Entries(after, last)
+		return err
+	})
+	if !errors.Is(err, ErrDamaged) {
+		return entries, err
+	}
+	if last == after+1 || s.seemsLost(ctx, after, last) {
+		*gaps = gaps.Add(Gap{after + 1, last})
+		return nil, nil
+	}
+	middle := (after + last) / 2
+	if entries, err = s.ReadableEntries(ctx, after, middle, gaps); err != nil {
+		return nil, err
+	}
+	rest, err := s.ReadableEntries(ctx, middle, last, gaps)
+	return append(entries, rest...), err
+}
+
+// seemsLost samples a long range. When a page high in the tree is damaged,
+// trying each of millions of entries would take hours.
+func (s *Store) seemsLost(ctx context.Context, after, last int64) bool {
+	const samples, long = 32, 1024
+	if last-after < long {
+		return false
+	}
+	for i := range int64(samples + 1) {
+		seq := after + 1 + (last-after-1)*i/samples
+		if err := s.Follow(ctx, func(tx *Tx) error {
+			_, err := tx.Entries(seq-1, seq)
+			return err
+		}); !errors.Is(err, ErrDamaged) {
+			return false
+		}
+	}
+	return true
+}
+
+// Salvage writes a backup of a damaged database, and returns what it had to leave out.
+// It fails if a table that decides verdicts or access cannot be read.
+func (s *Store) Salvage(ctx context.Context, path string) (losses []string, err error) {
+	if err := s.checkBackupPath(ctx, path); err != nil {
+		return nil, err
+	}
+	records := []string{"audit_log", "job_runs", "webhook_deliveries"}
+	err = writeDatabase(ctx, path, func(to *Tx) error {
+		var head Position
+		var pruned int64
+		if err := s.Read(ctx, func(from *Tx) error {
+			head, pruned = from.head, from.pruned
+			return copyAllBut(to, from, to, append(records, "log", "checkpoints", "checkpoint_parts")...)
+		}); err != nil {
+			return err
+		}
+		for _, table := range records {
+			err := s.Read(ctx, func(from *Tx) error { return copyTable(to, from, to, table) })
+			if errors.Is(err, ErrDamaged) {
+				losses = append(losses, "part of the table "+table)
+			} else if err != nil {
+				return err
+			}
+		}
+		gaps, err := s.salvageLog(ctx, to, head, pruned)
+		for _, gap := range gaps {
+			losses = append(losses, fmt.Sprintf("log entries %d to %d", gap.First, gap.Last))
+		}
+		return err
+	})
+	return losses, err
+}
+
+// salvageLog puts an empty notice in place of each lost entry, since a log has no gaps.
+func (s *Store) salvageLog(ctx context.Context, to *Tx, head Position, pruned int64) (gaps Gaps, err error) {
+	const page = 8192
+	after, err := to.Folded()
+	filler := Entry{Kind: KindAccess}
+	for ; err == nil && after < head.Seq; after += page {
+		last := min(after+page, head.Seq)
+		var read, entries []Entry
+		if read, err = s.ReadableEntries(ctx, after, last, &gaps); err != nil {
+			break
+		}
+		for seq := after + 1; seq <= last; seq++ {
+			switch {
+			case len(read) > 0 && read[0].Seq == seq:
+				filler.ReceivedAt = read[0].ReceivedAt
+				entries, read = append(entries, read[0]), read[1:]
+			case seq > pruned:
+				filler.Seq = seq
+				entries = append(entries, filler)
+			}
+		}
+		err = logInserter.run(to, appendRows(nil, entries))
+	}
+	if err != nil {
+		return nil, err
+	}
+	return gaps, to.exec("UPDATE log SET stamp = ? WHERE seq = ?", head.Stamp, head.Seq)
+}
+
+// DamagedTables reads every table to its end, and returns those that fail.
+func (s *Store) DamagedTables(ctx context.Context) (damaged []string, err error) {
+	for _, table := range tables {
+		err := s.Read(ctx, func(tx *Tx) error {
+			rows, err := tx.conn.QueryContext(tx.ctx, "SELECT * FROM "+table)
+			if err != nil {
+				return unavailable(err)
+			}
+			for rows.Next() {
+			}
+			return unavailable(errors.Join(rows.Err(), rows.Close()))
+		})
+		if errors.Is(err, ErrDamaged) {
+			damaged = append(damaged, table)
+		} else if err != nil {
+			return nil, err
+		}
+	}
+	return damaged, nil
+}
+
+// CheckStructure has SQLite check its indexes and free pages too. It fails with [ErrDamaged].
+func (s *Store) CheckStructure(ctx context.Context) error {
+	if s.dialect.remote {
+		return nil
+	}
+	return s.Read(ctx, func(tx *Tx) error {
+		var result string
+		if err := tx.queryRow("PRAGMA integrity_check(1)", nil, &result); err != nil || result == "ok" {
+			return err
+		}
+		return &Fault{ErrDamaged, fmt.Sprintf("SQLite's integrity check says %q", result)}
+	})
+}

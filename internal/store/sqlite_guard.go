@@ -1,0 +1,198 @@
+package store
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"fmt"
+	"log/slog"
+	"math/rand/v2"
+	"net/url"
+	"os"
+	"path/filepath"
+	"sync"
+	"time"
+)
+
+// fileGuard notices when the files of an SQLite database are deleted, replaced or
+// overwritten. SQLite goes on writing to the files that it has open, and reports success.
+//
+// It never opens them itself: closing such a file would drop SQLite's locks on it.
+type fileGuard struct {
+	path string
+	// held keeps the files open, so that SQLite never makes its side files anew.
+	held *sql.Conn
+	// opened describes the files as they were at the start, in the order of fileSuffixes.
+	opened [len(fileSuffixes)]os.FileInfo
+
+	mu sync.Mutex
+	// main and generation describe the main file as it was last seen.
+	main       os.FileInfo
+	generation uint32
+	// advanced says that the generation has been raised since the main file last changed.
+	advanced bool
+	// final is the loss that the return of a file cannot mend.
+	final *Fault
+	// overwritten says that the main file now holds another database.
+	overwritten bool
+}
+
+var fileSuffixes = [...]string{"", "-wal", "-shm"}
+
+// The generation is SQLite's user_version. It starts at random and only rises, so
+// it tells the main file from an older copy or another database written over it.
+// A backup has the generation 0.
+const maxGenerationStep = 1 << 20
+
+func guardFiles(ctx context.Context, path string, db *sql.DB) (_ *fileGuard, err error) {
+	g := &fileGuard{path: path}
+	if g.held, err = db.Conn(ctx); err != nil {
+		return nil, err
+	}
+	var generation int32
+	err = g.held.QueryRowContext(ctx, "PRAGMA user_version").Scan(&generation)
+	if err == nil && generation == 0 {
+		// On a full disk this fails, and the database must open regardless.
+		_, _ = g.held.ExecContext(ctx, fmt.Sprintf("PRAGMA user_version = %d; PRAGMA wal_checkpoint(PASSIVE)", 1+rand.Int32N(1<<30)))
+	}
+	for i := 0; err == nil && i < len(fileSuffixes); i++ {
+		g.opened[i], err = os.Stat(path + fileSuffixes[i])
+	}
+	if err != nil {
+		return nil, errors.Join(err, g.held.Close())
+	}
+	g.main = g.opened[0]
+	g.generation, _ = g.readGeneration(ctx)
+	return g, nil
+}
+
+// readGeneration reads the main file alone, without the WAL or any cache.
+func (g *fileGuard) readGeneration(ctx context.Context) (uint32, error) {
+	absolute, err := filepath.Abs(g.path)
+	if err != nil {
+		return 0, err
+	}
+	db, err := sql.Open("sqlite", (&url.URL{Scheme: "file", Path: absolute, RawQuery: "mode=ro&immutable=1"}).String())
+	if err != nil {
+		return 0, err
+	}
+	defer func() { _ = db.Close() }()
+	var generation int32
+	err = db.QueryRowContext(context.WithoutCancel(ctx), "PRAGMA user_version").Scan(&generation)
+	return uint32(generation), err
+}
+
+// check returns nil while the files in the data directory are those that SQLite has open.
+func (g *fileGuard) check(ctx context.Context) *Fault {
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	if g.final != nil {
+		return g.final
+	}
+	lost := func(suffix, how string) *Fault {
+		return &Fault{ErrFileLost, databaseFile + suffix + " was " + how + " while IRDB ran. The server's log says what to do"}
+	}
+	for i, suffix := range fileSuffixes {
+		found, err := os.Stat(g.path + suffix)
+		switch {
+		case errors.Is(err, os.ErrNotExist):
+			return lost(suffix, "deleted or moved")
+		case err != nil:
+			return lost(suffix, "made unreachable")
+		case !os.SameFile(found, g.opened[i]):
+			g.final = lost(suffix, "replaced")
+		case i == 0 && !g.holdsOurDatabase(ctx, found):
+			g.final, g.overwritten = lost(suffix, "overwritten"), true
+		}
+		if g.final != nil {
+			g.setWALAside()
+			return g.final
+		}
+	}
+	return nil
+}
+
+func (g *fileGuard) holdsOurDatabase(ctx context.Context, found os.FileInfo) bool {
+	if found.Size() == g.main.Size() && found.ModTime().Equal(g.main.ModTime()) {
+		return true
+	}
+	generation, err := g.readGeneration(ctx)
+	if err != nil {
+		// In the middle of a checkpoint the file can look damaged, but never like no database at all.
+		return !isNotADatabase(err)
+	}
+	if g.generation != 0 && generation-g.generation > maxGenerationStep {
+		return false
+	}
+	g.main, g.generation, g.advanced = found, generation, false
+	return true
+}
+
+// setWALAside keeps our WAL from being replayed into another database, which would corrupt it.
+func (g *fileGuard) setWALAside() {
+	if g.isOurs(0) && !g.overwritten {
+		return
+	}
+	if g.isOurs(1) {
+		_ = os.Rename(g.path+"-wal", g.path+".orphaned-wal-"+fileTime())
+	}
+	if g.isOurs(2) {
+		_ = os.Remove(g.path + "-shm")
+	}
+}
+
+func (g *fileGuard) isOurs(i int) bool {
+	found, err := os.Stat(g.path + fileSuffixes[i])
+	return err == nil && os.SameFile(found, g.opened[i])
+}
+
+// advanceGeneration raises the generation with the first write after each change of the main file.
+func (g *fileGuard) advanceGeneration(ctx context.Context, writer *sql.Conn) error {
+	g.mu.Lock()
+	due := !g.advanced
+	g.advanced = true
+	g.mu.Unlock()
+	if !due {
+		return nil
+	}
+	var generation int32
+	err := writer.QueryRowContext(ctx, "PRAGMA user_version").Scan(&generation)
+	if err == nil && generation != 0 {
+		_, err = writer.ExecContext(ctx, fmt.Sprintf("PRAGMA user_version = %d", generation+1))
+	}
+	return unavailable(err)
+}
+
+// rescue saves what only the open files still hold, and logs what the operator must do.
+func (g *fileGuard) rescue(ctx context.Context, logger *slog.Logger) {
+	g.mu.Lock()
+	overwritten := g.overwritten
+	g.mu.Unlock()
+	var err error
+	switch copied := g.path + ".rescued-" + fileTime(); {
+	case overwritten:
+		logger.Error(`the old content of the database file is gone. Stop IRDB, then run "irdb restore --force" with a backup`)
+	case g.isOurs(0):
+		if _, err = g.held.ExecContext(ctx, "PRAGMA wal_checkpoint(FULL)"); err == nil {
+			logger.Error("all data is now in the main database file. Restart IRDB")
+		}
+	default:
+		err = writeAtomically(copied, func(temporary string) error { return vacuumInto(ctx, g.held, temporary) })
+		if err == nil {
+			logger.Error(`saved the data of the lost database file. To go on with it, stop IRDB and run "irdb restore --force" with this file`, "file", copied)
+		}
+	}
+	if err != nil {
+		logger.Error("cannot save the data of the lost database file. Put the file back, or stop IRDB and restore a backup", "error", err)
+	}
+}
+
+// mustStayOpen reports whether closing the database would write our WAL into another's file.
+func (g *fileGuard) mustStayOpen() bool {
+	_ = g.check(context.Background())
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	return g.overwritten
+}
+
+func fileTime() string { return time.Now().UTC().Format("20060102T150405.000") }
