@@ -18,7 +18,7 @@ func (c Caller) isAdmin() bool { return c.Role == api.RoleAdmin }
 
 // openEntities are those whose audit details every role may read. A new entity is
 // hidden until it is added here.
-var openEntities = []string{"allowlist", "category", "consumer", "ip", "manual_block", "policy", "reporter", "reputation", "scores"}
+var openEntities = []string{"allowlist", "category", "clock", "consumer", "ip", "manual_block", "policy", "reporter", "reputation", "scores"}
 
 // visibleAuditEntry hides details as they are read, so that it covers rows of any age.
 func (c Caller) visibleAuditEntry(entry api.AuditEntry) api.AuditEntry {

@@ -52,15 +52,22 @@ func (s *Service) webhooks() *Collection[store.Webhook, api.WebhookInput, api.We
 				LastError: row.LastError, Dropped: row.Dropped, CreatedAt: shown(row.CreatedAt),
 			}
 		},
-		// The next retry may be a day away, and whoever saves a failing webhook has probably mended it.
-		updating: func(change engine.Change, _, row store.Webhook) error {
-			if row.LastError == "" {
-				return nil
-			}
-			return change.Tx.ScheduleDeliveries(row.ID, change.Now)
-		},
-		redact: func(webhook *api.Webhook) { webhook.URL, webhook.LastError = outbound.Origin(webhook.URL), "" },
+		updating: updatingWebhook,
+		redact:   func(webhook *api.Webhook) { webhook.URL, webhook.LastError = outbound.Origin(webhook.URL), "" },
 	}
+}
+
+func updatingWebhook(change engine.Change, before, after store.Webhook) error {
+	if before.Secret != after.Secret {
+		if err := change.Tx.ForgetOldSecret(after.ID); err != nil {
+			return err
+		}
+	}
+	if after.LastError == "" {
+		return nil
+	}
+	// The next retry may be a day away, and whoever saves a failing webhook has probably mended it.
+	return change.Tx.ScheduleDeliveries(after.ID, change.Now)
 }
 
 // url checks the address of another server, and returns its host.

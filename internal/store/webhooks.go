@@ -83,6 +83,22 @@ func (tx *Tx) WebhookThrottledUntil(webhook int64) (time.Time, error) {
 	return jsonMark[time.Time](tx, throttleMark(webhook))
 }
 
+// textSecretMark is set by migration 2.
+func textSecretMark(webhook int64) string {
+	return "webhook_text_secret_" + strconv.FormatInt(webhook, 10)
+}
+
+// HasOldSecret reports whether a webhook's secret is one that version 0.1.0 stored.
+func (tx *Tx) HasOldSecret(webhook int64) (bool, error) {
+	mark, err := tx.Mark(textSecretMark(webhook))
+	return mark != "", err
+}
+
+// ForgetOldSecret is for a webhook that gets a new secret.
+func (tx *Tx) ForgetOldSecret(webhook int64) error {
+	return tx.exec("DELETE FROM marks WHERE name = ?", textSecretMark(webhook))
+}
+
 // DropDeliveries deletes those of a webhook that were made before a time or are not
 // among its newest keep, and returns their number. It spares one that is being retried.
 func (tx *Tx) DropDeliveries(webhook int64, before time.Time, keep int) (int64, error) {

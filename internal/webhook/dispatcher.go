@@ -70,7 +70,9 @@ func (d *Dispatcher) Run(ctx context.Context) {
 
 // turn is one process's go at a webhook's queue.
 type turn struct {
-	hook    store.Webhook
+	hook store.Webhook
+	// keys are those that its requests are signed with.
+	keys    [][]byte
 	claimed []store.Delivery
 	// throttled says that the receiver was overloaded a short while ago.
 	throttled bool
@@ -90,7 +92,7 @@ func (d *Dispatcher) Drain(ctx context.Context, id int64) error {
 			return err
 		}
 		for started := time.Now(); t.sent < len(t.claimed) && t.failure == nil && time.Since(started) < turnLength; {
-			t.failure = d.send(ctx, t.hook, t.claimed[t.sent])
+			t.failure = d.send(ctx, t.hook, t.keys, t.claimed[t.sent])
 			if t.failure == nil {
 				t.sent++
 			}
@@ -129,6 +131,15 @@ func (d *Dispatcher) claim(ctx context.Context, id int64) (t turn, err error) {
 		if err := d.dropExcess(tx, t.hook); err != nil {
 			return err
 		}
+		oldSecret, err := tx.HasOldSecret(id)
+		if err != nil {
+			return err
+		}
+		t.keys = signingKeys(t.hook.Secret)
+		if oldSecret {
+			// Its receiver may compare the whole header with one signature.
+			t.keys = t.keys[:1]
+		}
 		throttledUntil, err := tx.WebhookThrottledUntil(id)
 		if err != nil {
 			return err
@@ -147,7 +158,11 @@ func (d *Dispatcher) claim(ctx context.Context, id int64) (t turn, err error) {
 }
 
 func (d *Dispatcher) dropExcess(tx *store.Tx, hook store.Webhook) error {
-	dropped, err := tx.DropDeliveries(hook.ID, d.engine.Now().Add(-maxAge), maxQueued)
+	oldest := d.engine.Now().Add(-maxAge)
+	if d.store.ClockDoubt() != nil {
+		oldest = time.Unix(0, 0)
+	}
+	dropped, err := tx.DropDeliveries(hook.ID, oldest, maxQueued)
 	if err != nil || dropped == 0 {
 		return err
 	}

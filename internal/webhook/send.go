@@ -16,7 +16,7 @@ import (
 	"github.com/irdb-project/irdb/internal/store"
 )
 
-func (d *Dispatcher) send(ctx context.Context, hook store.Webhook, delivery store.Delivery) error {
+func (d *Dispatcher) send(ctx context.Context, hook store.Webhook, keys [][]byte, delivery store.Delivery) error {
 	request, err := http.NewRequestWithContext(ctx, http.MethodPost, hook.URL, strings.NewReader(delivery.Payload))
 	if err != nil {
 		return outbound.WithoutURL(err)
@@ -28,7 +28,7 @@ func (d *Dispatcher) send(ctx context.Context, hook store.Webhook, delivery stor
 	request.Header.Set("User-Agent", "irdb")
 	request.Header.Set("Webhook-Id", id)
 	request.Header.Set("Webhook-Timestamp", timestamp)
-	request.Header.Set("Webhook-Signature", sign(hook.Secret, id, timestamp, delivery.Payload))
+	request.Header.Set("Webhook-Signature", sign(keys, id, timestamp, delivery.Payload))
 	response, err := d.client.Do(request)
 	if err != nil {
 		return outbound.WithoutURL(err)
@@ -42,9 +42,9 @@ func (d *Dispatcher) send(ctx context.Context, hook store.Webhook, delivery stor
 }
 
 // sign returns the value of Webhook-Signature, as the Standard Webhooks specification defines it.
-func sign(secret, id, timestamp, payload string) string {
+func sign(keys [][]byte, id, timestamp, payload string) string {
 	var signatures []string
-	for _, key := range signingKeys(secret) {
+	for _, key := range keys {
 		mac := hmac.New(sha256.New, key)
 		mac.Write([]byte(id + "." + timestamp + "." + payload))
 		signatures = append(signatures, "v1,"+base64.StdEncoding.EncodeToString(mac.Sum(nil)))

@@ -8,15 +8,17 @@ import (
 
 // The example that Standard Webhooks' libraries test against.
 func TestSignature(t *testing.T) {
-	got := sign("whsec_MfKQ9r8GKYqrTwjUPD8ILPZIo2LaLaSw", "msg_p5jXN8AQM9LWM0D4loKWxJek", "1614265330", `{"test": 2432232314}`)
+	got := sign(signingKeys("whsec_MfKQ9r8GKYqrTwjUPD8ILPZIo2LaLaSw"), "msg_p5jXN8AQM9LWM0D4loKWxJek", "1614265330", `{"test": 2432232314}`)
 	if got != "v1,g0hM9SsE+OTPJTGt/tmIKtSyZlE3uFJELVlNIOLJ1OE=" {
 		t.Fatal(got)
 	}
 }
 
 func TestASecretNeedsNoPadding(t *testing.T) {
-	if want := sign("key!", "", "", ""); sign("whsec_a2V5IQ", "", "", "") != want || sign("whsec_a2V5IQ==", "", "", "") != want {
-		t.Fatal("the key is not the decoded secret")
+	for _, secret := range []string{"whsec_a2V5IQ", "whsec_a2V5IQ=="} {
+		if keys := signingKeys(secret); len(keys) != 1 || string(keys[0]) != "key!" {
+			t.Errorf("%s gives the keys %q", secret, keys)
+		}
 	}
 }
 

@@ -4,6 +4,7 @@ import (
 	"io"
 	"net/http"
 	"net/http/httptest"
+	"strconv"
 	"strings"
 	"testing"
 	"time"
@@ -57,6 +58,28 @@ func TestTheReferenceLibraryVerifiesSignatures(t *testing.T) {
 					t.Errorf("%q, signature %d: %v", secret, i, err)
 				}
 			}
+		}
+	}
+}
+
+func TestASecretFromBeforeTheUpgradeSignsAsItDid(t *testing.T) {
+	f, signatures := newFixture(t), make(chan int, 1)
+	receiver := httptest.NewServer(http.HandlerFunc(func(_ http.ResponseWriter, r *http.Request) {
+		signatures <- len(strings.Fields(r.Header.Get("Webhook-Signature")))
+	}))
+	defer receiver.Close()
+	f.change(api.WebhookInput{URL: &receiver.URL, Secret: new("0123456789abcdef")})
+	f.Tamper("DELETE FROM goose_db_version WHERE version_id > 1")
+	f.Restart()
+	for i, c := range []struct {
+		secret string
+		want   int
+	}{{"0123456789abcdef", 1}, {"fedcba9876543210", 2}} {
+		f.change(api.WebhookInput{Secret: &c.secret})
+		f.alert("192.0.2." + strconv.Itoa(i))
+		must(0, f.Webhooks.Drain(t.Context(), f.hook.ID))
+		if got := <-signatures; got != c.want {
+			t.Errorf("%s gives %d signatures, want %d", c.secret, got, c.want)
 		}
 	}
 }

@@ -3,4 +3,7 @@
 -- the database.
 
 -- +goose Up
-SELECT 1;
+-- The webhooks that exist go on signing exactly as they did.
+INSERT INTO marks (name, content)
+SELECT CONCAT('webhook_text_secret_', id), 'yes' FROM webhooks
+WHERE CONCAT('webhook_text_secret_', id) NOT IN (SELECT name FROM marks);
