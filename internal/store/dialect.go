@@ -5,6 +5,7 @@ import (
 	"strconv"
 	"strings"
 	"sync"
+	"sync/atomic"
 
 	"github.com/pressly/goose/v3"
 )
@@ -21,9 +22,13 @@ type dialect struct {
 	galera bool
 
 	snapshot sql.IsolationLevel
-	// writerSetup runs once on a writer's connection, and readSetup at the start of each read.
-	writerSetup, readSetup string
-	begin, forUpdate       string
+	// writerSetup runs once on a writer's connection.
+	writerSetup, begin, forUpdate string
+	// pooled is set for good before the first connection through a pooler is used. From then on no
+	// setting may outlast its transaction: pooledBegin stands for both writerSetup and begin,
+	// and each read starts with pooledRead.
+	pooled                  atomic.Bool
+	pooledBegin, pooledRead string
 	// clock selects the time in Unix milliseconds.
 	clock string
 	// An INSERT takes up to 2^insertBits rows.

@@ -36,7 +36,7 @@ func TestTheWaitForSQLitesMigrationLockIsBounded(t *testing.T) {
 func TestLocks(t *testing.T) {
 	servertest.OnEachServer(t, func(t *testing.T, server *servertest.Database) {
 		for name, test := range map[string]func(*testing.T, *servertest.Database){
-			"migration": testMigrationLock, "table": testMigrationWaitsForATable, "head": testHeadLock, "upgrade": testUpgradeBesideWrites,
+			"migration": testMigrationLock, "table": testMigrationWaitsForATable, "in use": testWritesAndReadsGiveUp, "upgrade": testUpgradeBesideWrites,
 		} {
 			t.Run(name, func(t *testing.T) { test(t, server) })
 		}
@@ -124,13 +124,30 @@ func testUpgradeBesideWrites(t *testing.T, server *servertest.Database) {
 	stop()
 }
 
-func testHeadLock(t *testing.T, server *servertest.Database) {
+func testWritesAndReadsGiveUp(t *testing.T, server *servertest.Database) {
 	url := server.Create()
 	db, other := open(t, store.Options{URL: url}), server.Session(t, url)
 	other.Exec("BEGIN", "SELECT seq FROM head FOR UPDATE")
+	// A read, behind a lock on a table, waits at the same time.
+	locker := server.Session(t, url)
+	if server.Kind == servertest.Postgres {
+		locker.Exec("BEGIN", "LOCK TABLE marks")
+	} else {
+		locker.Exec("LOCK TABLES marks WRITE")
+	}
+	read := make(chan error)
+	go func() {
+		read <- db.Read(t.Context(), func(tx *store.Tx) error {
+			_, err := tx.Mark("a")
+			return err
+		})
+	}()
 	err := db.Write(t.Context(), (*store.Tx).Touch)
 	if !errors.Is(err, store.ErrUnavailable) || !strings.Contains(err.Error(), "another session holds the write lock") {
 		t.Errorf("a write behind a lock: %v", err)
+	}
+	if err := <-read; !errors.Is(err, store.ErrUnavailable) || !strings.Contains(err.Error(), "holds a lock on a table") {
+		t.Errorf("a read behind a lock: %v", err)
 	}
 	other.Exec("COMMIT")
 	must(0, db.Write(t.Context(), (*store.Tx).Touch))

@@ -32,7 +32,7 @@ func ShortenPatience() (restore func()) {
 }
 
 func TestPostgresMigrationsCanRunAsWholeFiles(t *testing.T) {
-	all, err := pendingMigrations(postgres, 0)
+	all, err := pendingMigrations(newPostgresDialect(), 0)
 	if err != nil || len(all) == 0 {
 		t.Fatal(all, err)
 	}

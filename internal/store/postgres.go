@@ -7,7 +7,6 @@ import (
 	"errors"
 	"fmt"
 	"strconv"
-	"sync/atomic"
 	"time"
 
 	"github.com/jackc/pgx/v5"
@@ -16,33 +15,36 @@ import (
 	"github.com/pressly/goose/v3"
 )
 
-// Behind a pooler such as PgBouncer, each transaction may run in another
-// session of the server, which other programs use too. So every setting and
-// every lock here ends with its transaction.
-var postgres = &dialect{
-	name: "postgres", goose: goose.DialectPostgres, remote: true, numbered: true, insertBits: 8, driverPrepares: true,
-	snapshot: sql.LevelRepeatableRead,
-	// It only shows that the connection is alive.
-	writerSetup: "SELECT 1",
-	readSetup:   fmt.Sprintf("SET LOCAL lock_timeout = %d", readLockWait.Milliseconds()),
-	// Each statement after the lock must see what the last holder committed. A stricter
-	// setting of synchronous_commit stays, but "off" would acknowledge what is not on disk.
-	begin: "BEGIN ISOLATION LEVEL READ COMMITTED; " + postgresTimeouts(writeLockWait) +
-		"; SELECT set_config('synchronous_commit', 'on', true) WHERE current_setting('synchronous_commit') = 'off'",
-	forUpdate: " FOR UPDATE",
-	clock:     "SELECT (EXTRACT(EPOCH FROM clock_timestamp()) * 1000)::bigint",
-	diagnose:  diagnosePostgres,
-	refusedCommit: func(err error) bool {
-		// FATAL comes from a server that is going down, perhaps after it committed.
-		refusal, found := errors.AsType[*pgconn.PgError](err)
-		return found && refusal.SeverityUnlocalized == "ERROR"
-	},
+// newPostgresDialect is for one server, since it notes whether that is behind a pooler such as
+// PgBouncer. There each transaction may run in another session, which other programs use too.
+func newPostgresDialect() *dialect {
+	// Each statement after the lock must see what the last holder committed.
+	const begin = "BEGIN ISOLATION LEVEL READ COMMITTED"
+	// "off" would acknowledge what is not on disk. Any other value is the operator's choice, and stays.
+	const commitToDisk = "SELECT set_config('synchronous_commit', 'on', %t) WHERE current_setting('synchronous_commit') IN ('off', 'on')"
+	const forSession, forTransaction = false, true
+	return &dialect{
+		name: "postgres", goose: goose.DialectPostgres, remote: true, numbered: true, insertBits: 8, driverPrepares: true,
+		snapshot:    sql.LevelRepeatableRead,
+		writerSetup: postgresTimeouts("SESSION", writeLockWait) + "; " + fmt.Sprintf(commitToDisk, forSession),
+		begin:       begin,
+		pooledBegin: begin + "; " + postgresTimeouts("LOCAL", writeLockWait) + "; " + fmt.Sprintf(commitToDisk, forTransaction),
+		pooledRead:  fmt.Sprintf("SET LOCAL lock_timeout = %d", readLockWait.Milliseconds()),
+		forUpdate:   " FOR UPDATE",
+		clock:       "SELECT (EXTRACT(EPOCH FROM clock_timestamp()) * 1000)::bigint",
+		diagnose:    diagnosePostgres,
+		refusedCommit: func(err error) bool {
+			// FATAL comes from a server that is going down, perhaps after it committed.
+			refusal, found := errors.AsType[*pgconn.PgError](err)
+			return found && refusal.SeverityUnlocalized == "ERROR"
+		},
+	}
 }
 
-// postgresTimeouts bounds how long a transaction waits for a lock, and how long it keeps one if we freeze.
-func postgresTimeouts(lockWait time.Duration) string {
-	return fmt.Sprintf("SET LOCAL lock_timeout = %d; SET LOCAL idle_in_transaction_session_timeout = %d",
-		lockWait.Milliseconds(), abandonAfter.Milliseconds())
+// postgresTimeouts bounds how long we wait for a lock, and how long we keep one if we freeze. scope is SESSION or LOCAL.
+func postgresTimeouts(scope string, lockWait time.Duration) string {
+	return fmt.Sprintf("SET %[1]s lock_timeout = %[2]d; SET %[1]s idle_in_transaction_session_timeout = %[3]d",
+		scope, lockWait.Milliseconds(), abandonAfter.Milliseconds())
 }
 
 // postgresErrors is keyed by SQLSTATE.
@@ -74,8 +76,7 @@ func diagnosePostgres(err error) diagnosis {
 type postgresServer struct {
 	config *pgx.ConnConfig
 	tls    tlsOptions
-	// pooled is set for good once a connection has led to a pooler.
-	pooled atomic.Bool
+	sql    *dialect
 	// plaintext says that the first connection had no TLS.
 	plaintext bool
 	// releasedLockSeen is when a migration first found the lock of release 0.1.0 taken.
@@ -87,24 +88,24 @@ func newPostgresServer(rawURL string) (server, error) {
 	if err != nil {
 		return nil, err
 	}
-	p := &postgresServer{config: config, tls: options}
+	p := &postgresServer{config: config, tls: options, sql: newPostgresDialect()}
 	config.ValidateConnect = p.validate
 	return p, nil
 }
 
-func (p *postgresServer) dialect() *dialect { return postgres }
+func (p *postgresServer) dialect() *dialect { return p.sql }
 
 func (p *postgresServer) Driver() driver.Driver { return stdlib.GetDefaultDriver() }
 
 // Connect returns a connection that prepares statements by name only if it leads straight to the server.
 func (p *postgresServer) Connect(ctx context.Context) (driver.Conn, error) {
-	config, knownPooled := *p.config, p.pooled.Load()
+	config, knownPooled := *p.config, p.sql.pooled.Load()
 	if knownPooled && config.DefaultQueryExecMode == pgx.QueryExecModeCacheStatement {
 		// This keeps only the types of each statement, and on our side.
 		config.DefaultQueryExecMode = pgx.QueryExecModeCacheDescribe
 	}
 	conn, err := stdlib.GetConnector(config).Connect(ctx)
-	if err == nil && !knownPooled && p.pooled.Load() {
+	if err == nil && !knownPooled && p.sql.pooled.Load() {
 		_ = conn.Close()
 		return p.Connect(ctx)
 	}
@@ -126,9 +127,13 @@ func (p *postgresServer) validate(ctx context.Context, conn *pgconn.PgConn) erro
 	}
 	// A pooler greets with a process id that it makes up, since no one process of the server is ours.
 	if string(row[1]) != strconv.FormatUint(uint64(conn.PID()), 10) {
-		p.pooled.Store(true)
+		p.sql.pooled.Store(true)
+		return nil
 	}
-	return nil
+	// The session is ours alone. By default it would wait for a lock for ever.
+	_, err = conn.Exec(ctx, fmt.Sprintf("SELECT set_config('lock_timeout', '%d', false) WHERE current_setting('lock_timeout') = '0'",
+		readLockWait.Milliseconds())).ReadAll()
+	return err
 }
 
 func (p *postgresServer) greet(ctx context.Context) error {

@@ -43,18 +43,18 @@ func (p *postgresServer) migrateAtOnce(ctx context.Context, db *sql.DB, logger *
 		return err
 	}
 	defer func() { _ = tx.Rollback() }()
-	if _, err := tx.ExecContext(ctx, postgresTimeouts(ddlLockWait)); err != nil {
+	if _, err := tx.ExecContext(ctx, postgresTimeouts("LOCAL", ddlLockWait)); err != nil {
 		return err
 	}
 	// A schema that is up to date needs no lock.
-	if _, pending, err := postgresSchema(ctx, tx); err != nil || len(pending) == 0 {
+	if _, pending, err := p.schema(ctx, tx); err != nil || len(pending) == 0 {
 		return err
 	}
 	if err := p.lockForMigration(ctx, tx, logger); err != nil {
 		return err
 	}
 	// The last holder of the lock may have done the work.
-	version, pending, err := postgresSchema(ctx, tx)
+	version, pending, err := p.schema(ctx, tx)
 	if err != nil || len(pending) == 0 {
 		return err
 	}
@@ -82,8 +82,8 @@ func (p *postgresServer) migrateAtOnce(ctx context.Context, db *sql.DB, logger *
 	return tx.Commit()
 }
 
-// postgresSchema returns no version if the table of versions is missing.
-func postgresSchema(ctx context.Context, tx *sql.Tx) (version sql.NullInt64, pending []migration, err error) {
+// schema returns no version if the table of versions is missing.
+func (p *postgresServer) schema(ctx context.Context, tx *sql.Tx) (version sql.NullInt64, pending []migration, err error) {
 	var exists bool
 	err = tx.QueryRowContext(ctx, "SELECT EXISTS (SELECT FROM pg_tables WHERE schemaname = current_schema() AND tablename = $1)", goose.DefaultTablename).Scan(&exists)
 	if err == nil && exists {
@@ -92,7 +92,7 @@ func postgresSchema(ctx context.Context, tx *sql.Tx) (version sql.NullInt64, pen
 	if err != nil {
 		return version, nil, err
 	}
-	pending, err = pendingMigrations(postgres, version.Int64)
+	pending, err = pendingMigrations(p.sql, version.Int64)
 	return version, pending, err
 }
 

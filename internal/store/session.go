@@ -13,6 +13,8 @@ type session struct {
 	dialect  *dialect
 	prepared map[string]*sql.Stmt
 	lastUsed time.Time
+	// begin starts a transaction.
+	begin string
 	// failure is a server's first error in this transaction. It fails all later
 	// statements: MySQL may have rolled back, and would commit each by itself.
 	failure error
@@ -29,7 +31,7 @@ func (s *Store) newSession(ctx context.Context) (*session, error) {
 			return nil, unavailable(err)
 		}
 		open := &session{conn: conn, dialect: s.dialect, prepared: map[string]*sql.Stmt{}}
-		if _, err = conn.ExecContext(ctx, s.dialect.writerSetup); err == nil {
+		if err = open.setUp(ctx); err == nil {
 			return open, nil
 		}
 		open.discard()
@@ -37,6 +39,17 @@ func (s *Store) newSession(ctx context.Context) (*session, error) {
 			return nil, unavailable(err)
 		}
 	}
+}
+
+// setUp fails if the connection is dead.
+func (s *session) setUp(ctx context.Context) error {
+	if s.dialect.pooled.Load() {
+		s.begin = s.dialect.pooledBegin
+		return s.conn.PingContext(ctx)
+	}
+	s.begin = s.dialect.begin
+	_, err := s.conn.ExecContext(ctx, s.dialect.writerSetup)
+	return err
 }
 
 func (s *session) prepare(ctx context.Context, query string) (*sql.Stmt, error) {

@@ -140,8 +140,8 @@ func (s *Store) read(ctx context.Context, pool *sql.DB, fn func(*Tx) error) erro
 	}
 	defer func() { _ = sqlTx.Rollback() }()
 	tx := &Tx{ctx: ctx, conn: sqlTx, dialect: s.dialect, unbounded: pool == s.readers}
-	if s.dialect.readSetup != "" {
-		if err := tx.exec(s.dialect.readSetup); err != nil {
+	if s.dialect.pooled.Load() {
+		if err := tx.exec(s.dialect.pooledRead); err != nil {
 			return err
 		}
 	}

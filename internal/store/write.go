@@ -138,7 +138,7 @@ func (w *write) try(ctx context.Context) (err error) {
 
 // begin returns with the head's lock.
 func (w *write) begin(tx *Tx) error {
-	if err := tx.exec(tx.dialect.begin); err != nil {
+	if err := tx.exec(w.session.begin); err != nil {
 		return err
 	}
 	if err := tx.readHead(tx.dialect.forUpdate); err != nil {
