@@ -136,7 +136,10 @@ func (in *installation) call(s *server, token, pattern, body string) []byte {
 	method, path, _ := strings.Cut(pattern, " ")
 	request := must(http.NewRequestWithContext(in.t.Context(), method, s.URL+"/api/v1/"+path, strings.NewReader(body)))
 	request.Header.Set("Authorization", "Bearer "+token)
-	response := must(http.DefaultClient.Do(request))
+	response, err := http.DefaultClient.Do(request)
+	if err != nil {
+		in.t.Fatalf("%s: %v", pattern, err)
+	}
 	defer func() { _ = response.Body.Close() }()
 	answer := must(io.ReadAll(response.Body))
 	if response.StatusCode >= http.StatusMultipleChoices {
