@@ -116,6 +116,11 @@ func TestHAProxyRecipeNeedsNoReload(t *testing.T) {
 		t.Error("a change went wrong")
 	}
 
+	// HAProxy compares an IPv4 client with an IPv6 range in its mapped form.
+	l.block("::/8")
+	awaitEntries(func(count int) bool { return count > 5 })
+	l.awaitStatus(bystander4, "200")
+
 	h.askHAProxy("clear acl #0")
 	l.awaitStatus(visitor4, "403")
 
@@ -172,5 +177,21 @@ func TestSyncRefusesFlagsThatDoNotGoTogether(t *testing.T) {
 		"--to file list --max-stale=-1h":                     "negative",
 	} {
 		h.fails("sync "+flags, says)
+	}
+}
+
+func TestSyncMakesUpForAReloadThatWasCutShort(t *testing.T) {
+	t.Parallel()
+	h := newHost(t)
+	keys, s := h.tokens("moderate"), h.serve()
+	s.as(keys.reporter).run("report 203.0.113.1 spam")
+	sync := func(reload string) {
+		_, _, _ = s.as(keys.consumer).try(binary, "sync", "--to", "file", "list", "--once", "--reload", reload)
+	}
+	sync("kill -9 $PPID")
+	sync("cat list >> loaded")
+	sync("cat list >> loaded")
+	if got := h.shell("cat loaded"); got != "203.0.113.1" {
+		t.Errorf("the reloads saw %q, want the list once", got)
 	}
 }

@@ -49,12 +49,12 @@ func TestSyncSparesTheResolver(t *testing.T) {
 func TestSyncSparesWhatTheHostNeedsWhileTheServerIsAway(t *testing.T) {
 	t.Parallel()
 	l := newLAN(t, "unshare")
-	l.outside.addAddresses("198.51.100.11/24", "198.51.100.12/24", "198.51.100.13/24", "198.51.100.14/24", "198.51.100.15/24", "2001:db8::16/64")
+	l.outside.addAddresses("198.51.100.11/24", "198.51.100.12/24", "198.51.100.13/24", "198.51.100.14/24", "198.51.100.15/24", "198.51.100.17/24", "2001:db8::16/64")
 	l.block("198.51.100.0/24", "2001:db8::/64")
 	agent := l.defender.startSyncWithOwnDNS("127.0.0.53")
 	agent.awaitLine("loaded the list")
 	l.server.stop()
-	needed := []string{"198.51.100.11", "198.51.100.12", "198.51.100.13", "198.51.100.14", "198.51.100.15", "2001:db8::16"}
+	needed := []string{"198.51.100.11", "198.51.100.12", "198.51.100.13", "198.51.100.14", "198.51.100.15", "198.51.100.17", "2001:db8::16"}
 	l.awaitBlocked(needed...)
 
 	l.defender.write("resolv.conf", "nameserver 198.51.100.11\n")
@@ -62,6 +62,7 @@ func TestSyncSparesWhatTheHostNeedsWhileTheServerIsAway(t *testing.T) {
 	l.defender.shell(`ip route add default via 198.51.100.13 table 7
 		ip route add 203.0.113.0/24 nexthop via 198.51.100.14 nexthop via 198.51.100.15
 		ip route add default via 2001:db8::16
+		ip nexthop add id 1 via 198.51.100.17 dev cable
 		ip addr add 198.51.100.201/24 dev cable`)
 	l.awaitOpen(needed...)
 	agent.awaitLine("address=198.51.100.201")
@@ -91,6 +92,21 @@ func TestSyncFollowsTheServerIntoABlockedRange(t *testing.T) {
 	l.serve()
 	l.report(visitor4)
 	l.awaitBlocked(visitor4, server4)
+}
+
+func TestSyncLiftsTheBlockOfAResolverThatItCannotSee(t *testing.T) {
+	t.Parallel()
+	l := newLAN(t, "unshare")
+	l.useNameForServer(func() string { return server4 })
+	l.report(visitor4)
+	agent := l.defender.startSyncWithOwnDNS(resolver4)
+	agent.awaitLine("loaded the list")
+	agent.stop()
+
+	// As with a local cache whose own resolver is blocked, no name resolves.
+	l.admin().api("POST", "/allowlist", `{"ip":"`+visitor4+`"}`)
+	l.defender.startSyncWithOwnDNS("127.0.0.53").awaitLine("where it last was")
+	l.awaitOpen(visitor4)
 }
 
 func TestSyncSparesItsProxy(t *testing.T) {

@@ -30,7 +30,10 @@ type applier struct {
 
 	nextChange, nextReplace, nextRepair time.Time
 	retryPause                          time.Duration
-	applyFailures, checkFailures        causeLog
+	// repairs counts those since the first of a minute.
+	repairs                      int
+	firstRepair                  time.Time
+	applyFailures, checkFailures causeLog
 }
 
 const longestApplyRetry = 30 * time.Second
@@ -130,6 +133,7 @@ func (p *applier) check(ctx context.Context) {
 		p.checkFailures.recovered()
 	case errors.Is(err, firewall.ErrAltered):
 		p.logger.Warn("the firewall does not hold the list; loading it again", "cause", err)
+		p.noteRepair()
 		p.announce("loaded the list again")
 		p.mustReplace, p.nextReplace = true, time.Now()
 		if p.nextReplace.Before(p.nextRepair) {
@@ -138,5 +142,17 @@ func (p *applier) check(ctx context.Context) {
 		p.nextRepair = p.nextReplace.Add(p.pace)
 	case p.checkFailures.isNews(err):
 		p.logger.Warn("cannot check that the list is in force", "error", err)
+	}
+}
+
+// noteRepair names the likely cause when the target keeps being changed back.
+func (p *applier) noteRepair() {
+	const suspicious = 5
+	if time.Since(p.firstRepair) > time.Minute {
+		p.repairs, p.firstRepair = 0, time.Now()
+	}
+	p.repairs++
+	if p.repairs == suspicious {
+		p.logger.Error("something keeps changing the list, so it is not always in force; is a second irdb sync running for this target?")
 	}
 }

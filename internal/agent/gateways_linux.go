@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/vishvananda/netlink"
+	"github.com/vishvananda/netlink/nl"
 	"golang.org/x/sys/unix"
 )
 
@@ -38,5 +39,25 @@ func findGateways() ([]netip.Addr, error) {
 		}
 		failure = errors.Join(failure, err)
 	}
+	for _, gateway := range nextHopObjects() {
+		add(gateway, nil)
+	}
 	return slices.Collect(maps.Keys(gateways)), failure
+}
+
+// nextHopObjects returns the gateways of "ip nexthop", which a route may name by number alone.
+func nextHopObjects() (gateways []net.IP) {
+	request := nl.NewNetlinkRequest(unix.RTM_GETNEXTHOP, unix.NLM_F_DUMP)
+	request.AddRawData(make([]byte, unix.SizeofNhmsg))
+	// Kernels before 5.3 have none, and refuse the request.
+	messages, _ := request.Execute(unix.NETLINK_ROUTE, unix.RTM_NEWNEXTHOP)
+	for _, message := range messages {
+		attributes, _ := nl.ParseRouteAttr(message[min(len(message), unix.SizeofNhmsg):])
+		for _, attribute := range attributes {
+			if attribute.Attr.Type == unix.NHA_GATEWAY {
+				gateways = append(gateways, attribute.Value)
+			}
+		}
+	}
+	return gateways
 }

@@ -20,6 +20,8 @@ func TestFindResolvers(t *testing.T) {
 		{"run/NetworkManager/no-stub-resolv.conf", "nameserver 192.0.2.1", "192.0.2.1"},
 		{"etc/dnsmasq.d/a", "server=/a.example/192.0.2.1#5353@eth0\nserver=2001:db8::1\nserver=/local/\naddress=/a/" + no, "192.0.2.1 2001:db8::1"},
 		{"etc/unbound/unbound.conf", "forward-zone:\n  forward-addr: 192.0.2.1@853#dns.example\n  interface: " + no, "192.0.2.1"},
+		{"etc/dnsmasq.conf", "rev-server=203.0.113.0/24,192.0.2.1#53", "192.0.2.1"},
+		{"etc/unbound/unbound.conf", "forward-addr:192.0.2.1\nstub-addr: 2001:db8::1", "192.0.2.1 2001:db8::1"},
 		{"etc/dnsmasq.d/a-directory/a", "server=" + no, ""},
 	} {
 		root := t.TempDir()
@@ -29,6 +31,24 @@ func TestFindResolvers(t *testing.T) {
 		if found, err := findResolvers(root); err != nil || textOf(hostsOf(found)) != c.want {
 			t.Errorf("%s gives %v, %v; want %s", c.path, found, err, c.want)
 		}
+	}
+}
+
+func TestFindResolversFollowsIncludes(t *testing.T) {
+	root := t.TempDir()
+	for name, content := range map[string]string{
+		"etc/dnsmasq.conf":         "resolv-file=/etc/upstream\nconf-dir=/srv/dnsmasq,.bak\nconf-file=/etc/dnsmasq.conf\n",
+		"etc/upstream":             "nameserver 192.0.2.1\n",
+		"srv/dnsmasq/a":            "servers-file=/srv/servers\n",
+		"srv/servers":              "server=192.0.2.2\n",
+		"etc/unbound/unbound.conf": "include: \"more/*.conf\"\n",
+		"etc/unbound/more/a.conf":  "forward-addr: 192.0.2.3\n",
+	} {
+		servertest.Must(0, os.MkdirAll(filepath.Dir(filepath.Join(root, name)), 0o700))
+		servertest.Must(0, os.WriteFile(filepath.Join(root, name), []byte(content), 0o600))
+	}
+	if found, err := findResolvers(root); err != nil || textOf(hostsOf(found)) != "192.0.2.1 192.0.2.2 192.0.2.3" {
+		t.Errorf("%v, %v", found, err)
 	}
 }
 

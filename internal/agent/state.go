@@ -49,7 +49,7 @@ func NewStateFile(dir string, identity ...string) *StateFile {
 // load returns nil if nothing is saved. With an error, it may still return the
 // list as it was before a damaged change.
 func (f *StateFile) load() (*savedList, error) {
-	content, err := os.ReadFile(f.path)
+	content, err := readRegular(f.path)
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil, nil
 	}
@@ -61,6 +61,14 @@ func (f *StateFile) load() (*savedList, error) {
 		err = fmt.Errorf("%s: %w", f.path, err)
 	}
 	return saved, err
+}
+
+// readRegular refuses anything else, since reading a pipe would never end.
+func readRegular(path string) ([]byte, error) {
+	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
+		return nil, fmt.Errorf("%s is not a regular file", path)
+	}
+	return os.ReadFile(path)
 }
 
 func (f *StateFile) saveWhole(current savedList) (err error) {

@@ -11,7 +11,7 @@ import (
 
 // Rewrite is [WriteBytes] for a file that the user manages. Symbolic links stay,
 // and the file that they lead to is written, even if it is missing. A file that
-// exists keeps its mode and owner; newMode is for one that does not.
+// exists keeps its mode, its owner and its access lists; newMode is for one that does not.
 func Rewrite(path string, content []byte, newMode os.FileMode) error {
 	// This lets the kernel refuse a link that another user has planted in a shared directory.
 	old, err := os.Stat(path)
@@ -36,6 +36,7 @@ func Rewrite(path string, content []byte, newMode os.FileMode) error {
 		if err := copyOwner(temporary, old); err != nil && old.Mode()&0o004 == 0 {
 			return fmt.Errorf("cannot keep the owner of %s; run as that user or as root: %w", target, err)
 		}
+		copyAttributes(temporary, target)
 		return os.Chmod(temporary, old.Mode())
 	})
 	if errors.Is(err, syscall.EBUSY) {

@@ -71,7 +71,9 @@ func (r remote) explain(err error) error {
 	switch status := client.StatusOf(err); {
 	case status == http.StatusUnauthorized:
 		return fmt.Errorf("%w; IRDB_TOKEN, or the one in IRDB_TOKEN_FILE, must be an active %s token", err, r.kind)
-	case status == http.StatusNotFound || status == http.StatusForbidden || status/100 == 3:
+	case status/100 == 3:
+		return fmt.Errorf("%w; redirects are not followed, so IRDB_URL must be the final address of the API, not of the console", err)
+	case status == http.StatusNotFound || status == http.StatusForbidden:
 		return fmt.Errorf("%w; IRDB_URL must be the address of the API, not of the console, and have no path", err)
 	}
 	return err

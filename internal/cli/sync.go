@@ -12,6 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/irdb-project/irdb/api"
+	"github.com/irdb-project/irdb/client"
 	"github.com/irdb-project/irdb/internal/agent"
 	"github.com/irdb-project/irdb/internal/config"
 	"github.com/irdb-project/irdb/internal/firewall"
@@ -87,12 +88,13 @@ func (f syncFlags) run(cmd *cobra.Command) error {
 		return err
 	}
 	address, _ := url.Parse(server.settings.URL) // checked as a setting
-	options.Client, options.ServerHost = server.Client, address.Hostname()
+	options.ServerHost = address.Hostname()
 	if !f.dryRun {
 		if options.State, err = f.stateFile(server.settings); err != nil {
 			options.Logger.Warn("cannot save the list, so a start without the server would have none", "error", err)
 		}
 	}
+	options.Client = server.With(client.WithHTTPClient(agent.NewHTTPClient(options.State, options.Logger)))
 	switch syncer := agent.New(options); {
 	case f.offline:
 		return syncer.Offline(cmd.Context())
@@ -124,8 +126,8 @@ func (f syncFlags) options(cmd *cobra.Command) (agent.Options, error) {
 		TargetIsFile: f.to == "file", Pace: cmp.Or(f.pace, f.defaultPace()), MaxStale: time.Duration(f.maxStale),
 		Logger: slog.New(slog.NewTextHandler(cmd.ErrOrStderr(), nil)),
 	}
-	if options.MaxStale < 0 {
-		return options, usagef("--max-stale must not be negative")
+	if options.MaxStale < 0 || options.Pace < 0 {
+		return options, usagef("--max-stale and --pace must not be negative")
 	}
 	for _, text := range f.neverBlock {
 		prefix, err := ipnet.ParseHostOrPrefix(strings.TrimSpace(text))

@@ -10,6 +10,7 @@ import (
 	"net/netip"
 	"os"
 	"os/exec"
+	"path/filepath"
 	"slices"
 	"time"
 
@@ -69,13 +70,18 @@ func (f *File) Replace(ctx context.Context, lines []netip.Prefix) error {
 	}
 	content := Render(f.Format, lines)
 	f.contentHash = maphash.Bytes(digestSeed, content)
-	if existed && bytes.Equal(previous, content) {
+	if existed && bytes.Equal(previous, content) && !f.reloadIsOwed() {
 		return nil
 	}
+	wasOwed := f.reloadIsOwed()
+	f.oweReload()
 	if err := atomicfile.Rewrite(f.Path, content, 0o644); err != nil {
 		return err
 	}
 	err = f.reload(ctx)
+	if err == nil || !wasOwed {
+		defer func() { _ = os.Remove(f.owedPath()) }()
+	}
 	switch {
 	case err == nil:
 		return nil
@@ -84,6 +90,27 @@ func (f *File) Replace(ctx context.Context, lines []netip.Prefix) error {
 	default:
 		return errors.Join(err, atomicfile.RemoveTarget(f.Path))
 	}
+}
+
+// owedPath names a file that exists from before a write until its reload has
+// ended. A run that is killed in between leaves it, and so the next one reloads.
+func (f *File) owedPath() string {
+	return filepath.Join(filepath.Dir(f.Path), "."+filepath.Base(f.Path)+".reload-owed")
+}
+
+func (f *File) oweReload() {
+	if f.Reload == "" {
+		return
+	}
+	// O_EXCL follows no link that another user may have put there.
+	if mark, err := os.OpenFile(f.owedPath(), os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o600); err == nil {
+		_ = mark.Close()
+	}
+}
+
+func (f *File) reloadIsOwed() bool {
+	_, err := os.Lstat(f.owedPath())
+	return err == nil && f.Reload != ""
 }
 
 func (f *File) reload(ctx context.Context) error {

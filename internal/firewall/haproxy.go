@@ -16,6 +16,7 @@ import (
 	"time"
 
 	"github.com/irdb-project/irdb/internal/ipnet"
+	"github.com/irdb-project/irdb/internal/listformat"
 )
 
 // HAProxy keeps the list in a file, which HAProxy reads when it starts, and in
@@ -48,6 +49,7 @@ func (h *HAProxy) Held(ctx context.Context) ([]netip.Prefix, bool, error) {
 // Replace implements [Target]. It fills a new version of the ACL, which HAProxy
 // then switches to in one step.
 func (h *HAProxy) Replace(ctx context.Context, lines []netip.Prefix) error {
+	lines = patternsOf(lines)
 	acl, err := h.writeFileAndFindACL(ctx, lines)
 	if err != nil {
 		return err
@@ -70,7 +72,8 @@ func (h *HAProxy) Replace(ctx context.Context, lines []netip.Prefix) error {
 // Change implements [Target]. It adds first, so that an address that stays listed
 // under another line is never let through.
 func (h *HAProxy) Change(ctx context.Context, change Change) error {
-	lines := change.Whole()
+	lines := patternsOf(change.Whole())
+	change = Between(patternsOf(change.Removed), patternsOf(change.Added))
 	if len(change.Removed) > mostDeletions {
 		return h.Replace(ctx, lines)
 	}
@@ -82,6 +85,10 @@ func (h *HAProxy) Change(ctx context.Context, change Change) error {
 		return err
 	}
 	return h.runForEach(ctx, "del acl "+acl, change.Removed)
+}
+
+func patternsOf(lines []netip.Prefix) []netip.Prefix {
+	return slices.Collect(listformat.ForHAProxy(slices.Values(lines)))
 }
 
 // writeFileAndFindACL starts each update, so that a HAProxy that starts meanwhile has the new list.

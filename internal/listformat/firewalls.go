@@ -29,6 +29,20 @@ func writeNginx(w io.Writer, list Source) (int, error) {
 	return writeEach(w, list.Lines, func(buf []byte, line netip.Prefix) []byte { return append(ipnet.Append(buf, line), " 1;\n"...) })
 }
 
+// mappedIPv4 is how IPv6 spells the IPv4 addresses.
+var mappedIPv4 = ipnet.Set{netip.MustParsePrefix("::ffff:0:0/96")}
+
+// ForHAProxy cuts the spelling of IPv4 out of wide IPv6 ranges such as ::/8.
+// HAProxy would otherwise match every IPv4 client with them.
+func ForHAProxy(lines iter.Seq[netip.Prefix]) iter.Seq[netip.Prefix] {
+	return ipnet.Subtract(lines, mappedIPv4)
+}
+
+func writeHAProxy(w io.Writer, list Source) (int, error) {
+	list.Lines = ForHAProxy(list.Lines)
+	return writeText(w, list)
+}
+
 // The MikroTik script moves the old entries to a second list until the new ones are
 // in, so rules that name both lists never lapse. If the move fails, as it may after
 // a run that was cut short, the entries are removed: a duplicate would halt the import.

@@ -47,7 +47,7 @@ var Formats = []*Format{
 	{Name: "nftables", ContentType: plainText, Write: writeNftables},
 	{Name: "ipset", ContentType: plainText, Bulky: true, Write: writeIpset},
 	{Name: "nginx", ContentType: plainText, Write: writeNginx},
-	{Name: "haproxy", ContentType: plainText, Write: writeText},
+	{Name: "haproxy", ContentType: plainText, Write: writeHAProxy},
 	{Name: "mikrotik", ContentType: plainText, Bulky: true, Write: writeMikroTik},
 }
 
