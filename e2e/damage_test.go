@@ -107,10 +107,24 @@ func TestDamagedLogWithoutACheckpointStartsAndSaysSo(t *testing.T) {
 	}
 }
 
-func TestDamagedAllowlistIsNeverServedWithout(t *testing.T) {
-	h, _, _ := fillAndStop(t)
-	zeroPage(h, "allowlist", "leaf")
-	h.fails("serve", "restore a backup")
-	h.fails("check", "the table allowlist cannot be read")
-	h.fails("backup --salvage salvaged", "damaged")
+func TestSalvageKeepsASoundCheckpoint(t *testing.T) {
+	h, keys, list := fillAndStop(t)
+	zeroPage(h, "log", "internal")
+	if _, messages, err := h.try(binary, "backup", "--salvage", "salvaged"); err != nil || !strings.Contains(messages, "until the next rebuild") {
+		t.Fatalf("%v: %s", err, messages)
+	}
+	h.run("restore --force salvaged")
+	s := h.serve()
+	s.awaitHealthy()
+	s.requireListed(keys.consumer, list)
+}
+
+func TestDamagedRulesAreNeverServedWithout(t *testing.T) {
+	for _, table := range []string{"allowlist", "head"} {
+		h, _, _ := fillAndStop(t)
+		zeroPage(h, table, "leaf")
+		h.fails("serve", "restore a backup")
+		h.fails("check", "the table "+table+" cannot be read")
+		h.fails("backup --salvage salvaged", "only an earlier backup helps")
+	}
 }

@@ -65,6 +65,7 @@ func TestOverwrittenDatabaseFileIsRefused(t *testing.T) {
 	for name, script := range map[string]string{
 		"by a backup": "cp old.backup data/irdb.sqlite", "by an old copy": "cp old.sqlite data/irdb.sqlite",
 		"by nothing": ": > data/irdb.sqlite", "by text": "seq 9999 > data/irdb.sqlite",
+		"in part": "truncate -s 64K data/irdb.sqlite", "its WAL": ": > data/irdb.sqlite-wal",
 	} {
 		t.Run(name, func(t *testing.T) {
 			h, keys, s := startWithReports(t)
@@ -95,13 +96,24 @@ func TestDeletedWALLosesNothing(t *testing.T) {
 
 func TestDatabaseFileThatIsPutBackIsUsedAgain(t *testing.T) {
 	h, keys, s := startWithReports(t)
-	h.shell("mv data elsewhere")
+	h.shell("mv data/irdb.sqlite elsewhere")
 	requireWritesRefused(t, s, keys, "deleted or moved")
-	h.shell("mv elsewhere data")
+	s.awaitLine("saved the data")
+	h.shell("mv elsewhere data/irdb.sqlite")
 	s.awaitHealthy()
+	if files := h.shell("ls data"); strings.Contains(files, "rescued") {
+		t.Errorf("an outdated copy is left among %s", files)
+	}
 	s.as(keys.reporter).run("report 192.0.2.3 spam")
 	s.kill()
 	h.serve().requireListed(keys.consumer, bothReports+" 192.0.2.3")
+}
+
+func TestBackupNeverReplacesALiveFile(t *testing.T) {
+	h, _, _ := startWithReports(t)
+	for _, suffix := range []string{"", "-wal", "-shm"} {
+		h.fails("backup data/irdb.sqlite"+suffix, "is the database itself")
+	}
 }
 
 func TestEmptyDatabaseFileIsRefusedOnlyAfterUse(t *testing.T) {

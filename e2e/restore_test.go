@@ -68,6 +68,25 @@ func TestHalfRestoredDatabaseIsNeverServed(t *testing.T) {
 	}
 }
 
+// A MySQL dump replaces the first tables before the log, so the server has no other sign of it.
+func TestRulesAreNotReadFromTheStartOfAMySQLRestore(t *testing.T) {
+	db := servertest.StartDatabase(t, servertest.MariaDB)
+	url := db.Create()
+	h := newHost(t, "DB_URL="+url)
+	keys, s := h.tokens("moderate"), h.serve()
+	s.as(keys.reporter).run("report 192.0.2.1 spam")
+	s.as(keys.reporter).run("report 192.0.2.2 spam")
+	must(s.client(keys.admin).Allowlist().Create(t.Context(), api.OverrideInput{IP: new("192.0.2.2")}))
+	first, _, _ := strings.Cut(db.Dump(url), "LOCK TABLES `categories` WRITE")
+	time.Sleep(time.Second)
+	db.Feed(url, first)
+	if _, err := s.client(keys.admin).Reporters().Create(t.Context(), api.ReporterInput{Name: new("new")}); client.StatusOf(err) != http.StatusServiceUnavailable {
+		t.Errorf("a change of the rules gets %v", err)
+	}
+	h.fails("serve", "the database is incomplete")
+	s.requireListed(keys.consumer, "192.0.2.1")
+}
+
 func TestFailoverThatLosesWritesSaysWhich(t *testing.T) {
 	primary := servertest.StartDatabase(t, servertest.Postgres)
 	url := primary.Create()

@@ -5,6 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/irdb-project/irdb/internal/config"
 	"github.com/irdb-project/irdb/internal/engine"
 	"github.com/irdb-project/irdb/internal/store"
 )
@@ -14,7 +15,7 @@ func checkCommand() *cobra.Command {
 		Use: "check", Short: "Read the whole database, and report any damage", Args: cobra.NoArgs,
 		Long: "Reads every table, the log and the checkpoint, and fails if any is damaged. The server may be running.",
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			return withStore(cmd, func(db *store.Store) error {
+			return withStore(cmd, func(db *store.Store, _ *config.Config) error {
 				found, err := engine.Check(cmd.Context(), db)
 				if err != nil {
 					return err
@@ -28,7 +29,7 @@ func checkCommand() *cobra.Command {
 				switch {
 				case found.Damage != nil:
 					return errors.New(`the database is damaged. Stop the servers and run "irdb restore --force" with a backup. ` +
-						`Without one, "irdb backup --salvage FILE" makes one from what can be read`)
+						`Without one, "irdb backup --salvage FILE" can make one if the rules are whole`)
 				case found.Checkpoint:
 					return errors.New(`the checkpoint is damaged, which loses no data; "irdb scores rebuild" replaces it`)
 				}

@@ -63,7 +63,7 @@ func withApp(cmd *cobra.Command, needs need, use func(*server.App) error) error 
 }
 
 // withStore opens an existing database and loads nothing from it, so it works on a damaged one.
-func withStore(cmd *cobra.Command, use func(*store.Store) error) error {
+func withStore(cmd *cobra.Command, use func(*store.Store, *config.Config) error) error {
 	opts, err := localOptions(cmd, need{existing: true})
 	if err != nil {
 		return err
@@ -72,7 +72,7 @@ func withStore(cmd *cobra.Command, use func(*store.Store) error) error {
 	if err != nil {
 		return err
 	}
-	return errors.Join(use(db), db.Close())
+	return errors.Join(use(db, opts.Config), db.Close())
 }
 
 func localOptions(cmd *cobra.Command, needs need) (server.Options, error) {

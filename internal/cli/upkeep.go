@@ -6,6 +6,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/irdb-project/irdb/internal/config"
+	"github.com/irdb-project/irdb/internal/engine"
 	"github.com/irdb-project/irdb/internal/server"
 	"github.com/irdb-project/irdb/internal/service"
 	"github.com/irdb-project/irdb/internal/store"
@@ -36,19 +38,17 @@ func backupCommand() *cobra.Command {
 			if args[0] == "-" {
 				return usagef("a backup cannot go to standard output; name a file")
 			}
-			return withStore(cmd, func(db *store.Store) (err error) {
-				var losses []string
+			return withStore(cmd, func(db *store.Store, cfg *config.Config) (err error) {
+				var salvaged engine.Salvaged
 				if salvage {
-					losses, err = db.Salvage(cmd.Context(), args[0])
+					salvaged, err = engine.Salvage(cmd.Context(), db, args[0], engine.Options{Cutoff: cfg.HardCutoff})
 				} else {
 					err = db.Backup(cmd.Context(), args[0])
 				}
 				if err != nil {
 					return fmt.Errorf("writing %s: %w", args[0], err)
 				}
-				for _, loss := range losses {
-					say(cmd, "Left out: %s", loss)
-				}
+				describeSalvage(cmd, salvaged)
 				say(cmd, "Wrote %s.", args[0])
 				return nil
 			})
@@ -56,6 +56,19 @@ func backupCommand() *cobra.Command {
 	}
 	cmd.Flags().BoolVar(&salvage, "salvage", false, "leave out the log entries and records that are damaged, and name them")
 	return cmd
+}
+
+func describeSalvage(cmd *cobra.Command, salvaged engine.Salvaged) {
+	for _, loss := range salvaged.Losses {
+		say(cmd, "Left out: %s", loss)
+	}
+	switch {
+	case salvaged.Losses == nil:
+	case salvaged.Checkpoint:
+		say(cmd, "The checkpoint keeps the scores of lost events that came before it, until the next rebuild, retraction or change of decay.")
+	default:
+		say(cmd, "Lost events count nothing after a restore, so addresses that rested on them leave the lists.")
+	}
 }
 
 func restoreCommand() *cobra.Command {

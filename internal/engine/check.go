@@ -31,6 +31,9 @@ func Check(ctx context.Context, db *store.Store) (found Findings, err error) {
 			found.Damage = append(found.Damage, "the table "+table+" cannot be read")
 		}
 	}
+	if slices.Contains(tables, "head") {
+		return found, nil
+	}
 	checks := []func(context.Context, *store.Store) error{found.checkLog, found.checkRules, found.checkCheckpoint}
 	for _, check := range checks {
 		if err := found.note(check(ctx, db)); err != nil {

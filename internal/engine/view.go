@@ -2,6 +2,7 @@ package engine
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/irdb-project/irdb/internal/ipnet"
 	"github.com/irdb-project/irdb/internal/score"
@@ -66,6 +67,11 @@ func loadRules(tx *store.Tx) (r rules, err error) {
 
 // after returns the rules with the changes that entries announce.
 func (r rules) after(tx *store.Tx, entries []store.Entry) (_ rules, err error) {
+	if slices.ContainsFunc(entries, func(entry store.Entry) bool { return !isEvent(entry.Kind) }) {
+		if err := tx.CheckTablesMatch(); err != nil {
+			return r, err
+		}
+	}
 	catalogChanged := false
 	for i := range entries {
 		switch entry := &entries[i]; entry.Kind {

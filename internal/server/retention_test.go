@@ -5,11 +5,13 @@ import (
 	"fmt"
 	"maps"
 	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 	"time"
 
 	"github.com/irdb-project/irdb/api"
+	"github.com/irdb-project/irdb/internal/engine"
 	"github.com/irdb-project/irdb/internal/servertest"
 	"github.com/irdb-project/irdb/internal/service"
 	"github.com/irdb-project/irdb/internal/store"
@@ -207,5 +209,14 @@ func TestDamagedFoldedStateIsNeverTakenForNone(t *testing.T) {
 	run := must(s.Admin.TriggerJob(t.Context(), "recompute-scores", api.JobInput{Full: true}))
 	if threat := must(s.Consumer.Lookup(t.Context(), "192.0.2.1")).Threat; !strings.Contains(run.Error, "damaged") || threat.Score != -7 {
 		t.Fatalf("%+v, %+v", run, threat)
+	}
+
+	backup := filepath.Join(t.TempDir(), "backup")
+	salvaged := must(engine.Salvage(t.Context(), s.Store, backup, engine.Options{Cutoff: day}))
+	s.Settings["DATA_DIR"] = t.TempDir()
+	must(store.Restore(t.Context(), backup, store.Options{DataDir: s.Settings["DATA_DIR"]}, false))
+	s.Restart()
+	if health := s.Service.Health(); len(salvaged.Losses) != 1 || health.Status != "ok" || s.List() != "192.0.2.2" {
+		t.Fatalf("%+v, %+v, list %s", salvaged, health, s.List())
 	}
 }

@@ -37,15 +37,17 @@ func (s *Store) Backup(ctx context.Context, path string) error {
 
 // checkBackupPath refuses to replace a file that a slip of the hand would have named.
 func (s *Store) checkBackupPath(ctx context.Context, path string) error {
-	if !hasContent(path) {
-		return nil
+	target, err := os.Stat(path)
+	if err != nil {
+		return nil //nolint:nilerr // there is nothing to replace
 	}
-	target, _ := os.Stat(path)
-	if live, err := os.Stat(s.path); err == nil && os.SameFile(target, live) {
-		return fmt.Errorf("%s is the database itself; name another file", path)
+	for _, suffix := range fileSuffixes {
+		if live, err := os.Stat(s.path + suffix); s.path != "" && err == nil && os.SameFile(target, live) {
+			return fmt.Errorf("%s is the database itself; name another file", path)
+		}
 	}
 	// On a new machine, "backup" typed for "restore" would destroy the backup.
-	if head, err := s.Head(ctx); err == nil && head.Seq == 0 && !isUnused(ctx, path) {
+	if head, err := s.Head(ctx); err == nil && head.Seq == 0 && target.Size() > 0 && !isUnused(ctx, path) {
 		return errors.New("the database is empty, and would replace a file that is not; did you mean restore?")
 	}
 	return nil

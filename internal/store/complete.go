@@ -32,6 +32,9 @@ func (tx *Tx) CheckComplete() error {
 	if err := tx.queryRow("SELECT COUNT(*) FROM sequences", nil, &sequences); err != nil {
 		return err
 	}
+	if err := tx.CheckTablesMatch(); err != nil {
+		return err
+	}
 	if sequences == 0 {
 		return &Fault{ErrIncomplete, "its table sequences is empty"}
 	}
@@ -45,23 +48,30 @@ func (tx *Tx) CheckComplete() error {
 	return err
 }
 
+// CheckTablesMatch is [Tx.CheckRestoreEnded] for any read of the rules. It leaves
+// Galera out, where a node that has just joined has its tables in any order of age.
+func (tx *Tx) CheckTablesMatch() error {
+	if tx.dialect.galera {
+		return nil
+	}
+	return tx.CheckRestoreEnded()
+}
+
 // CheckRestoreEnded fails with [ErrIncomplete] while a MySQL dump is being loaded.
 // That makes each table anew, in alphabetical order, so old and new ones are mixed.
-//
-// Optimizing the table head alone looks the same. So call this only when the log
-// has changed under the process, and it holds out for ten minutes at most.
+// Optimizing one of the first tables looks the same, so it holds out for ten minutes at most.
 func (tx *Tx) CheckRestoreEnded() error {
 	if tx.dialect.name != "mysql" {
 		return nil
 	}
 	const created = "(SELECT create_time FROM information_schema.tables WHERE table_schema = DATABASE() AND table_name = ?)"
 	var running bool
-	query := "SELECT COALESCE(" + created + " > GREATEST(" + created + ", NOW() - INTERVAL 10 MINUTE), 0)"
-	if err := tx.queryRow(query, []any{"head", "webhooks"}, &running); err != nil {
+	query := "SELECT COALESCE(GREATEST(" + created + ", " + created + ") > GREATEST(" + created + ", NOW() - INTERVAL 10 MINUTE), 0)"
+	if err := tx.queryRow(query, []any{"allowlist", "head", "webhooks"}, &running); err != nil {
 		return err
 	}
 	if running {
-		return &Fault{ErrIncomplete, "its table head has been made anew, and its table webhooks has not"}
+		return &Fault{ErrIncomplete, "some of its tables were made anew in the last 10 minutes, and others were not"}
 	}
 	return nil
 }

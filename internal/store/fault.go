@@ -55,9 +55,8 @@ func PublicText(err error) string {
 func faultOf(err error) *Fault {
 	damaged, tableMissing := false, false
 	if refusal, found := errors.AsType[*sqlite.Error](err); found {
-		const primaryCode = 0xff
 		code := refusal.Code() & primaryCode
-		damaged = code == sqlite3.SQLITE_CORRUPT || code == sqlite3.SQLITE_NOTADB
+		damaged = code == sqlite3.SQLITE_CORRUPT || code == sqlite3.SQLITE_NOTADB || refusal.Code() == sqlite3.SQLITE_IOERR_SHORT_READ
 		tableMissing = strings.Contains(refusal.Error(), "no such table")
 	}
 	if refusal, found := errors.AsType[*pgconn.PgError](err); found {

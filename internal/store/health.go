@@ -214,8 +214,9 @@ func (s *Store) watchFiles(ctx context.Context) {
 		err := s.checkFiles(ctx)
 		if err == nil {
 			if !s.Reachable() {
+				s.files.dropRescued()
 				s.health.markUp()
-				s.health.logger.Info("the database file is back")
+				s.health.logger.Info("the database file is back, and needs no restore")
 			}
 			secondsLost = 0
 			return

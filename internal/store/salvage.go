@@ -70,19 +70,31 @@ func (s *Store) seemsLost(ctx context.Context, after, last int64) bool {
 	return true
 }
 
+// SalvagePlan says what to do with the parts that the store cannot judge.
+type SalvagePlan struct {
+	// Checkpoint is the position of the checkpoint, if that is sound and is to be kept.
+	Checkpoint *Position
+	// FoldedState, unless it is nil, stands in place of a damaged one.
+	FoldedState []byte
+}
+
 // Salvage writes a backup of a damaged database, and returns what it had to leave out.
 // It fails if a table that decides verdicts or access cannot be read.
-func (s *Store) Salvage(ctx context.Context, path string) (losses []string, err error) {
+func (s *Store) Salvage(ctx context.Context, path string, plan SalvagePlan) (losses []string, err error) {
 	if err := s.checkBackupPath(ctx, path); err != nil {
 		return nil, err
 	}
 	records := []string{"audit_log", "job_runs", "webhook_deliveries"}
+	skipped := append([]string{"log"}, records...)
+	if plan.Checkpoint == nil {
+		skipped = append(skipped, "checkpoints", "checkpoint_parts")
+	}
 	err = writeDatabase(ctx, path, func(to *Tx) error {
 		var head Position
 		var pruned int64
 		if err := s.Read(ctx, func(from *Tx) error {
 			head, pruned = from.head, from.pruned
-			return copyAllBut(to, from, to, append(records, "log", "checkpoints", "checkpoint_parts")...)
+			return copyAllBut(to, from, to, skipped...)
 		}); err != nil {
 			return err
 		}
@@ -94,9 +106,20 @@ func (s *Store) Salvage(ctx context.Context, path string) (losses []string, err 
 				return err
 			}
 		}
-		gaps, err := s.salvageLog(ctx, to, head, pruned)
+		if plan.FoldedState != nil {
+			if err := to.SetBlob(foldedBlob, plan.FoldedState); err != nil {
+				return err
+			}
+		}
+		gaps, err := s.salvageLog(ctx, to, head.Seq, pruned)
 		for _, gap := range gaps {
 			losses = append(losses, fmt.Sprintf("log entries %d to %d", gap.First, gap.Last))
+		}
+		// Their entries may be among the lost ones.
+		for _, known := range []*Position{&head, plan.Checkpoint} {
+			if err == nil && known != nil {
+				err = to.exec("UPDATE log SET stamp = ? WHERE seq = ?", known.Stamp, known.Seq)
+			}
 		}
 		return err
 	})
@@ -104,12 +127,12 @@ func (s *Store) Salvage(ctx context.Context, path string) (losses []string, err 
 }
 
 // salvageLog puts an empty notice in place of each lost entry, since a log has no gaps.
-func (s *Store) salvageLog(ctx context.Context, to *Tx, head Position, pruned int64) (gaps Gaps, err error) {
+func (s *Store) salvageLog(ctx context.Context, to *Tx, head, pruned int64) (gaps Gaps, err error) {
 	const page = 8192
 	after, err := to.Folded()
 	filler := Entry{Kind: KindAccess}
-	for ; err == nil && after < head.Seq; after += page {
-		last := min(after+page, head.Seq)
+	for ; err == nil && after < head; after += page {
+		last := min(after+page, head)
 		var read, entries []Entry
 		if read, err = s.ReadableEntries(ctx, after, last, &gaps); err != nil {
 			break
@@ -126,14 +149,15 @@ func (s *Store) salvageLog(ctx context.Context, to *Tx, head Position, pruned in
 		}
 		err = logInserter.run(to, appendRows(nil, entries))
 	}
-	if err != nil {
-		return nil, err
-	}
-	return gaps, to.exec("UPDATE log SET stamp = ? WHERE seq = ?", head.Stamp, head.Seq)
+	return gaps, err
 }
 
 // DamagedTables reads every table to its end, and returns those that fail.
 func (s *Store) DamagedTables(ctx context.Context) (damaged []string, err error) {
+	// Every transaction starts by reading this one.
+	if _, err := s.Head(ctx); errors.Is(err, ErrDamaged) {
+		return []string{"head"}, nil
+	}
 	for _, table := range tables {
 		err := s.Read(ctx, func(tx *Tx) error {
 			rows, err := tx.conn.QueryContext(tx.ctx, "SELECT * FROM "+table)

@@ -17,27 +17,39 @@ import (
 // fileGuard notices when the files of an SQLite database are deleted, replaced or
 // overwritten. SQLite goes on writing to the files that it has open, and reports success.
 //
-// It never opens them itself: closing such a file would drop SQLite's locks on it.
+// It opens only the WAL itself: closing either of the others would drop SQLite's locks on it.
 type fileGuard struct {
 	path string
 	// held keeps the files open, so that SQLite never makes its side files anew.
 	held *sql.Conn
 	// opened describes the files as they were at the start, in the order of fileSuffixes.
 	opened [len(fileSuffixes)]os.FileInfo
+	wal    *os.File
 
 	mu sync.Mutex
-	// main and generation describe the main file as it was last seen.
+	// sizes are those of the files when they were last seen.
+	sizes [len(fileSuffixes)]int64
+	// main and generation describe the main file when its header was last read.
 	main       os.FileInfo
 	generation uint32
 	// advanced says that the generation has been raised since the main file last changed.
 	advanced bool
 	// final is the loss that the return of a file cannot mend.
 	final *Fault
-	// overwritten says that the main file now holds another database.
+	// overwritten says that a file that SQLite has open no longer holds what it wrote.
 	overwritten bool
+	// rescued is the copy that was last saved, if any. It belongs to the watcher.
+	rescued string
 }
 
 var fileSuffixes = [...]string{"", "-wal", "-shm"}
+
+// Positions in fileSuffixes.
+const (
+	mainFile = iota
+	walFile
+	sharedFile
+)
 
 // The generation is SQLite's user_version. It starts at random and only rises, so
 // it tells the main file from an older copy or another database written over it.
@@ -56,12 +68,17 @@ func guardFiles(ctx context.Context, path string, db *sql.DB) (_ *fileGuard, err
 		_, _ = g.held.ExecContext(ctx, fmt.Sprintf("PRAGMA user_version = %d; PRAGMA wal_checkpoint(PASSIVE)", 1+rand.Int32N(1<<30)))
 	}
 	for i := 0; err == nil && i < len(fileSuffixes); i++ {
-		g.opened[i], err = os.Stat(path + fileSuffixes[i])
+		if g.opened[i], err = os.Stat(path + fileSuffixes[i]); err == nil {
+			g.sizes[i] = g.opened[i].Size()
+		}
+	}
+	if err == nil {
+		g.wal, err = os.Open(path + fileSuffixes[walFile])
 	}
 	if err != nil {
 		return nil, errors.Join(err, g.held.Close())
 	}
-	g.main = g.opened[0]
+	g.main = g.opened[mainFile]
 	g.generation, _ = g.readGeneration(ctx)
 	return g, nil
 }
@@ -101,13 +118,20 @@ func (g *fileGuard) check(ctx context.Context) *Fault {
 			return lost(suffix, "made unreachable")
 		case !os.SameFile(found, g.opened[i]):
 			g.final = lost(suffix, "replaced")
-		case i == 0 && !g.holdsOurDatabase(ctx, found):
-			g.final, g.overwritten = lost(suffix, "overwritten"), true
+			if i == mainFile {
+				g.setWALAside()
+			}
+		case i == mainFile && !g.holdsOurDatabase(ctx, found), i == walFile && !g.holdsOurWAL(ctx, found):
+			g.final, g.overwritten = lost(suffix, "overwritten or cut short"), true
+			g.setWALAside()
+		case i == sharedFile && found.Size() == 0:
+			// SQLite makes it anew from the WAL at the next start.
+			g.final, g.overwritten = &Fault{ErrFileLost, databaseFile + suffix + " was emptied while IRDB ran. Restart IRDB"}, true
 		}
 		if g.final != nil {
-			g.setWALAside()
 			return g.final
 		}
+		g.sizes[i] = found.Size()
 	}
 	return nil
 }
@@ -116,9 +140,13 @@ func (g *fileGuard) holdsOurDatabase(ctx context.Context, found os.FileInfo) boo
 	if found.Size() == g.main.Size() && found.ModTime().Equal(g.main.ModTime()) {
 		return true
 	}
+	const smallestPage = 512
 	generation, err := g.readGeneration(ctx)
+	if found.Size() < g.sizes[mainFile] && (faultOf(err) != nil || found.Size()%smallestPage != 0) {
+		return false // SQLite cuts whole pages off, after it has corrected the header
+	}
 	if err != nil {
-		// In the middle of a checkpoint the file can look damaged, but never like no database at all.
+		// While a checkpoint makes the file grow it can look damaged, but never like no database at all.
 		return !isNotADatabase(err)
 	}
 	if g.generation != 0 && generation-g.generation > maxGenerationStep {
@@ -128,15 +156,27 @@ func (g *fileGuard) holdsOurDatabase(ctx context.Context, found os.FileInfo) boo
 	return true
 }
 
+// holdsOurWAL notices a WAL that was emptied, before the next write and after it.
+func (g *fileGuard) holdsOurWAL(ctx context.Context, found os.FileInfo) bool {
+	var start [3]byte
+	if _, err := g.wal.ReadAt(start[:], 0); err == nil {
+		return start == [3]byte{0x37, 0x7f, 0x06} // as every WAL does
+	}
+	if found.Size() >= g.sizes[walFile] {
+		return true
+	}
+	// SQLite empties it too, but then counts no frames.
+	var busy, frames, copied int64
+	err := g.held.QueryRowContext(context.WithoutCancel(ctx), "PRAGMA wal_checkpoint(NOOP)").Scan(&busy, &frames, &copied)
+	return err == nil && frames <= 0 || hasContent(g.wal.Name()) || err != nil && faultOf(err) == nil
+}
+
 // setWALAside keeps our WAL from being replayed into another database, which would corrupt it.
 func (g *fileGuard) setWALAside() {
-	if g.isOurs(0) && !g.overwritten {
-		return
-	}
-	if g.isOurs(1) {
+	if g.isOurs(walFile) {
 		_ = os.Rename(g.path+"-wal", g.path+".orphaned-wal-"+fileTime())
 	}
-	if g.isOurs(2) {
+	if g.isOurs(sharedFile) {
 		_ = os.Remove(g.path + "-shm")
 	}
 }
@@ -171,19 +211,28 @@ func (g *fileGuard) rescue(ctx context.Context, logger *slog.Logger) {
 	var err error
 	switch copied := g.path + ".rescued-" + fileTime(); {
 	case overwritten:
-		logger.Error(`the old content of the database file is gone. Stop IRDB, then run "irdb restore --force" with a backup`)
-	case g.isOurs(0):
+		logger.Error(`nothing can be saved from memory. Stop IRDB and run "irdb check"; if data is missing, run "irdb restore --force" with a backup`)
+	case g.isOurs(mainFile):
 		if _, err = g.held.ExecContext(ctx, "PRAGMA wal_checkpoint(FULL)"); err == nil {
 			logger.Error("all data is now in the main database file. Restart IRDB")
 		}
 	default:
 		err = writeAtomically(copied, func(temporary string) error { return vacuumInto(ctx, g.held, temporary) })
 		if err == nil {
+			g.rescued = copied
 			logger.Error(`saved the data of the lost database file. To go on with it, stop IRDB and run "irdb restore --force" with this file`, "file", copied)
 		}
 	}
 	if err != nil {
 		logger.Error("cannot save the data of the lost database file. Put the file back, or stop IRDB and restore a backup", "error", err)
+	}
+}
+
+// dropRescued is for when the file is back. Restoring the copy would then lose later writes.
+func (g *fileGuard) dropRescued() {
+	if g.rescued != "" {
+		_ = os.Remove(g.rescued)
+		g.rescued = ""
 	}
 }
 

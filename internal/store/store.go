@@ -102,6 +102,7 @@ func (s *Store) renewConnections() {
 func (s *Store) Close() error {
 	s.health.stop()
 	if s.files != nil {
+		defer func() { _ = s.files.wal.Close() }()
 		if s.files.mustStayOpen() {
 			return s.release()
 		}
