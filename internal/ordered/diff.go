@@ -3,95 +3,138 @@ package ordered
 import "iter"
 
 // Changed yields each key that was added, removed or given another value, in
-// order. Between snapshots of one Map, it takes time in proportion to the
-// changes: what they share is never looked into.
+// order. It does not compare tails. Between snapshots of one Map, it takes time
+// in proportion to the changes, since it skips the nodes that they share.
 func Changed[V comparable](before, after Snapshot[V]) iter.Seq[Key] {
 	return func(yield func(Key) bool) {
-		height := max(before.root.height(), after.root.height())
-		diffNodes(before.root.raisedTo(height), after.root.raisedTo(height), height, yield)
+		if before.root == after.root {
+			return
+		}
+		a, b := newCursor(before), newCursor(after)
+		for {
+			if !a.inLeaf() && !b.inLeaf() {
+				skipShared(&a, &b)
+			}
+			inA, inB := a.enterLeaf(), b.enterLeaf()
+			if !inA && !inB || !diffLeaves(&a, &b, yield) {
+				return
+			}
+		}
 	}
 }
 
-func (n *node[V]) height() (height int) {
-	for ; n != nil && len(n.children) > 0; n = n.children[0] {
+// cursor walks a tree in order.
+type cursor[V any] struct {
+	// pending holds, for each height, the nodes that have yet to be entered. Leaves have height 0.
+	pending [][]*node[V]
+	// leaf is the one last entered, and next the position of its first unread entry.
+	leaf *node[V]
+	next int
+}
+
+func newCursor[V any](s Snapshot[V]) (c cursor[V]) {
+	if s.size == 0 {
+		return c
+	}
+	height := 0
+	for n := s.root; len(n.children) > 0; n = n.children[0] {
 		height++
 	}
-	return height
+	c.pending = make([][]*node[V], height+1)
+	c.pending[height] = []*node[V]{s.root}
+	return c
 }
 
-// raisedTo returns a tree of a height, with the content of n.
-func (n *node[V]) raisedTo(height int) *node[V] {
-	if n == nil {
-		n = &node[V]{}
+func (c *cursor[V]) inLeaf() bool { return c.leaf != nil && c.next < len(c.leaf.values) }
+
+// nextHeight returns the height of the next pending node, or -1 if there is none.
+func (c *cursor[V]) nextHeight() int {
+	for height, nodes := range c.pending {
+		if len(nodes) > 0 {
+			return height
+		}
 	}
-	for range height - n.height() {
-		n = &node[V]{children: []*node[V]{n}}
-	}
-	return n
+	return -1
 }
 
-// diffNodes compares two nodes of one height that are responsible for the same keys.
-func diffNodes[V comparable](before, after *node[V], height int, yield func(Key) bool) bool {
-	if height == 0 {
-		return diffEntries(before.entries, after.entries, yield)
+// enter opens the next pending node, which has the given height.
+func (c *cursor[V]) enter(height int) {
+	n := c.pending[height][0]
+	c.pending[height] = c.pending[height][1:]
+	if height > 0 {
+		c.pending[height-1] = n.children
+	} else {
+		c.leaf, c.next = n, 0
 	}
-	for a, b := 0, 0; a < len(before.children); {
-		i, j := commonBorder(before.borders, after.borders, a, b)
-		if left, right := before.joined(a, i), after.joined(b, j); left != right && !diffNodes(left, right, height-1, yield) {
+}
+
+// enterLeaf moves on to an unread entry, and reports whether there is one.
+func (c *cursor[V]) enterLeaf() bool {
+	for !c.inLeaf() {
+		height := c.nextHeight()
+		if height < 0 {
 			return false
 		}
-		a, b = i+1, j+1
+		c.enter(height)
 	}
 	return true
 }
 
-// commonBorder returns the first positions from i and j on that have the same key, or else the ends.
-func commonBorder(a, b []Key, i, j int) (int, int) {
-	for i < len(a) && j < len(b) {
+// skipShared advances both cursors until their next nodes are different leaves, or one has ended.
+func skipShared[V any](a, b *cursor[V]) {
+	for {
+		heightA, heightB := a.nextHeight(), b.nextHeight()
 		switch {
-		case a[i] == b[j]:
-			return i, j
-		case a[i].Less(b[j]):
-			i++
+		case heightA < 0 || heightB < 0:
+			return
+		case a.pending[heightA][0] == b.pending[heightB][0]:
+			restA, restB := a.pending[heightA], b.pending[heightB]
+			for len(restA) > 0 && len(restB) > 0 && restA[0] == restB[0] {
+				restA, restB = restA[1:], restB[1:]
+			}
+			a.pending[heightA], b.pending[heightB] = restA, restB
+		case heightA > heightB:
+			a.enter(heightA)
+		case heightB > 0:
+			b.enter(heightB)
 		default:
-			j++
+			return
 		}
 	}
-	return len(a), len(b)
 }
 
-// joined returns one node with the content of the children from first to last.
-func (n *node[V]) joined(first, last int) *node[V] {
-	if first == last {
-		return n.children[first]
-	}
-	all := &node[V]{}
-	for i := first; i <= last; i++ {
-		child := n.children[i]
-		if len(all.children) > 0 {
-			all.borders = append(all.borders, n.borders[i-1])
+// diffLeaves reads on until either cursor has finished its leaf. One of the two may have ended.
+func diffLeaves[V comparable](a, b *cursor[V], yield func(Key) bool) bool {
+	inA, inB := a.inLeaf(), b.inLeaf()
+	if inA && inB && a.next == b.next && a.leaf.keys == b.leaf.keys {
+		for i := a.next; i < len(a.leaf.values); i++ {
+			if a.leaf.values[i] != b.leaf.values[i] && !yield(a.leaf.keys.at(i)) {
+				return false
+			}
 		}
-		all.entries, all.children = append(all.entries, child.entries...), append(all.children, child.children...)
-		all.borders = append(all.borders, child.borders...)
+		a.leaf, b.leaf = nil, nil
+		return true
 	}
-	return all
-}
-
-func diffEntries[V comparable](a, b []entry[V], yield func(Key) bool) bool {
-	for len(a) > 0 || len(b) > 0 {
-		var key Key
+	for a.inLeaf() == inA && b.inLeaf() == inB {
+		var keyA, keyB Key
+		if inA {
+			keyA = a.leaf.keys.at(a.next)
+		}
+		if inB {
+			keyB = b.leaf.keys.at(b.next)
+		}
+		key, differs := keyA, true
 		switch {
-		case len(b) == 0 || len(a) > 0 && a[0].key.Less(b[0].key):
-			key, a = a[0].key, a[1:]
-		case len(a) == 0 || a[0].key != b[0].key:
-			key, b = b[0].key, b[1:]
-		case a[0].value == b[0].value:
-			a, b = a[1:], b[1:]
-			continue
+		case !inB || inA && keyA.Less(keyB):
+			a.next++
+		case !inA || keyA != keyB:
+			key = keyB
+			b.next++
 		default:
-			key, a, b = a[0].key, a[1:], b[1:]
+			differs = a.leaf.values[a.next] != b.leaf.values[b.next]
+			a.next, b.next = a.next+1, b.next+1
 		}
-		if !yield(key) {
+		if differs && !yield(key) {
 			return false
 		}
 	}

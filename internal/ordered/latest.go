@@ -35,11 +35,13 @@ func (s Snapshot[V]) Latest(first, last Key, expiry *Expiry[V], found []Ending) 
 
 // latest takes nil for a bound that lies outside n.
 func (n *node[V]) latest(first, last *Key, expiry *Expiry[V], found []Ending) []Ending {
-	for i := range n.entries {
-		entry := &n.entries[i]
-		if (first == nil || !entry.key.Less(*first)) && (last == nil || !last.Less(entry.key)) {
-			found = keepLater(found, Ending{entry.key, expiry.Of(entry.key, &entry.value)}, expiry.Now)
+	for i := range n.values {
+		if key := n.keys.at(i); (first == nil || !key.Less(*first)) && (last == nil || !last.Less(key)) {
+			found = keepLater(found, Ending{key, expiry.Of(key, &n.values[i])}, expiry.Now)
 		}
+	}
+	if len(n.children) == 0 {
+		return found
 	}
 	from, to := 0, len(n.children)-1
 	if first != nil {

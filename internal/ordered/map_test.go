@@ -4,6 +4,7 @@ import (
 	"maps"
 	"math/rand/v2"
 	"slices"
+	"strings"
 	"testing"
 )
 
@@ -34,7 +35,7 @@ func requireContent(t *testing.T, got Snapshot[int], want map[Key]int, from Key)
 
 func TestSnapshotsMatchABuiltinMap(t *testing.T) {
 	rng := rand.New(rand.NewPCG(3, 4))
-	draw := func() Key { return Key{rng.Uint64N(3), rng.Uint64N(1500), rng.Uint32N(2)} }
+	draw := func() Key { return Key{rng.Uint64N(3), rng.Uint64N(1500), rng.Uint32N(2) << (rng.IntN(100) / 99 * 8)} }
 	var m Map[int]
 	model := map[Key]int{}
 	var snapshots []Snapshot[int]
@@ -104,5 +105,51 @@ func TestChangedAfterANodeSplitsAndItsStartIsRefilled(t *testing.T) {
 		if got := slices.Collect(Changed(before, m.Freeze())); len(got) != fanout || slices.Contains(got, Key{Lo: start}) {
 			t.Errorf("refilled from %d: %v", start, got)
 		}
+	}
+}
+
+func TestTailsStayWithTheirKeys(t *testing.T) {
+	rng := rand.New(rand.NewPCG(5, 6))
+	var builder Builder[int]
+	values, tails := map[Key]int{}, map[Key]string{}
+	tailOf := func(n int) string { return strings.Repeat(string(rune('a'+n%26)), n%(MaxTail+1)) }
+	for i := range 5000 {
+		key := Key{Lo: uint64(3 * i)}
+		values[key], tails[key] = i, tailOf(i*(i/1000%2))
+		builder.Add(key, i, tails[key])
+	}
+	m := builder.Map()
+	built, builtValues, builtTails := m.Freeze(), maps.Clone(values), maps.Clone(tails)
+	for step := range 30_000 {
+		switch key := (Key{Lo: rng.Uint64N(16_000)}); rng.IntN(3) {
+		case 0:
+			m.Delete(key)
+			delete(values, key)
+			tails[key] = ""
+		case 1:
+			*m.Upsert(key), values[key] = step, step
+		default:
+			tails[key] = tailOf(step)
+			m.SetTail(key, tails[key])
+			values[key] += 0
+		}
+	}
+	requireContent(t, built, builtValues, Key{})
+	requireContent(t, m.Freeze(), values, Key{})
+	for key, want := range tails {
+		if m.Tail(key) != want || built.Tail(key) != builtTails[key] {
+			t.Fatalf("the tail of %v is %q, and was %q", key, m.Tail(key), built.Tail(key))
+		}
+	}
+}
+
+func TestIPv4KeysStayNarrowBesideAWideOne(t *testing.T) {
+	var m Map[int]
+	m.Upsert(Key{Hi: 1})
+	for i := range uint64(1000) {
+		m.Upsert(Key{Lo: i})
+	}
+	if leaf, _, _ := m.find(Key{}); leaf.keys[0] != narrowSize {
+		t.Fatalf("a key takes %d bytes", leaf.keys[0])
 	}
 }
