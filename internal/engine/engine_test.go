@@ -1,8 +1,11 @@
 package engine_test
 
 import (
+	"context"
 	"errors"
+	"log/slog"
 	"net/netip"
+	"sync"
 	"testing"
 	"time"
 
@@ -104,5 +107,31 @@ func TestScoreFromTheFutureNeverGrows(t *testing.T) {
 	s.Advance(-30 * 24 * time.Hour)
 	if got := must(s.Consumer.Lookup(t.Context(), "192.0.2.1")); got.Scores["spam"] != 1 || got.Threat.Score != 6 || len(got.Reasons) != 2 {
 		t.Fatalf("%+v", got)
+	}
+}
+
+func TestStartBesideACheckpointCountsEachReportOnce(t *testing.T) {
+	s := servertest.Start(t, nil)
+	notices := s.Engine.View().Seq
+	writing, stop := context.WithCancel(t.Context())
+	var writer sync.WaitGroup
+	defer writer.Wait()
+	defer stop()
+	writer.Go(func() {
+		for writing.Err() == nil {
+			fileReports(s, 1, 1, inRange)
+			must(s.Engine.Checkpoint(t.Context(), true))
+		}
+	})
+	db := must(store.Open(t.Context(), store.Options{DataDir: s.Settings["DATA_DIR"], TrustClock: true}))
+	defer func() { must(0, db.Close()) }()
+	for range 300 {
+		other := must(engine.Open(t.Context(), db, engine.Options{Cutoff: s.Config().HardCutoff, Now: s.Now, Logger: slog.New(slog.DiscardHandler)}))
+		other.Refresh(t.Context())
+		view := other.View()
+		other.Close()
+		if view.ReportsIn(spam) != view.Seq-notices {
+			t.Fatalf("the log has %d reports, and the state %d", view.Seq-notices, view.ReportsIn(spam))
+		}
 	}
 }

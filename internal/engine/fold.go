@@ -80,7 +80,8 @@ func decodeFolded(encoded []byte) *ledger {
 // Fold adds the entries received before a time to the folded state, so that they
 // can be deleted. The reports among them must be past the cut-off. It changes no
 // verdict, but a later retraction does not reach what it has folded.
-func (e *Engine) Fold(ctx context.Context, before time.Time) error {
+func (e *Engine) Fold(ctx context.Context, before time.Time) (err error) {
+	defer func() { e.store.NoteDamage(err) }()
 	view := e.View()
 	l, err := e.startOfLog(ctx, view.Catalog, false)
 	if err != nil {

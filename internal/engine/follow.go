@@ -17,6 +17,8 @@ const pageSize = 8192
 type update struct {
 	entries []store.Entry
 	rules   rules
+	// adoptClock is set if the entries may include an accepted jump of the clock.
+	adoptClock func()
 }
 
 // errDiverged says that the view cannot be brought up to date entry by entry.
@@ -122,16 +124,19 @@ func (e *Engine) catchUp(tx *store.Tx) error {
 
 func (e *Engine) stage(tx *store.Tx, entries []store.Entry) (update, error) {
 	changed, err := e.View().after(tx, entries)
+	staged := update{entries: entries, rules: changed}
 	if err == nil && changed.wholesaleSeq != e.View().wholesaleSeq {
-		// This must come before the next entry is dated.
-		err = e.store.AdoptAcceptedClock(tx)
+		staged.adoptClock, err = e.store.AcceptedClock(tx)
 	}
-	return update{entries: entries, rules: changed}, err
+	return staged, err
 }
 
 func (e *Engine) apply(u update) {
 	if len(u.entries) == 0 {
 		return
+	}
+	if u.adoptClock != nil {
+		u.adoptClock()
 	}
 	if u.rules.Catalog != e.View().Catalog {
 		e.ledger.adopt(u.rules.Catalog)

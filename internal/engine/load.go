@@ -21,31 +21,42 @@ func (e *Engine) load(ctx context.Context) error {
 	var head store.Position
 	var headTime time.Time
 	var loss *Loss
+	var saved *ledger
+	var unusable error
+	adoptClock := func() {}
 	err := e.store.Follow(ctx, func(tx *store.Tx) (err error) {
 		head = tx.Head()
 		if loaded, err = loadRules(tx); err != nil {
 			return err
 		}
-		if headTime, err = receivedAt(tx, head.Seq); previous == nil && (err == nil || errors.Is(err, store.ErrDamaged)) {
-			return nil
-		} else if err != nil {
+		if headTime, err = receivedAt(tx, head.Seq); err != nil && (previous != nil || !errors.Is(err, store.ErrDamaged)) {
 			return err
 		}
-		if err := tx.CheckRestoreEnded(); err != nil {
-			return err
+		if previous != nil {
+			if err := tx.CheckRestoreEnded(); err != nil {
+				return err
+			}
+			if loss, err = e.trail.lossIn(tx); err != nil {
+				return err
+			}
+			if adoptClock, err = e.store.AcceptedClock(tx); err != nil {
+				return err
+			}
 		}
-		if loss, err = e.trail.lossIn(tx); err != nil {
-			return err
+		// In the same transaction, or the checkpoint could be ahead of head.
+		if !e.opts.SkipScores {
+			saved, unusable = readCheckpoint(tx, loaded.Catalog, e.opts)
 		}
-		return e.store.AdoptAcceptedClock(tx)
+		return nil
 	})
 	if err != nil {
 		return err
 	}
+	adoptClock()
 	fresh := newLedger(loaded.Catalog, e.opts)
 	fresh.position = head
 	if !e.opts.SkipScores {
-		if fresh, err = e.loadLedger(ctx, loaded.Catalog, head, previous == nil); err != nil {
+		if fresh, err = e.loadLedger(ctx, saved, unusable, loaded.Catalog, head, previous == nil); err != nil {
 			return err
 		}
 	}
@@ -61,12 +72,7 @@ func (e *Engine) load(ctx context.Context) error {
 }
 
 // loadLedger starts from the newest checkpoint if it is usable, and else from the start of the log.
-func (e *Engine) loadLedger(ctx context.Context, catalog *Catalog, head store.Position, skipDamage bool) (*ledger, error) {
-	var saved *ledger
-	unusable := e.store.Follow(ctx, func(tx *store.Tx) (err error) {
-		saved, err = readCheckpoint(tx, catalog, e.opts)
-		return err
-	})
+func (e *Engine) loadLedger(ctx context.Context, saved *ledger, unusable error, catalog *Catalog, head store.Position, skipDamage bool) (*ledger, error) {
 	switch {
 	case unusable == nil:
 		return saved, e.replay(ctx, saved, head, skipDamage)
@@ -102,6 +108,9 @@ func describeCheckpoint(unusable error) string {
 
 // replay brings l up to a position, reading ahead while it applies.
 func (e *Engine) replay(ctx context.Context, l *ledger, to store.Position, skipDamage bool) error {
+	if l.position.Seq > to.Seq {
+		return errDiverged
+	}
 	pages := make(chan []store.Entry, 1)
 	var reader errgroup.Group
 	first, gaps := l.position.Seq, l.gaps

@@ -101,6 +101,8 @@ func (e *Engine) rebuild(ctx context.Context, start *View) error {
 			return err
 		}
 		e.replaceState(fresh, e.View().rules)
+		// The whole log could be read. Damage elsewhere is noted again when it is next met.
+		e.store.ForgetDamage()
 		return nil
 	})
 }

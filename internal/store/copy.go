@@ -44,6 +44,10 @@ func copyAllBut(to, from, file *Tx, skipped ...string) error {
 const copyBytes = 1 << 20
 
 func copyTable(to, from, file *Tx, table string) error {
+	return copyRows(to, from, file, table, "1 = 1")
+}
+
+func copyRows(to, from, file *Tx, table, condition string, args ...any) error {
 	var names []string
 	var cells []cell
 	var name, kind string
@@ -60,7 +64,7 @@ func copyTable(to, from, file *Tx, table string) error {
 	insert := newInserter(table, names)
 	var pending []any
 	size := 0
-	err := from.query("SELECT "+strings.Join(names, ", ")+" FROM "+table, nil, targets, func() error {
+	err := from.query("SELECT "+strings.Join(names, ", ")+" FROM "+table+" WHERE "+condition, args, targets, func() error {
 		for i := range cells {
 			pending, size = append(pending, cells[i].value), size+cells[i].size
 		}

@@ -76,6 +76,9 @@ func (h *health) noteWrite(err error) {
 	}
 }
 
+// NoteDamage remembers an error if it tells of damaged data. [Store.Read] and [Store.Write] do so themselves.
+func (s *Store) NoteDamage(err error) { s.health.noteDamage(err) }
+
 func (h *health) noteDamage(err error) {
 	if fault, found := errors.AsType[*Fault](err); found && errors.Is(fault.Kind, ErrDamaged) {
 		h.damage.CompareAndSwap(nil, fault)
@@ -209,6 +212,7 @@ func (s *Store) checkFiles(ctx context.Context) error {
 }
 
 func (s *Store) watchFiles(ctx context.Context) {
+	const secondsBetweenRescues = 10
 	secondsLost := 0
 	every(ctx, time.Second, func() {
 		err := s.checkFiles(ctx)
@@ -222,11 +226,11 @@ func (s *Store) watchFiles(ctx context.Context) {
 			return
 		}
 		secondsLost++
-		switch secondsLost {
-		case 1:
+		if secondsLost == 1 {
 			s.health.logger.Error("answering from memory, and refusing writes", "error", err)
-		case 2:
-			// Not at once: whoever deletes the whole directory would find a new file in it.
+		}
+		// Not at once: whoever deletes the whole directory would find a new file in it.
+		if secondsLost%secondsBetweenRescues == 2 {
 			s.files.rescue(ctx, s.health.logger)
 		}
 	})

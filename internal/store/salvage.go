@@ -1,6 +1,7 @@
 package store
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -85,7 +86,7 @@ func (s *Store) Salvage(ctx context.Context, path string, plan SalvagePlan) (los
 		return nil, err
 	}
 	records := []string{"audit_log", "job_runs", "webhook_deliveries"}
-	skipped := append([]string{"log"}, records...)
+	skipped := append([]string{"log", "blobs"}, records...)
 	if plan.Checkpoint == nil {
 		skipped = append(skipped, "checkpoints", "checkpoint_parts")
 	}
@@ -94,16 +95,17 @@ func (s *Store) Salvage(ctx context.Context, path string, plan SalvagePlan) (los
 		var pruned int64
 		if err := s.Read(ctx, func(from *Tx) error {
 			head, pruned = from.head, from.pruned
-			return copyAllBut(to, from, to, skipped...)
+			return cmp.Or(copyAllBut(to, from, to, skipped...), copyBlobs(to, from, plan.FoldedState == nil))
 		}); err != nil {
 			return err
 		}
 		for _, table := range records {
-			err := s.Read(ctx, func(from *Tx) error { return copyTable(to, from, to, table) })
-			if errors.Is(err, ErrDamaged) {
-				losses = append(losses, "part of the table "+table)
-			} else if err != nil {
+			whole, err := s.salvageRecords(ctx, to, table)
+			if err != nil {
 				return err
+			}
+			if !whole {
+				losses = append(losses, "the damaged rows of the table "+table)
 			}
 		}
 		if plan.FoldedState != nil {
@@ -124,6 +126,44 @@ func (s *Store) Salvage(ctx context.Context, path string, plan SalvagePlan) (los
 		return err
 	})
 	return losses, err
+}
+
+// copyBlobs goes name by name, so that it reads no page of a blob that it leaves out.
+func copyBlobs(to, from *Tx, withFolded bool) error {
+	names, err := from.BlobNames("")
+	for _, name := range names {
+		if err == nil && (withFolded || name != foldedBlob) {
+			err = copyRows(to, from, to, "blobs", "name = ?", name)
+		}
+	}
+	return err
+}
+
+// salvageRecords copies the readable rows of a table with ids, halving each range that fails.
+func (s *Store) salvageRecords(ctx context.Context, to *Tx, table string) (whole bool, err error) {
+	var lastID int64
+	if err := to.queryRow("SELECT COALESCE(MAX(last_id), 0) FROM sequences WHERE name = ?", []any{table}, &lastID); err != nil {
+		return false, err
+	}
+	// When a page high in the tree is damaged, trying each of its rows would take hours.
+	triesLeft := 20_000
+	whole = true
+	for ranges := [][2]int64{{1, lastID}}; len(ranges) > 0; triesLeft-- {
+		first, last := ranges[0][0], ranges[0][1]
+		ranges = ranges[1:]
+		const inRange = "id >= ? AND id <= ?"
+		err := s.Read(ctx, func(from *Tx) error { return copyRows(to, from, to, table, inRange, first, last) })
+		if errors.Is(err, ErrDamaged) {
+			whole, err = false, to.exec("DELETE FROM "+table+" WHERE "+inRange, first, last)
+			if middle := (first + last) / 2; first < last && triesLeft > len(ranges) {
+				ranges = append(ranges, [2]int64{first, middle}, [2]int64{middle + 1, last})
+			}
+		}
+		if err != nil {
+			return false, err
+		}
+	}
+	return whole, nil
 }
 
 // salvageLog puts an empty notice in place of each lost entry, since a log has no gaps.

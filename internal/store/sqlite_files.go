@@ -23,6 +23,9 @@ func ensureDatabaseFile(ctx context.Context, dataDir string, usedBefore bool, lo
 		return fmt.Errorf(`%s is empty, but IRDB has run in this directory. Bring the data back with "irdb restore FILE", or delete the file to start afresh`, path)
 	case !errors.Is(err, os.ErrNotExist):
 		return err
+	case hasContent(path + "-wal"):
+		return fmt.Errorf(`%s is missing, but its -wal file, which holds the latest writes, is there. `+
+			`Put the file back, run "irdb restore FILE", or delete the -wal file to start afresh`, path)
 	case usedBefore:
 		logger.Warn("the database file is missing, though IRDB has run in this directory; starting with an empty one", "file", path)
 	}

@@ -5,7 +5,6 @@ import (
 	"database/sql"
 	"errors"
 	"fmt"
-	"log/slog"
 	"math/rand/v2"
 	"net/url"
 	"os"
@@ -38,8 +37,10 @@ type fileGuard struct {
 	final *Fault
 	// overwritten says that a file that SQLite has open no longer holds what it wrote.
 	overwritten bool
-	// rescued is the copy that was last saved, if any. It belongs to the watcher.
-	rescued string
+
+	// These belong to the watcher. rescuedCopy is the file that a rescue wrote, if any.
+	rescued     bool
+	rescuedCopy string
 }
 
 var fileSuffixes = [...]string{"", "-wal", "-shm"}
@@ -140,11 +141,10 @@ func (g *fileGuard) holdsOurDatabase(ctx context.Context, found os.FileInfo) boo
 	if found.Size() == g.main.Size() && found.ModTime().Equal(g.main.ModTime()) {
 		return true
 	}
-	const smallestPage = 512
-	generation, err := g.readGeneration(ctx)
-	if found.Size() < g.sizes[mainFile] && (faultOf(err) != nil || found.Size()%smallestPage != 0) {
-		return false // SQLite cuts whole pages off, after it has corrected the header
+	if found.Size() < g.sizes[mainFile] && g.isCutShort(ctx, found) {
+		return false
 	}
+	generation, err := g.readGeneration(ctx)
 	if err != nil {
 		// While a checkpoint makes the file grow it can look damaged, but never like no database at all.
 		return !isNotADatabase(err)
@@ -153,6 +153,23 @@ func (g *fileGuard) holdsOurDatabase(ctx context.Context, found os.FileInfo) boo
 		return false
 	}
 	g.main, g.generation, g.advanced = found, generation, false
+	return true
+}
+
+// isCutShort judges a main file that has shrunk. SQLite cuts off only whole pages,
+// after it has corrected the header. But a later checkpoint may be making the file
+// grow again, header first, so the file must also stay as it is for a while.
+func (g *fileGuard) isCutShort(ctx context.Context, found os.FileInfo) bool {
+	const smallestPage, step, steadySteps = 512, 20 * time.Millisecond, 50
+	for steady := 0; steady < steadySteps; steady++ {
+		if _, err := g.readGeneration(ctx); faultOf(err) == nil && found.Size()%smallestPage == 0 {
+			return false
+		}
+		time.Sleep(step)
+		if again, err := os.Stat(g.path); err == nil && !again.ModTime().Equal(found.ModTime()) {
+			found, steady = again, 0
+		}
+	}
 	return true
 }
 
@@ -203,42 +220,8 @@ func (g *fileGuard) advanceGeneration(ctx context.Context, writer *sql.Conn) err
 	return unavailable(err)
 }
 
-// rescue saves what only the open files still hold, and logs what the operator must do.
-func (g *fileGuard) rescue(ctx context.Context, logger *slog.Logger) {
-	g.mu.Lock()
-	overwritten := g.overwritten
-	g.mu.Unlock()
-	var err error
-	switch copied := g.path + ".rescued-" + fileTime(); {
-	case overwritten:
-		logger.Error(`nothing can be saved from memory. Stop IRDB and run "irdb check"; if data is missing, run "irdb restore --force" with a backup`)
-	case g.isOurs(mainFile):
-		if _, err = g.held.ExecContext(ctx, "PRAGMA wal_checkpoint(FULL)"); err == nil {
-			logger.Error("all data is now in the main database file. Restart IRDB")
-		}
-	default:
-		err = writeAtomically(copied, func(temporary string) error { return vacuumInto(ctx, g.held, temporary) })
-		if err == nil {
-			g.rescued = copied
-			logger.Error(`saved the data of the lost database file. To go on with it, stop IRDB and run "irdb restore --force" with this file`, "file", copied)
-		}
-	}
-	if err != nil {
-		logger.Error("cannot save the data of the lost database file. Put the file back, or stop IRDB and restore a backup", "error", err)
-	}
-}
-
-// dropRescued is for when the file is back. Restoring the copy would then lose later writes.
-func (g *fileGuard) dropRescued() {
-	if g.rescued != "" {
-		_ = os.Remove(g.rescued)
-		g.rescued = ""
-	}
-}
-
 // mustStayOpen reports whether closing the database would write our WAL into another's file.
 func (g *fileGuard) mustStayOpen() bool {
-	_ = g.check(context.Background())
 	g.mu.Lock()
 	defer g.mu.Unlock()
 	return g.overwritten

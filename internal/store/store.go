@@ -103,6 +103,9 @@ func (s *Store) Close() error {
 	s.health.stop()
 	if s.files != nil {
 		defer func() { _ = s.files.wal.Close() }()
+		if s.files.check(context.Background()) != nil {
+			s.files.rescue(context.Background(), s.health.logger)
+		}
 		if s.files.mustStayOpen() {
 			return s.release()
 		}

@@ -189,9 +189,11 @@ func (s *Store) RecordTime(ctx context.Context) error {
 	}
 	var record clockRecord
 	if err := s.Write(ctx, func(tx *Tx) error {
-		if err := s.AdoptAcceptedClock(tx); err != nil {
+		adopt, err := s.AcceptedClock(tx)
+		if err != nil {
 			return err
 		}
+		adopt()
 		k.mu.Lock()
 		record = k.record()
 		k.mu.Unlock()
@@ -214,13 +216,14 @@ func (k *timekeeper) record() clockRecord {
 	return record
 }
 
-// AdoptAcceptedClock follows the clock again if any process has accepted it since the last call.
-func (s *Store) AdoptAcceptedClock(tx *Tx) error {
+// AcceptedClock returns a function that follows the clock again, if any process has
+// accepted it since the last such call. If tx itself did, call it only after the commit.
+func (s *Store) AcceptedClock(tx *Tx) (adopt func(), err error) {
 	record, err := tx.clockRecord()
-	if err != nil {
-		return err
-	}
-	k := s.time
+	return func() { s.time.adopt(record) }, err
+}
+
+func (k *timekeeper) adopt(record clockRecord) {
 	k.mu.Lock()
 	defer k.mu.Unlock()
 	if record.Accepted > k.recorded.Accepted && k.Doubt() != nil {
@@ -230,7 +233,6 @@ func (s *Store) AdoptAcceptedClock(tx *Tx) error {
 		k.logChange()
 	}
 	k.recorded.Accepted = record.Accepted
-	return nil
 }
 
 // datedColumns hold times that IRDB took from its clock and later acts on.
