@@ -35,57 +35,112 @@ linters:
           files: ["**/api/*.go", "**/client/*.go", "**/clientip/*.go", "**/middleware/*.go", "!$test"]
           deny:
             - pkg: github.com/irdb-project/irdb/internal
-        ground:
-          files: ["**/internal/{score,clock,ipnet,ordered,listformat,config,outbound,password,atomicfile,express,flatjson,recipe}/*.go", "!$test"]
-          list-mode: lax
-          deny: &internal
-            - pkg: github.com/irdb-project/irdb/internal
-              desc: imports must point down the floors, and no edge may import another
-          allow:
-            - github.com/irdb-project/irdb/internal/ipnet
-            - github.com/irdb-project/irdb/internal/password
-            - github.com/irdb-project/irdb/internal/score
-        core:
-          files: ["**/internal/{engine,store,geoip}/*.go", "!$test"]
-          list-mode: lax
-          deny: *internal
-          allow:
-            - github.com/irdb-project/irdb/internal/atomicfile
-            - github.com/irdb-project/irdb/internal/clock
-            - github.com/irdb-project/irdb/internal/config
-            - github.com/irdb-project/irdb/internal/outbound
-            - github.com/irdb-project/irdb/internal/ipnet
-            - github.com/irdb-project/irdb/internal/ordered
-            - github.com/irdb-project/irdb/internal/score
-            - github.com/irdb-project/irdb/internal/store
-        use-cases-and-edges:
-          files: ["**/internal/{service,jobs,webhook,httpapi,iprepd,bouncer,console,agent,firewall}/*.go", "!$test"]
+        below-entry:
+          files: ["**/internal/**", "!**/internal/{cli,demo,server,servertest}/**", "!$test"]
           deny:
-            - pkg: github.com/irdb-project/irdb/internal/cli
-            - pkg: github.com/irdb-project/irdb/internal/server
+            - pkg: github.com/irdb-project/irdb/internal/cli$
+            - pkg: github.com/irdb-project/irdb/internal/demo
+            - pkg: github.com/irdb-project/irdb/internal/server$
+        below-edges:
+          files: ["**/internal/**", "!**/internal/{cli,demo,server,bouncer,httpapi,iprepd,servertest}/**", "!$test"]
+          deny:
+            - pkg: github.com/irdb-project/irdb/internal/bouncer
             - pkg: github.com/irdb-project/irdb/internal/httpapi
             - pkg: github.com/irdb-project/irdb/internal/iprepd
-            - pkg: github.com/irdb-project/irdb/internal/bouncer
-            - pkg: github.com/irdb-project/irdb/internal/console
+        below-clients:
+          files: ["**/internal/**", "!**/internal/{cli,demo,server,bouncer,httpapi,iprepd,agent,console,firewall,servertest}/**", "!$test"]
+          deny:
             - pkg: github.com/irdb-project/irdb/internal/agent
-        only-the-agent-drives-firewalls:
-          files: ["**/internal/{service,jobs,webhook,httpapi,iprepd,bouncer,console}/*.go", "!$test"]
-          deny:
+            - pkg: github.com/irdb-project/irdb/internal/console
             - pkg: github.com/irdb-project/irdb/internal/firewall
-        firewall-knows-no-server:
-          files: ["**/internal/firewall/*.go", "!$test"]
+        below-use-cases:
+          files: ["**/internal/**", "!**/internal/{cli,demo,server,bouncer,httpapi,iprepd,agent,console,firewall,admin,auth,feeds,ingest,jobs,present,query,refusal,webhook,servertest}/**", "!$test"]
           deny:
-            - pkg: github.com/irdb-project/irdb/client
-        edges:
-          files: ["**/internal/{httpapi,iprepd,bouncer,console,agent,firewall}/*.go", "!$test"]
+            - pkg: github.com/irdb-project/irdb/internal/admin
+            - pkg: github.com/irdb-project/irdb/internal/auth
+            - pkg: github.com/irdb-project/irdb/internal/feeds
+            - pkg: github.com/irdb-project/irdb/internal/ingest
+            - pkg: github.com/irdb-project/irdb/internal/jobs
+            - pkg: github.com/irdb-project/irdb/internal/present
+            - pkg: github.com/irdb-project/irdb/internal/query
+            - pkg: github.com/irdb-project/irdb/internal/refusal
+            - pkg: github.com/irdb-project/irdb/internal/webhook
+        below-engine:
+          files: ["**/internal/**", "!**/internal/{cli,demo,server,bouncer,httpapi,iprepd,agent,console,firewall,admin,auth,feeds,ingest,jobs,present,query,refusal,webhook,engine,servertest}/**", "!$test"]
           deny:
             - pkg: github.com/irdb-project/irdb/internal/engine
-            - pkg: github.com/irdb-project/irdb/internal/store
-        clients-of-the-api:
-          files: ["**/internal/{console,agent,firewall}/*.go", "!$test"]
+        below-lists:
+          files: ["**/internal/**", "!**/internal/{cli,demo,server,bouncer,httpapi,iprepd,agent,console,firewall,admin,auth,feeds,ingest,jobs,present,query,refusal,webhook,engine,lists,servertest}/**", "!$test"]
           deny:
-            - pkg: github.com/irdb-project/irdb/internal/service
+            - pkg: github.com/irdb-project/irdb/internal/lists
+        below-verdict:
+          files: ["**/internal/**", "!**/internal/{cli,demo,server,bouncer,httpapi,iprepd,agent,console,firewall,admin,auth,feeds,ingest,jobs,present,query,refusal,webhook,engine,lists,verdict,servertest}/**", "!$test"]
+          deny:
+            - pkg: github.com/irdb-project/irdb/internal/verdict
+        below-state:
+          files: ["**/internal/**", "!**/internal/{cli,demo,server,bouncer,httpapi,iprepd,agent,console,firewall,admin,auth,feeds,ingest,jobs,present,query,refusal,webhook,engine,lists,verdict,ledger,rules,servertest}/**", "!$test"]
+          deny:
+            - pkg: github.com/irdb-project/irdb/internal/ledger
+            - pkg: github.com/irdb-project/irdb/internal/rules
+        below-storage:
+          files: ["**/internal/**", "!**/internal/{cli,demo,server,bouncer,httpapi,iprepd,agent,console,firewall,admin,auth,feeds,ingest,jobs,present,query,refusal,webhook,engine,lists,verdict,ledger,rules,geoip,store,servertest}/**", "!$test"]
+          deny:
+            - pkg: github.com/irdb-project/irdb/internal/geoip
+            - pkg: github.com/irdb-project/irdb/internal/store
+        # An edge imports no other, and reaches the data only through the use cases.
+        edges-are-apart:
+          files: ["**/internal/{bouncer,httpapi,iprepd}/**", "!$test"]
+          deny:
+            - pkg: github.com/irdb-project/irdb/internal/bouncer
+            - pkg: github.com/irdb-project/irdb/internal/httpapi
+            - pkg: github.com/irdb-project/irdb/internal/iprepd
+            - pkg: github.com/irdb-project/irdb/internal/agent
+            - pkg: github.com/irdb-project/irdb/internal/console
+            - pkg: github.com/irdb-project/irdb/internal/firewall
+            - pkg: github.com/irdb-project/irdb/internal/engine
+            - pkg: github.com/irdb-project/irdb/internal/store
+        clients-use-the-api:
+          files: ["**/internal/{agent,console,firewall}/**", "!$test"]
+          deny:
+            - pkg: github.com/irdb-project/irdb/internal/admin
+            - pkg: github.com/irdb-project/irdb/internal/auth
+            - pkg: github.com/irdb-project/irdb/internal/feeds
+            - pkg: github.com/irdb-project/irdb/internal/ingest
             - pkg: github.com/irdb-project/irdb/internal/jobs
+            - pkg: github.com/irdb-project/irdb/internal/present
+            - pkg: github.com/irdb-project/irdb/internal/query
+            - pkg: github.com/irdb-project/irdb/internal/refusal
+            - pkg: github.com/irdb-project/irdb/internal/webhook
+            - pkg: github.com/irdb-project/irdb/internal/engine
+            - pkg: github.com/irdb-project/irdb/internal/lists
+            - pkg: github.com/irdb-project/irdb/internal/verdict
+            - pkg: github.com/irdb-project/irdb/internal/ledger
+            - pkg: github.com/irdb-project/irdb/internal/rules
+            - pkg: github.com/irdb-project/irdb/internal/store
+        console-drives-no-firewall:
+          files: ["**/internal/console/**", "!$test"]
+          deny:
+            - pkg: github.com/irdb-project/irdb/internal/agent
+            - pkg: github.com/irdb-project/irdb/internal/firewall
+        firewall-knows-no-server:
+          files: ["**/internal/firewall/**", "!$test"]
+          deny:
+            - pkg: github.com/irdb-project/irdb/client
+            - pkg: github.com/irdb-project/irdb/internal/agent
+            - pkg: github.com/irdb-project/irdb/internal/console
+        # Feeds and webhooks send requests of their own.
+        use-cases-know-no-request:
+          files: ["**/internal/{admin,auth,ingest,jobs,present,query,refusal}/**", "!$test"]
+          deny:
+            - pkg: net/http
+            - pkg: github.com/irdb-project/irdb/internal/httpkit
+        core-knows-no-database:
+          files: ["**/internal/{ledger,lists,rules,verdict}/**", "!$test"]
+          deny:
+            - pkg: database/sql
+            - pkg: net/http
+            - pkg: github.com/irdb-project/irdb/internal/clock
+            - pkg: github.com/irdb-project/irdb/internal/store
 
 formatters:
   enable: [gofmt, goimports]

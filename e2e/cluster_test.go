@@ -11,6 +11,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -250,9 +251,13 @@ func testMoveFromSQLite(t *testing.T, databaseURL string) {
 		for i := range tokens {
 			tokens[i].LastUsedAt = nil
 		}
+		// A server that sees a restore adds such an entry within a second.
+		audit := slices.DeleteFunc(must(admin.AuditLog(ctx, api.AuditFilter{})).Items, func(entry api.AuditEntry) bool {
+			return entry.Action == "log.entries_lost"
+		})
 		return string(must(json.Marshal([]any{
 			must(s.client(keys.consumer).Blocklist(ctx, api.BlocklistOptions{}, "")), tokens,
-			must(admin.Address(ctx, "192.0.2.1")).History, must(admin.AuditLog(ctx, api.AuditFilter{})),
+			must(admin.Address(ctx, "192.0.2.1")).History, audit,
 		})))
 	}
 	want, moved := everything(s), h.with("DB_URL="+databaseURL)

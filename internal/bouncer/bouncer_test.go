@@ -56,7 +56,7 @@ func TestStream(t *testing.T) {
 	requirePull(t, s, "", "+192.0.2.2 -198.51.100.0/24")
 	requirePull(t, s, "", "")
 
-	must(0, s.Service.SaveSent(t.Context()))
+	must(0, s.Lists.SaveSent(t.Context()))
 	must(s.Admin.Forgive(t.Context(), "192.0.2.1", api.ForgiveInput{}))
 	s.Restart()
 	requirePull(t, s, "", "+192.0.2.2 -192.0.2.1 -198.51.100.0/24")

@@ -18,13 +18,18 @@ import (
 	"time"
 
 	"github.com/irdb-project/irdb/api"
+	"github.com/irdb-project/irdb/internal/auth"
+	"github.com/irdb-project/irdb/internal/httpkit"
 	"github.com/irdb-project/irdb/internal/ipnet"
-	"github.com/irdb-project/irdb/internal/service"
+	"github.com/irdb-project/irdb/internal/query"
+	"github.com/irdb-project/irdb/internal/refusal"
 )
 
 // Options configure a [Handler].
 type Options struct {
-	Service        *service.Service
+	Auth           *auth.Service
+	Verdicts       *query.Verdicts
+	Lists          *query.Lists
 	TrustedProxies []netip.Prefix
 	Now            func() time.Time
 	Logger         *slog.Logger
@@ -55,7 +60,7 @@ var readMethods = []string{http.MethodGet, http.MethodHead}
 
 func (h *Handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	w.Header().Set("Content-Type", "application/json")
-	var handle func(http.ResponseWriter, *http.Request, service.Caller) error
+	var handle func(http.ResponseWriter, *http.Request, auth.Caller) error
 	allowed := readMethods
 	switch r.URL.Path {
 	case "/health":
@@ -76,16 +81,18 @@ func (h *Handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		refuse(w, http.StatusMethodNotAllowed, "method not allowed")
 		return
 	}
-	caller, err := h.Service.Authorize(r.Context(), service.Credentials{Token: r.Header.Get("X-Api-Key")}, service.Access{Kind: api.TokenConsumer})
+	caller, err := h.Auth.Authorize(r.Context(), auth.Credentials{Token: r.Header.Get("X-Api-Key")}, auth.Access{Kind: api.TokenConsumer})
 	// HEAD checks the key, and leaves the bouncer's place alone.
 	if err == nil && r.Method != http.MethodHead {
 		err = handle(w, r, caller)
 	}
-	if errors.Is(err, service.ErrUnauthorized) {
+	if errors.Is(err, auth.ErrUnauthorized) {
 		refuse(w, http.StatusForbidden, "access forbidden")
 	} else if err != nil {
-		refusal, expected := service.Refusal(err, w.Header())
-		if refuse(w, refusal.Status(), refusal.Error()); !expected {
+		answer, expected := refusal.Of(err)
+		httpkit.SetRetryAfter(w.Header(), answer)
+		refuse(w, answer.Status(), answer.Error())
+		if !expected {
 			h.Logger.Error("a bouncer's request failed", "path", r.URL.Path, "error", err)
 		}
 	}
@@ -99,7 +106,7 @@ func refuse(w http.ResponseWriter, status int, message string) {
 }
 
 // acceptMetrics discards what a bouncer says of its own work.
-func acceptMetrics(w http.ResponseWriter, r *http.Request, _ service.Caller) error {
+func acceptMetrics(w http.ResponseWriter, r *http.Request, _ auth.Caller) error {
 	_, _ = io.CopyN(io.Discard, r.Body, api.MaxBatchBytes)
 	w.WriteHeader(http.StatusCreated)
 	return nil
@@ -126,7 +133,8 @@ type decisionWriter struct {
 
 // add gives all seven fields, which some bouncers read without checking.
 func (w *decisionWriter) add(line netip.Prefix, remaining time.Duration) {
-	if w.count++; w.count > 1 {
+	w.count++
+	if w.count > 1 {
 		_ = w.WriteByte(',')
 	}
 	value := ipnet.Format(line)
@@ -135,9 +143,9 @@ func (w *decisionWriter) add(line netip.Prefix, remaining time.Duration) {
 }
 
 // filterOf returns which lines a query asks for. It ignores what it does not know.
-func filterOf(query url.Values) func(netip.Prefix) bool {
+func filterOf(params url.Values) func(netip.Prefix) bool {
 	anyOf := func(name string, matches func(string) bool) (given, matched bool) {
-		value := strings.ToLower(query.Get(name))
+		value := strings.ToLower(params.Get(name))
 		return value != "", value != "" && slices.ContainsFunc(strings.Split(value, ","), func(item string) bool { return matches(strings.TrimSpace(item)) })
 	}
 	allows := func(name, ours string) bool {

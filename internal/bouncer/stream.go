@@ -9,7 +9,8 @@ import (
 	"time"
 
 	"github.com/irdb-project/irdb/clientip"
-	"github.com/irdb-project/irdb/internal/service"
+	"github.com/irdb-project/irdb/internal/auth"
+	"github.com/irdb-project/irdb/internal/query"
 )
 
 // A bouncer cannot always lengthen a ban, and ours end at no fixed time. So all
@@ -24,7 +25,7 @@ const (
 
 // place is where a bouncer is in its list. The bouncer itself keeps no cursor.
 type place struct {
-	pulls service.Pulls
+	pulls query.Pulls
 	// deadline is when the bans sent now end. lapses is when the earlier ones do, or zero.
 	deadline, lapses time.Time
 }
@@ -58,29 +59,30 @@ func (p *places) set(id bouncerID, at place, now time.Time) {
 
 // deadlineAfter is the same in every process, so that a restart loses no renewal.
 func deadlineAfter(now time.Time) time.Time {
-	const day = service.SentLife - renewAhead
+	const day = query.SentLife - renewAhead
 	return now.Add(renewAhead).Truncate(day).Add(day)
 }
 
-func (h *Handler) stream(w http.ResponseWriter, r *http.Request, caller service.Caller) error {
-	id, query, now := bouncerID{caller.Token.ID, clientip.Of(r, h.TrustedProxies)}, r.URL.Query(), h.Now()
+func (h *Handler) stream(w http.ResponseWriter, r *http.Request, caller auth.Caller) error {
+	id, params, now := bouncerID{caller.Token.ID, clientip.Of(r, h.TrustedProxies)}, r.URL.Query(), h.Now()
 	at, deadline := h.places.get(id), deadlineAfter(now)
-	if query.Get("startup") == "true" {
-		at.pulls = service.Pulls{}
+	if params.Get("startup") == "true" {
+		at.pulls = query.Pulls{}
 	}
 	if deadline != at.deadline {
-		at = place{deadline: deadline, lapses: deadline.Add(renewAhead - service.SentLife)}
+		at = place{deadline: deadline, lapses: deadline.Add(renewAhead - query.SentLife)}
 	}
 	if !at.lapses.IsZero() && !at.lapses.After(now) {
-		if at.pulls = (service.Pulls{}); now.Sub(at.lapses) >= lapseSlack {
+		at.pulls = query.Pulls{}
+		if now.Sub(at.lapses) >= lapseSlack {
 			at.lapses = time.Time{}
 		}
 	}
-	changes, pulls, err := h.Service.ChangesWithoutReset(r.Context(), caller, at.pulls)
+	changes, pulls, err := h.Lists.ChangesWithoutReset(r.Context(), caller, at.pulls)
 	if err != nil {
 		return err
 	}
-	out, wanted := &decisionWriter{Writer: bufio.NewWriter(w)}, filterOf(query)
+	out, wanted := &decisionWriter{Writer: bufio.NewWriter(w)}, filterOf(params)
 	_, _ = out.WriteString(`{"new":[`)
 	for line := range changes.Added {
 		if wanted(line) {
@@ -95,7 +97,8 @@ func (h *Handler) stream(w http.ResponseWriter, r *http.Request, caller service.
 		}
 	}
 	// The bouncer acknowledges nothing, so only an answer that went out moves its place.
-	if _, _ = out.WriteString("]}"); out.Flush() == nil && r.Context().Err() == nil {
+	_, _ = out.WriteString("]}")
+	if out.Flush() == nil && r.Context().Err() == nil {
 		at.pulls = pulls
 		h.places.set(id, at, now)
 	}

@@ -5,8 +5,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/irdb-project/irdb/internal/auth"
 	"github.com/irdb-project/irdb/internal/server"
-	"github.com/irdb-project/irdb/internal/service"
 )
 
 func clockCommand() *cobra.Command {
@@ -17,7 +17,7 @@ func clockCommand() *cobra.Command {
 			"Running servers follow at once. Events that are dated in the future move back.",
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			return withApp(cmd, need{existing: true}, func(app *server.App) error {
-				if err := app.Service.AcceptClock(cmd.Context(), service.Caller{}); err != nil {
+				if err := app.Upkeep.AcceptClock(cmd.Context(), auth.Caller{}); err != nil {
 					return err
 				}
 				say(cmd, "IRDB now goes by the time %s.", app.Engine.Now().UTC().Format(time.RFC3339))

@@ -7,6 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/irdb-project/irdb/internal/ipnet"
+	"github.com/irdb-project/irdb/internal/listfile"
 	"github.com/irdb-project/irdb/internal/listformat"
 )
 
@@ -18,7 +19,7 @@ func feedCommand() *cobra.Command {
 		RunE: func(cmd *cobra.Command, args []string) error {
 			var entries ipnet.Set
 			if err := readList(cmd, args[0], func(file io.Reader) (err error) {
-				entries, err = listformat.ReadSet(file, column, func(skipped listformat.Skip) { say(cmd, "skipped %s", skipped) })
+				entries, err = listfile.ReadSet(file, column, func(skipped listfile.Skip) { say(cmd, "skipped %s", skipped) })
 				return err
 			}); err != nil {
 				return err
@@ -26,7 +27,7 @@ func feedCommand() *cobra.Command {
 			if slices.ContainsFunc(entries, ipnet.SpecialUse.Overlaps) {
 				say(cmd, "Some of these are private or reserved. A block feed drops those, unless it has keep_special_use.")
 			}
-			_, err := listformat.Formats[0].Write(cmd.OutOrStdout(), listformat.Source{Lines: slices.Values(entries)})
+			_, err := cmd.OutOrStdout().Write(listformat.Formats[0].Render(entries))
 			return err
 		},
 	}

@@ -15,7 +15,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/irdb-project/irdb/api"
-	"github.com/irdb-project/irdb/internal/listformat"
+	"github.com/irdb-project/irdb/internal/listfile"
 )
 
 // batchesInFlight lets the server decode one batch while it commits another.
@@ -75,7 +75,7 @@ func readList(cmd *cobra.Command, path string, read func(io.Reader) error) error
 		source = file
 	}
 	err := read(source)
-	if _, ambiguous := errors.AsType[*listformat.AmbiguousError](err); ambiguous {
+	if _, ambiguous := errors.AsType[*listfile.AmbiguousError](err); ambiguous {
 		return fmt.Errorf("%s: %w (--column)", path, err)
 	} else if err != nil {
 		return fmt.Errorf("%s: %w", path, err)
@@ -91,11 +91,11 @@ type addressFile struct {
 
 // readAddresses reads the whole file first, so that a bad one reports nothing.
 func readAddresses(cmd *cobra.Command, path, column string) (found addressFile, err error) {
-	skip := func(skipped listformat.Skip) {
+	skip := func(skipped listfile.Skip) {
 		found.skipped++
 		say(cmd, "skipped %s", skipped)
 	}
-	err = readList(cmd, path, listformat.Reader{Column: column, OnSkip: skip, OnEntry: func(entry listformat.Entry) {
+	err = readList(cmd, path, listfile.Reader{Column: column, OnSkip: skip, OnEntry: func(entry listfile.Entry) {
 		if addr, single := entry.Addr(); single {
 			found.addrs = append(found.addrs, addr)
 			return
@@ -104,7 +104,7 @@ func readAddresses(cmd *cobra.Command, path, column string) (found addressFile, 
 		if prefix, isPrefix := entry.Range.Prefix(); isPrefix {
 			text = prefix.String()
 		}
-		skip(listformat.Skip{Line: entry.Line, Text: text, Cause: "a range, not a single address"})
+		skip(listfile.Skip{Line: entry.Line, Text: text, Cause: "a range, not a single address"})
 	}}.Read)
 	all := len(found.addrs)
 	sortAddrs(found.addrs)

@@ -26,7 +26,7 @@ func iprepdCommand() *cobra.Command {
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			return withApp(cmd, need{scores: true}, func(app *server.App) error {
 				importer := &iprepd.Importer{
-					Service: app.Service, IP6Prefix: app.Config().Iprepd.IP6Prefix,
+					Ingest: app.Ingest, IP6Prefix: app.Config().Iprepd.IP6Prefix,
 					OnSkip: func(name string, cause error) { say(cmd, "skipped %s: %v", name, cause) },
 				}
 				meter := newProgress(cmd)

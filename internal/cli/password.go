@@ -6,9 +6,9 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/irdb-project/irdb/internal/auth"
 	"github.com/irdb-project/irdb/internal/password"
 	"github.com/irdb-project/irdb/internal/server"
-	"github.com/irdb-project/irdb/internal/service"
 )
 
 func passwordCommand() *cobra.Command {
@@ -26,7 +26,7 @@ func passwordCommand() *cobra.Command {
 				if app.Config().LocalAdmin.PasswordHash != "" {
 					return errors.New("LOCAL_ADMIN_PASSWORD_HASH decides the password; change or unset it")
 				}
-				if err := app.Service.SetPassword(cmd.Context(), service.Caller{}, chosen); err != nil || fromStdin {
+				if err := app.Auth.SetPassword(cmd.Context(), auth.Caller{}, chosen); err != nil || fromStdin {
 					return err
 				}
 				return result(cmd, "password: %s", chosen)

@@ -10,8 +10,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/irdb-project/irdb/api"
+	"github.com/irdb-project/irdb/internal/admin"
+	"github.com/irdb-project/irdb/internal/auth"
 	"github.com/irdb-project/irdb/internal/server"
-	"github.com/irdb-project/irdb/internal/service"
 )
 
 func tokenCommand() *cobra.Command {
@@ -19,7 +20,7 @@ func tokenCommand() *cobra.Command {
 }
 
 func tokenCreateCommand() *cobra.Command {
-	var want service.NamedToken
+	var want admin.NamedToken
 	var lifetime span
 	cmd := &cobra.Command{
 		Use: "create", Short: "Create a token and print it, this once", Args: cobra.NoArgs,
@@ -32,7 +33,7 @@ func tokenCreateCommand() *cobra.Command {
 				if cmd.Flags().Changed("expires-in") {
 					want.ExpiresAt = new(app.Engine.Now().Add(time.Duration(lifetime)))
 				}
-				token, err := app.Service.IssueNamedToken(cmd.Context(), service.Caller{}, want)
+				token, err := app.Admin.IssueNamedToken(cmd.Context(), auth.Caller{}, want)
 				if err != nil {
 					return asFlagError(err)
 				}

@@ -6,10 +6,10 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/irdb-project/irdb/internal/auth"
 	"github.com/irdb-project/irdb/internal/config"
 	"github.com/irdb-project/irdb/internal/engine"
 	"github.com/irdb-project/irdb/internal/server"
-	"github.com/irdb-project/irdb/internal/service"
 	"github.com/irdb-project/irdb/internal/store"
 )
 
@@ -103,10 +103,10 @@ func scoresCommand() *cobra.Command {
 		Long: "Works out every score afresh from the log and saves a checkpoint. Running servers rebuild theirs too.",
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			return withApp(cmd, need{existing: true, scores: true}, func(app *server.App) error {
-				if err := app.Service.RebuildScores(cmd.Context(), service.Caller{}); err != nil {
+				if err := app.Upkeep.RebuildScores(cmd.Context(), auth.Caller{}); err != nil {
 					return err
 				}
-				saved, err := app.Engine.Checkpoint(cmd.Context(), true)
+				saved, err := app.Engine.ReplaceCheckpoint(cmd.Context())
 				if err == nil {
 					say(cmd, "Rebuilt %d scores from %d log entries.", saved, app.Engine.View().Seq)
 				}

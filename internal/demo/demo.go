@@ -14,10 +14,13 @@ import (
 	"time"
 
 	"github.com/irdb-project/irdb/api"
+	"github.com/irdb-project/irdb/internal/admin"
+	"github.com/irdb-project/irdb/internal/auth"
 	"github.com/irdb-project/irdb/internal/config"
+	"github.com/irdb-project/irdb/internal/ingest"
 	"github.com/irdb-project/irdb/internal/score"
 	"github.com/irdb-project/irdb/internal/server"
-	"github.com/irdb-project/irdb/internal/service"
+	"github.com/irdb-project/irdb/internal/validate"
 )
 
 // WorstOffender is an address that all three models know.
@@ -42,10 +45,10 @@ func Configure(cfg *config.Config, dir string) {
 // story plays the month. After a failure, err is the first cause.
 type story struct {
 	ctx       context.Context
-	service   *service.Service
+	app       *server.App
 	now       func() time.Time
 	rng       *rand.Rand
-	reporters map[string]service.Caller
+	reporters map[string]auth.Caller
 	keys      Keys
 	err       error
 }
@@ -63,38 +66,38 @@ func Fill(ctx context.Context, opts server.Options, end time.Time) (Keys, error)
 	if err != nil {
 		return Keys{}, err
 	}
-	s := &story{ctx: ctx, service: app.Service, now: opts.Now, rng: rand.New(rand.NewPCG(1, 2)), reporters: map[string]service.Caller{}}
+	s := &story{ctx: ctx, app: app, now: opts.Now, rng: rand.New(rand.NewPCG(1, 2)), reporters: map[string]auth.Caller{}}
 	s.setUp()
 	for left := hoursOfActivity - 1; left >= 0 && s.err == nil; left-- {
 		hoursLeft.Store(int64(left))
 		s.background(left)
 		s.highlights(left)
 	}
-	s.note(s.service.SaveUsage(ctx))
+	s.note(s.app.Auth.SaveUsage(ctx))
 	return s.keys, errors.Join(s.err, app.Close())
 }
 
-var operator service.Caller
+var operator auth.Caller
 
-func (s *story) token(want service.NamedToken) (string, service.Caller) {
-	token, err := s.service.IssueNamedToken(s.ctx, operator, want)
+func (s *story) token(want admin.NamedToken) (string, auth.Caller) {
+	token, err := s.app.Admin.IssueNamedToken(s.ctx, operator, want)
 	s.note(err)
-	return token.RawToken, service.Caller{ReporterID: token.ReporterID}
+	return token.RawToken, auth.Caller{ReporterID: token.ReporterID}
 }
 
 func (s *story) setUp() {
 	for _, name := range []string{"mail-01", "honeypot", "bastion", "web-02", "web-01"} {
-		s.keys.Reporter, s.reporters[name] = s.token(service.NamedToken{Kind: api.TokenReporter, Name: name})
+		s.keys.Reporter, s.reporters[name] = s.token(admin.NamedToken{Kind: api.TokenReporter, Name: name})
 	}
-	s.note(errorOf(s.service.Reporters.Update(s.ctx, operator, s.reporters["honeypot"].ReporterID,
+	s.note(errorOf(s.app.Admin.Reporters.Update(s.ctx, operator, s.reporters["honeypot"].ReporterID,
 		api.ReporterInput{TrustWeight: new(2.0), Description: new("Nothing has a reason to connect to it")})))
-	s.token(service.NamedToken{Kind: api.TokenConsumer, Name: "mail-gateway", Policy: "paranoid"})
-	s.keys.Consumer, _ = s.token(service.NamedToken{Kind: api.TokenConsumer, Name: "edge-firewall", Policy: "moderate"})
-	s.note(errorOf(s.service.Policies.Update(s.ctx, operator, 3, api.PolicyInput{MaxReputation: api.Set(50), FeedIDs: []int64{s.uploadFeed()}})))
-	s.note(errorOf(s.service.Allowlist.Create(s.ctx, operator, api.OverrideInput{CIDR: new("192.0.2.0/28"), Reason: new("Office network")})))
-	s.note(errorOf(s.service.Allowlist.Create(s.ctx, operator, api.OverrideInput{IP: new("198.51.100.7"), Reason: new("Uptime monitor")})))
-	s.note(errorOf(s.service.RoleMappings.Create(s.ctx, operator, api.RoleMappingInput{GroupID: new("network-team"), Role: new(api.RoleOperator)})))
-	s.note(errorOf(s.service.SignInOIDC(s.ctx, operator, api.OIDCSignIn{
+	s.token(admin.NamedToken{Kind: api.TokenConsumer, Name: "mail-gateway", Policy: "paranoid"})
+	s.keys.Consumer, _ = s.token(admin.NamedToken{Kind: api.TokenConsumer, Name: "edge-firewall", Policy: "moderate"})
+	s.note(errorOf(s.app.Admin.Policies.Update(s.ctx, operator, 3, api.PolicyInput{MaxReputation: api.Set(50), FeedIDs: []int64{s.uploadFeed()}})))
+	s.note(errorOf(s.app.Admin.Allowlist.Create(s.ctx, operator, api.OverrideInput{CIDR: new("192.0.2.0/28"), Reason: new("Office network")})))
+	s.note(errorOf(s.app.Admin.Allowlist.Create(s.ctx, operator, api.OverrideInput{IP: new("198.51.100.7"), Reason: new("Uptime monitor")})))
+	s.note(errorOf(s.app.Admin.RoleMappings.Create(s.ctx, operator, api.RoleMappingInput{GroupID: new("network-team"), Role: new(api.RoleOperator)})))
+	s.note(errorOf(s.app.Auth.SignInOIDC(s.ctx, operator, api.OIDCSignIn{
 		Subject: "demo-on-call", DisplayName: "On-call account", Email: "on-call@example.com", Groups: []string{"network-team"},
 	})))
 }
@@ -111,9 +114,9 @@ const feedFile = `# Ranges that a partner has seen hosting botnet controllers
 
 func (s *story) uploadFeed() (id int64) {
 	// Every range that the demo may use is special-use, which a feed drops by default.
-	feed, err := s.service.Feeds.Create(s.ctx, operator, api.FeedInput{Name: new("partner-botnets"), KeepSpecialUse: new(true)})
+	feed, err := s.app.Admin.Feeds.Create(s.ctx, operator, api.FeedInput{Name: new("partner-botnets"), KeepSpecialUse: new(true)})
 	s.note(err)
-	s.note(errorOf(s.service.Feeds.Upload(s.ctx, operator, feed.ID, strings.NewReader(feedFile))))
+	s.note(errorOf(s.app.Feeds.Upload(s.ctx, operator, feed.ID, strings.NewReader(feedFile))))
 	return feed.ID
 }
 
@@ -133,7 +136,7 @@ var sources = []struct {
 func (s *story) background(hoursLeft int) {
 	busyness := 1.3 + math.Sin(float64(hoursLeft)/24*2*math.Pi)*0.6
 	for _, source := range sources {
-		var drafts []service.Draft
+		var drafts []ingest.Draft
 		// Far back, one batch stands for six hours, which makes the start quick.
 		hours := 1
 		if hoursLeft >= 48 {
@@ -147,9 +150,9 @@ func (s *story) background(hoursLeft int) {
 			if n%11 == 0 {
 				ip = fmt.Sprintf("2001:db8:%x::%x", n*7, 1+n%200)
 			}
-			drafts = append(drafts, s.service.Draft(&api.Report{IP: ip, Category: source.category, Metadata: []byte(source.metadata)}))
+			drafts = append(drafts, s.app.Ingest.Draft(&api.Report{IP: ip, Category: source.category, Metadata: []byte(source.metadata)}))
 		}
-		s.note(errorOf(s.service.ReportBatch(s.reporters[source.reporter], drafts)))
+		s.note(errorOf(s.app.Ingest.ReportBatch(s.reporters[source.reporter], drafts)))
 	}
 }
 
@@ -157,13 +160,13 @@ func (s *story) background(hoursLeft int) {
 func (s *story) highlights(hoursLeft int) {
 	web, bastion := s.reporters["web-01"], s.reporters["bastion"]
 	if hoursLeft < 400 && hoursLeft%61 == 0 {
-		s.note(errorOf(s.service.Report(bastion, &api.Report{IP: WorstOffender, Category: "brute_force", Metadata: []byte(`{"jail":"sshd","failures":5}`)})))
+		s.note(errorOf(s.app.Ingest.Report(bastion, &api.Report{IP: WorstOffender, Category: "brute_force", Metadata: []byte(`{"jail":"sshd","failures":5}`)})))
 	}
 	if hoursLeft == 190 || hoursLeft == 70 {
-		s.note(errorOf(s.service.Report(web, &api.Report{IP: WorstOffender, Category: "web_attack", Metadata: []byte(`{"path":"/cgi-bin/status"}`)})))
+		s.note(errorOf(s.app.Ingest.Report(web, &api.Report{IP: WorstOffender, Category: "web_attack", Metadata: []byte(`{"path":"/cgi-bin/status"}`)})))
 	}
 	incident := func(ip, rule string, autoBlocked bool) {
-		s.note(errorOf(s.service.Incident(web, api.Incident{IP: ip, Severity: api.SeverityCritical, Rule: rule, AutoBlocked: autoBlocked})))
+		s.note(errorOf(s.app.Ingest.Incident(web, api.Incident{IP: ip, Severity: api.SeverityCritical, Rule: rule, AutoBlocked: autoBlocked})))
 	}
 	if hoursLeft <= 2 {
 		incident(WorstOffender, "AUTH_FAILURE_BURST", true)
@@ -172,23 +175,23 @@ func (s *story) highlights(hoursLeft int) {
 		incident(fmt.Sprint("203.0.113.", 100+hoursLeft/12*3+s.rng.IntN(2)), "EXCESSIVE_REQUESTS", s.rng.IntN(2) == 0)
 	}
 	if hoursLeft < 6 {
-		penalty := func(kind api.ObjectType, object string, points int) service.Violation {
-			return service.Violation{Subject: service.Subject{Type: kind, Object: object}, Penalty: &score.Violation{Name: "failed_login", Penalty: points}}
+		penalty := func(kind api.ObjectType, object string, points int) ingest.Violation {
+			return ingest.Violation{Subject: validate.Subject{Type: kind, Object: object}, Penalty: &score.Violation{Name: "failed_login", Penalty: points}}
 		}
-		s.note(s.service.Violate(web, []service.Violation{
+		s.note(s.app.Ingest.Violate(web, []ingest.Violation{
 			penalty(api.ObjectEmail, fmt.Sprintf("bulk-%d@example.net", hoursLeft%3), 15+hoursLeft), penalty(api.ObjectIP, fmt.Sprint("203.0.113.", 42+hoursLeft%3), 30),
 		}))
 	}
 	switch hoursLeft {
 	case 300:
-		s.note(errorOf(s.service.ManualBlocks.Create(s.ctx, operator, api.OverrideInput{CIDR: new("198.51.100.0/24"), Reason: new("Hosting range behind the credential stuffing")})))
+		s.note(errorOf(s.app.Admin.ManualBlocks.Create(s.ctx, operator, api.OverrideInput{CIDR: new("198.51.100.0/24"), Reason: new("Hosting range behind the credential stuffing")})))
 	case 20:
-		s.note(errorOf(s.service.ManualBlocks.Create(s.ctx, operator, api.OverrideInput{
+		s.note(errorOf(s.app.Admin.ManualBlocks.Create(s.ctx, operator, api.OverrideInput{
 			IP: new("192.0.2.99"), Reason: new("Scraping the price list"), ExpiresAt: api.Set(s.now().Add(7 * 24 * time.Hour)),
 		})))
 	case 0:
 		for _, token := range []string{s.keys.Reporter, s.keys.Consumer} {
-			s.note(errorOf(s.service.Authenticate(s.ctx, token)))
+			s.note(errorOf(s.app.Auth.Authenticate(s.ctx, token)))
 		}
 	}
 }

@@ -5,6 +5,8 @@ import (
 	"errors"
 	"slices"
 
+	"github.com/irdb-project/irdb/internal/event"
+	"github.com/irdb-project/irdb/internal/ledger"
 	"github.com/irdb-project/irdb/internal/store"
 )
 
@@ -66,7 +68,7 @@ func (f *Findings) checkLog(ctx context.Context, db *store.Store) error {
 	}); err != nil {
 		return err
 	}
-	var gaps store.Gaps
+	var gaps event.Gaps
 	for ; after < head; after += pageSize {
 		entries, err := db.ReadableEntries(ctx, after, min(after+pageSize, head), &gaps)
 		if err != nil {
@@ -75,7 +77,7 @@ func (f *Findings) checkLog(ctx context.Context, db *store.Store) error {
 		f.Entries += int64(len(entries))
 	}
 	if gaps != nil {
-		return gaps.Fault()
+		return store.GapsFault(gaps)
 	}
 	return nil
 }
@@ -88,15 +90,15 @@ func (f *Findings) checkRules(ctx context.Context, db *store.Store) error {
 		}
 		folded, err := tx.Folded()
 		if err == nil {
-			_, err = readFolded(tx, folded, loaded.Catalog, Options{})
+			_, err = readFolded(tx, folded, loaded.Catalog, &Options{})
 		}
 		return err
 	})
 }
 
 func (f *Findings) checkCheckpoint(ctx context.Context, db *store.Store) error {
-	var reader stateReader
-	err := db.Follow(ctx, func(tx *store.Tx) error { return tx.ReadCheckpoint(reader.readPart) })
+	var decoder ledger.Decoder
+	err := db.Follow(ctx, func(tx *store.Tx) error { return tx.ReadCheckpoint(decoder.ReadPart) })
 	if errors.Is(err, store.ErrUnavailable) && !errors.Is(err, store.ErrDamaged) {
 		return err
 	}

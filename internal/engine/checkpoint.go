@@ -3,136 +3,167 @@ package engine
 import (
 	"cmp"
 	"context"
-	"encoding/binary"
-	"encoding/json"
 	"errors"
-	"fmt"
-	"hash/crc32"
-	"iter"
+	"slices"
 
+	"github.com/irdb-project/irdb/internal/event"
+	"github.com/irdb-project/irdb/internal/ledger"
+	"github.com/irdb-project/irdb/internal/rules"
 	"github.com/irdb-project/irdb/internal/store"
 )
 
-// A checkpoint is a cache of the log: one that is damaged, or of another
-// format, is ignored. Each part ends in a CRC-32. The first part is a JSON
-// header; the others hold records, each of which starts with its type.
+// A checkpoint is a cache of the log: one that is damaged or outdated is ignored.
+// It is a whole state, followed by updates that each hold only what has changed.
 const (
-	checkpointFormat = 1
-	partSize         = 512 << 10
-	// A routine checkpoint waits until the log has grown by one entry for this
-	// many cells. Replaying that tail costs less than loading the cells, and the
-	// bytes written per report stay constant however large the state is.
-	cellsPerTailEntry = 16
+	// A whole one is due when the log has grown by one entry for this many cells since
+	// the last. So the bytes written for each report do not grow with the state.
+	cellsPerEntry = 16
+	// An update is one part and one transaction, which bounds its size.
+	maxUpdateEntries = 50_000
+	maxUpdateBytes   = 3 << 20
+	// Replaying fewer entries than this is too quick to be worth an update.
+	minUpdateEntries = 1000
 )
 
-type checkpointHeader struct {
-	Format   int
-	Position store.Position
-	Basis    basis
-	Gaps     store.Gaps `json:",omitempty"`
-}
-
-// Checkpoint saves the state, so that the next start need not replay the log.
-// Unless force is set, it does so only when the tail of the log is long enough
-// to be worth it. It returns the number of cells saved.
+// Checkpoint saves the state, so that the next start need not replay the log. Unless force
+// is set, it does so only when that saves enough time. It returns the number of cells written.
 func (e *Engine) Checkpoint(ctx context.Context, force bool) (int, error) {
 	e.checkpointing.Lock()
 	defer e.checkpointing.Unlock()
-	view := e.View()
-	// A state that is about to be replaced is not worth saving.
-	if e.opts.SkipScores || view.stale && view.RebuildError() == nil {
+	view := e.published.Load()
+	if !e.isWorthSaving(view) {
 		return 0, nil
 	}
-	if !force {
-		var saved int64
-		if err := e.store.Follow(ctx, func(tx *store.Tx) (err error) {
-			saved, err = tx.CheckpointSeq()
-			return err
-		}); err != nil && !errors.Is(err, store.ErrDamaged) {
-			return 0, err
-		}
-		rebuiltSince := view.epoch != e.savedEpoch
-		if !rebuiltSince && view.Seq-saved <= int64(view.Pairs()/cellsPerTailEntry) {
-			return 0, nil
-		}
+	if view.epoch != e.savedEpoch {
+		return e.saveWhole(ctx, view)
 	}
-	if err := e.store.SaveCheckpoint(ctx, view.Seq, view.parts(view.Position, e.pacer.start())); err != nil {
+	var saved *savedCheckpoint
+	if err := e.store.Follow(ctx, func(tx *store.Tx) (err error) {
+		saved, err = findCheckpoint(tx, view)
+		return err
+	}); err != nil && !errors.Is(err, store.ErrDamaged) {
+		return 0, err
+	}
+	switch {
+	case saved == nil && view.Seq == 0 && !force:
+		return 0, nil
+	case saved == nil || view.Seq-saved.wholeSeq > int64(view.CellCount()/cellsPerEntry) && view.Seq > saved.seq:
+		return e.saveWhole(ctx, view)
+	case view.Seq <= saved.seq || view.Seq-saved.seq < minUpdateEntries && !force:
+		return 0, nil
+	}
+	cells, fits, err := e.saveUpdate(ctx, view, saved)
+	if !fits && force {
+		return e.saveWhole(ctx, view)
+	}
+	return cells, err
+}
+
+// ReplaceCheckpoint saves the whole state, and returns the number of cells written.
+func (e *Engine) ReplaceCheckpoint(ctx context.Context) (int, error) {
+	e.checkpointing.Lock()
+	defer e.checkpointing.Unlock()
+	if view := e.published.Load(); e.isWorthSaving(view) {
+		return e.saveWhole(ctx, view)
+	}
+	return 0, nil
+}
+
+// isWorthSaving is false for a state that a rebuild is about to replace.
+func (e *Engine) isWorthSaving(view *publication) bool {
+	return !e.opts.SkipScores && (!view.outdated || e.rebuildError(view) != nil)
+}
+
+func (e *Engine) saveWhole(ctx context.Context, view *publication) (int, error) {
+	if err := e.store.SaveCheckpoint(ctx, view.Seq, view.Parts(e.Load.Start())); err != nil {
 		return 0, err
 	}
 	e.savedEpoch = view.epoch
-	return view.Pairs(), nil
+	return view.CellCount(), nil
 }
 
-// parts encodes the state. A part is good until the next.
-func (s *state) parts(position store.Position, pace pace) iter.Seq[[]byte] {
-	return func(yield func([]byte) bool) {
-		// It has no field that can fail.
-		header, _ := json.Marshal(checkpointHeader{Format: checkpointFormat, Position: position, Basis: s.basis, Gaps: s.gaps})
-		w := recordWriter{buf: header, pace: pace, flush: func(part []byte) bool {
-			return yield(binary.LittleEndian.AppendUint32(part, crc32.ChecksumIEEE(part)))
-		}}
-		w.endPart()
-		s.writeRecords(&w)
-		w.endPart()
+// saveUpdate does nothing if the changes do not fit in an update, or cannot be read.
+func (e *Engine) saveUpdate(ctx context.Context, view *publication, saved *savedCheckpoint) (cells int, fits bool, err error) {
+	if view.Seq-saved.seq > maxUpdateEntries {
+		return 0, false, nil
 	}
-}
-
-// stateReader decodes what [state.parts] wrote.
-type stateReader struct {
-	// ledger is nil until the first part has been read.
-	ledger *ledger
-}
-
-func (r *stateReader) readPart(part []byte) error {
-	end := len(part) - crc32.Size
-	if end < 0 || binary.LittleEndian.Uint32(part[end:]) != crc32.ChecksumIEEE(part[:end]) {
-		return errors.New("a part fails its checksum")
-	}
-	if r.ledger != nil {
-		return r.ledger.readRecords(part[:end])
-	}
-	var header checkpointHeader
-	if err := json.Unmarshal(part[:end], &header); err != nil {
+	var entries []event.Entry
+	err = e.store.Follow(ctx, func(tx *store.Tx) error {
+		if continues, err := tx.Has(view.Position); err != nil || !continues || saved.seq < tx.Pruned() {
+			return cmp.Or(err, errDiverged)
+		}
+		entries, err = tx.Entries(saved.seq, view.Seq)
 		return err
+	})
+	if errors.Is(err, store.ErrDamaged) {
+		return 0, false, nil
+	} else if err != nil {
+		return 0, true, err
 	}
-	if header.Format != checkpointFormat {
-		return fmt.Errorf("it has format %d", header.Format)
+	part, cells := view.Update(entries)
+	if part == nil || len(part) > maxUpdateBytes {
+		return 0, false, nil
 	}
-	r.ledger = &ledger{position: header.Position, summary: summary{basis: header.Basis, gaps: header.Gaps}}
-	return nil
+	return cells, true, e.store.Write(ctx, func(tx *store.Tx) error { return tx.ExtendCheckpoint(saved.Checkpoint, view.Seq, part) })
+}
+
+type savedCheckpoint struct {
+	store.Checkpoint
+	// wholeSeq is the last log entry in its whole state, and seq the last in its updates.
+	wholeSeq, seq int64
+}
+
+// findCheckpoint returns nil unless the newest checkpoint can be updated from the view.
+func findCheckpoint(tx *store.Tx, view *publication) (*savedCheckpoint, error) {
+	newest, firstPart, lastPart, err := tx.CheckpointEnds()
+	if errors.Is(err, store.ErrNotFound) {
+		return nil, nil
+	} else if err != nil {
+		return nil, err
+	}
+	whole, _ := ledger.ReadHeader(firstPart)
+	update, damage := ledger.ReadHeader(lastPart)
+	latest := cmp.Or(update, whole)
+	if whole == nil || damage != nil || !latest.Settings.Equal(&view.Settings) || !slices.Equal(latest.Gaps, view.Gaps) || latest.Seq < tx.Pruned() {
+		return nil, nil //nolint:nilerr // a damaged checkpoint is replaced
+	}
+	if inLog, err := tx.Has(latest.Position); err != nil || !inLog {
+		return nil, err
+	}
+	return &savedCheckpoint{newest, whole.Seq, latest.Seq}, nil
 }
 
 // errOutdated says that a checkpoint is sound, but rests on settings that have changed.
 var errOutdated = errors.New("it predates a change of decay, a retraction or a rebuild")
 
 // readCheckpoint returns the checkpoint with errOutdated too.
-func readCheckpoint(tx *store.Tx, catalog *Catalog, opts Options) (*ledger, error) {
+func readCheckpoint(tx *store.Tx, catalog *rules.Catalog, opts *Options) (*ledger.Ledger, error) {
 	folded, err := tx.Folded()
 	if err != nil {
 		return nil, err
 	}
-	var reader stateReader
-	if err := tx.ReadCheckpoint(reader.readPart); err != nil {
+	var decoder ledger.Decoder
+	if err := tx.ReadCheckpoint(decoder.ReadPart); err != nil {
 		return nil, err
 	}
-	l := reader.ledger
+	l, wanted := decoder.Ledger(), opts.settingsOf(catalog)
 	switch {
 	case l == nil:
 		return nil, errors.New("it is empty")
-	case l.basis.Cutoff != newBasis(catalog, opts).Cutoff:
+	case l.Settings.Cutoff != wanted.Cutoff:
 		return nil, errors.New("it has another cut-off")
 	}
 	// If its entry is damaged, the checkpoint is the best that there is.
-	inLog, err := tx.Has(l.position)
+	inLog, err := tx.Has(l.Position)
 	if errors.Is(err, store.ErrDamaged) {
 		inLog, err = true, nil
 	}
-	if err != nil || !inLog || l.position.Seq < folded {
+	if err != nil || !inLog || l.Seq < folded {
 		return nil, cmp.Or(err, errors.New("its place in the log is gone"))
 	}
-	l.retractions = catalog.Retractions
-	l.adopt(catalog)
-	if !l.basis.fits(catalog) {
+	l.SetRetractions(catalog.Retractions)
+	l.AdoptCurves(catalog.Curves)
+	if !l.Settings.Equal(wanted) {
 		return l, errOutdated
 	}
 	return l, nil

@@ -1,8 +1,7 @@
-// Package engine keeps in memory all that is needed to judge an address, and
-// keeps it in step with the log in the database.
+// Package engine keeps the rules and the ledger in memory, in step with the log in the database.
 //
-// One goroutine writes to the log, follows what other processes write, and
-// after each step publishes an immutable [View]. Readers take no lock.
+// One goroutine writes to the log, follows what other processes write, and after
+// each step publishes an immutable [verdict.View]. Readers take no lock.
 package engine
 
 import (
@@ -13,8 +12,11 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/irdb-project/irdb/internal/score"
+	"github.com/irdb-project/irdb/internal/ledger"
+	"github.com/irdb-project/irdb/internal/lists"
+	"github.com/irdb-project/irdb/internal/pace"
 	"github.com/irdb-project/irdb/internal/store"
+	"github.com/irdb-project/irdb/internal/verdict"
 )
 
 var (
@@ -31,11 +33,8 @@ type Options struct {
 	// Cutoff is the age past which a report counts nothing.
 	Cutoff time.Duration
 	// Retention is how long the log keeps reports, or 0 for ever.
-	Retention  time.Duration
-	Escalation score.Escalation
-	// Recovery and IPv6Prefix govern iprepd entries.
-	Recovery   score.Recovery
-	IPv6Prefix int
+	Retention time.Duration
+	Verdict   verdict.Options
 	// SkipScores keeps no state for addresses, so that a short command starts
 	// at once. Such an engine must log no event of an address.
 	SkipScores bool
@@ -47,18 +46,24 @@ type Options struct {
 
 // Engine is safe for concurrent use.
 type Engine struct {
+	// Lists keeps the blocklists of the engine's views.
+	Lists *lists.Keeper
+	// Load is told of lookups, so that long work can give way to them.
+	Load pace.Load
+
 	store *store.Store
 	opts  Options
 
-	view  atomic.Pointer[View]
-	pacer pacer
+	published atomic.Pointer[publication]
 	// following says how the last look at the log went.
 	following atomic.Pointer[followState]
 	losses    atomic.Pointer[[]Loss]
 
 	// These belong to the goroutine in run.
-	ledger *ledger
+	ledger *ledger.Ledger
 	trail  trail
+	// status is what the next view is published with.
+	status status
 	// reloadAt, if set, is when to try loading afresh: the view no longer follows the log.
 	reloadAt time.Time
 	// rereadAt holds the times at which to read the rules again after such a load.
@@ -69,9 +74,6 @@ type Engine struct {
 	tasks         chan func()
 	refreshes     chan chan struct{}
 	staleNotices  chan struct{}
-
-	// trackers maps a policy's id to its *runningTracker.
-	trackers sync.Map
 
 	checkpointing sync.Mutex
 	// savedEpoch is the epoch of the last checkpoint, under checkpointing.
@@ -93,6 +95,7 @@ func Open(ctx context.Context, db *store.Store, opts Options) (*Engine, error) {
 		staleNotices: make(chan struct{}, 1),
 		stopped:      make(chan struct{}),
 	}
+	e.Lists = lists.NewKeeper(e, &e.Load, e.stopped)
 	if err := e.load(ctx); err != nil {
 		return nil, err
 	}
@@ -112,7 +115,7 @@ func (e *Engine) Close() {
 
 // View returns the latest state. It includes every write that this engine has
 // acknowledged.
-func (e *Engine) View() *View { return e.view.Load() }
+func (e *Engine) View() *verdict.View { return &e.published.Load().View }
 
 // Now reads the engine's clock.
 func (e *Engine) Now() time.Time { return e.opts.Now() }
@@ -134,6 +137,30 @@ func (e *Engine) Refresh(ctx context.Context) {
 	case <-done:
 	case <-ctx.Done():
 	}
+}
+
+// refreshPatience bounds the wait in [Engine.FreshView].
+const refreshPatience = 500 * time.Millisecond
+
+// FreshView is View after a brief [Engine.Refresh].
+func (e *Engine) FreshView(ctx context.Context) *verdict.View {
+	ctx, cancel := context.WithTimeout(ctx, refreshPatience)
+	defer cancel()
+	e.Refresh(ctx)
+	return e.View()
+}
+
+// Read runs fn on the database, and returns a view that has caught up with what fn saw.
+func (e *Engine) Read(ctx context.Context, fn func(*store.Tx) error) (*verdict.View, error) {
+	var head int64
+	err := e.store.Read(ctx, func(tx *store.Tx) error {
+		head = tx.Head().Seq
+		return fn(tx)
+	})
+	if view := e.View(); err != nil || view.Seq >= head {
+		return view, err
+	}
+	return e.FreshView(ctx), nil
 }
 
 func (e *Engine) run(ctx context.Context) {

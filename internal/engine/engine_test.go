@@ -11,28 +11,12 @@ import (
 
 	"github.com/irdb-project/irdb/api"
 	"github.com/irdb-project/irdb/internal/engine"
+	"github.com/irdb-project/irdb/internal/event"
 	"github.com/irdb-project/irdb/internal/servertest"
 	"github.com/irdb-project/irdb/internal/store"
 )
 
 func must[V any](value V, err error) V { return servertest.Must(value, err) }
-
-func TestJudgeAllocatesNothing(t *testing.T) {
-	s := servertest.Start(t, nil)
-	s.Report("192.0.2.1", "spam")
-	must(s.Admin.ManualBlocks().Create(t.Context(), api.OverrideInput{CIDR: new("192.0.2.0/24")}))
-	view, addr, now := s.Engine.View(), netip.MustParseAddr("192.0.2.1"), s.Now().Unix()
-	policy := view.Catalog.Policies.ByName("moderate")
-	if allocations := testing.AllocsPerRun(100, func() {
-		var causes [4]engine.Cause
-		var scores [4]engine.Score
-		if len(view.Judge(policy, addr, now, causes[:]).Causes) != 2 || len(view.Scores(addr, now, scores[:])) != 1 {
-			t.Fatal("wrong verdict")
-		}
-	}); allocations != 0 {
-		t.Fatalf("%v allocations", allocations)
-	}
-}
 
 func TestStartUsesTheCheckpointUnlessItIsDamaged(t *testing.T) {
 	for damage, want := range map[string]string{
@@ -61,7 +45,7 @@ func TestCheckpointOfManyPartsRestoresTheList(t *testing.T) {
 		must(0, s.Engine.Append(15_000, func(b *engine.Batch) {
 			for i := range 15_000 {
 				addr := netip.AddrFrom16([16]byte{0: 0x20, 1: byte(i), 7: byte(i >> 8), 15: byte(i * 7)})
-				b.Log(store.Entry{Kind: store.KindReport, Addr: addr, SubjectID: 2, ReporterID: 1, Weight: 0.5 + float64(i%3)/4})
+				b.Log(event.Entry{Kind: event.Report, Addr: addr, SubjectID: 2, ReporterID: 1, Weight: 0.5 + float64(i%3)/4})
 			}
 		}))
 		s.Advance(time.Hour)
@@ -119,7 +103,7 @@ func TestStartBesideACheckpointCountsEachReportOnce(t *testing.T) {
 	defer stop()
 	writer.Go(func() {
 		for writing.Err() == nil {
-			fileReports(s, 1, 1, inRange)
+			s.FileReports(1, 1, servertest.IPv4)
 			must(s.Engine.Checkpoint(t.Context(), true))
 		}
 	})
@@ -130,8 +114,36 @@ func TestStartBesideACheckpointCountsEachReportOnce(t *testing.T) {
 		other.Refresh(t.Context())
 		view := other.View()
 		other.Close()
-		if view.ReportsIn(spam) != view.Seq-notices {
-			t.Fatalf("the log has %d reports, and the state %d", view.Seq-notices, view.ReportsIn(spam))
+		if view.ReportsIn(servertest.Spam) != view.Seq-notices {
+			t.Fatalf("the log has %d reports, and the state %d", view.Seq-notices, view.ReportsIn(servertest.Spam))
 		}
 	}
+}
+
+func TestCheckpointWritesOnlyWhatChanged(t *testing.T) {
+	s := servertest.Start(t, nil)
+	other := s.Replica()
+	defer other.Stop()
+	s.FileReports(2000, 1, servertest.IPv4)
+	requireWritten := func(by *servertest.Server, want int) {
+		t.Helper()
+		by.Engine.Refresh(t.Context())
+		if got := must(by.Engine.Checkpoint(t.Context(), true)); got != want {
+			t.Fatalf("wrote %d cells, want %d", got, want)
+		}
+	}
+	requireWritten(s, 2000)
+	requireWritten(other, 0)
+	s.FileReports(10, 1, servertest.IPv6)
+	requireWritten(other, 10)
+	must(s.Admin.Forgive(t.Context(), servertest.IPv4(7).String(), api.ForgiveInput{}))
+	requireWritten(s, 2)
+	list := s.List()
+	// Now only the checkpoint can give that list.
+	s.Tamper("UPDATE log SET weight = 0, kind = 1, subject_id = 1 WHERE kind < 100")
+	if s.Restart(); s.List() != list {
+		t.Fatal("the list changed")
+	}
+	s.FileReports(200, 1, servertest.IPv6)
+	requireWritten(s, 2201)
 }

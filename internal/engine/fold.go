@@ -7,7 +7,10 @@ import (
 	"slices"
 	"time"
 
-	"github.com/irdb-project/irdb/internal/ordered"
+	"github.com/irdb-project/irdb/internal/event"
+	"github.com/irdb-project/irdb/internal/ledger"
+	"github.com/irdb-project/irdb/internal/pace"
+	"github.com/irdb-project/irdb/internal/rules"
 	"github.com/irdb-project/irdb/internal/store"
 )
 
@@ -16,61 +19,62 @@ import (
 // with each part's length before it. Unlike a checkpoint, it is no cache.
 
 // startOfLog returns the state before the first entry that can be replayed.
-func (e *Engine) startOfLog(ctx context.Context, catalog *Catalog, skipDamage bool) (l *ledger, err error) {
+func (e *Engine) startOfLog(ctx context.Context, catalog *rules.Catalog, skipDamage bool) (l *ledger.Ledger, err error) {
 	var folded int64
 	err = e.store.Follow(ctx, func(tx *store.Tx) (err error) {
 		if folded, err = tx.Folded(); err == nil {
-			l, err = readFolded(tx, folded, catalog, e.opts)
+			l, err = readFolded(tx, folded, catalog, &e.opts)
 		}
 		return err
 	})
 	if skipDamage && folded > 0 && errors.Is(err, store.ErrDamaged) {
-		l = newLedger(catalog, e.opts)
-		l.position.Seq, l.gaps = folded, store.Gaps{{First: 1, Last: folded}}
+		l = e.opts.newLedger(catalog)
+		l.Position.Seq, l.Gaps = folded, event.Gaps{{First: 1, Last: folded}}
 		return l, nil
 	}
 	return l, err
 }
 
-func readFolded(tx *store.Tx, folded int64, catalog *Catalog, opts Options) (*ledger, error) {
+func readFolded(tx *store.Tx, folded int64, catalog *rules.Catalog, opts *Options) (*ledger.Ledger, error) {
 	if folded == 0 {
-		return newLedger(catalog, opts), nil
+		return opts.newLedger(catalog), nil
 	}
 	encoded, err := tx.FoldedState()
 	if err != nil {
 		return nil, err
 	}
 	l := decodeFolded(encoded)
-	if l == nil || l.position.Seq != folded {
+	if l == nil || l.Position.Seq != folded {
 		return nil, &store.Fault{Kind: store.ErrDamaged, Detail: "the state that stands for its deleted events cannot be read"}
 	}
 	// It holds no score, so it fits any settings.
-	l.basis, l.retractions = newBasis(catalog, opts), catalog.Retractions
+	l.Settings = *opts.settingsOf(catalog)
+	l.SetRetractions(catalog.Retractions)
 	return l, nil
 }
 
 // encodeFolded ends with the length 0, which shows that nothing is missing.
-func encodeFolded(l *ledger) (encoded []byte) {
-	frozen := l.freeze()
-	for part := range frozen.parts(l.position, pace{}) {
+func encodeFolded(l *ledger.Ledger) (encoded []byte) {
+	frozen := l.Freeze()
+	for part := range frozen.Parts(new(pace.Work)) {
 		encoded = append(binary.AppendUvarint(encoded, uint64(len(part))), part...)
 	}
 	return append(encoded, 0)
 }
 
 // decodeFolded returns nil for anything but a whole encoding.
-func decodeFolded(encoded []byte) *ledger {
-	var reader stateReader
+func decodeFolded(encoded []byte) *ledger.Ledger {
+	var decoder ledger.Decoder
 	for {
 		length, size := binary.Uvarint(encoded)
 		if size <= 0 || length > uint64(len(encoded)-size) {
 			return nil
 		}
 		if length == 0 {
-			return reader.ledger
+			return decoder.Ledger()
 		}
 		encoded = encoded[size:]
-		if reader.readPart(encoded[:length]) != nil {
+		if decoder.ReadPart(encoded[:length]) != nil {
 			return nil
 		}
 		encoded = encoded[length:]
@@ -87,23 +91,25 @@ func (e *Engine) Fold(ctx context.Context, before time.Time) (err error) {
 	if err != nil {
 		return err
 	}
-	start, now := l.position.Seq, e.Now().Unix()
+	start, now := l.Position.Seq, e.Now().Unix()
 	// The view's own entry stays, as the position of every process that has caught up.
 	for after, more := start, true; more && after < view.Seq-1; after += pageSize {
 		entries, err := e.readPage(ctx, after, min(after+pageSize, view.Seq-1), view.Position)
 		if err != nil {
 			return err
 		}
-		if kept := slices.IndexFunc(entries, func(entry store.Entry) bool { return !entry.ReceivedAt.Before(before) }); kept >= 0 {
+		if kept := slices.IndexFunc(entries, func(entry event.Entry) bool { return !entry.ReceivedAt.Before(before) }); kept >= 0 {
 			entries, more = entries[:kept], false
 		}
-		l.fold(entries, e.opts.memoryHorizon(now))
-		l.dropOldActivity(now)
+		l.ApplyWithoutScores(entries, e.opts.memoryHorizon(now))
+		l.DropOldActivity(now)
 	}
-	if l.position.Seq == start {
+	if l.Position.Seq == start {
 		return nil
 	}
-	l.dropExpired(before, e.opts.memoryHorizon(now))
+	// No entry received from before on can depend on what this frees.
+	state, horizon := l.Freeze(), e.opts.memoryHorizon(now)
+	l.Free(state.FindGarbage(before, horizon, new(pace.Work)), before, horizon)
 	encoded := encodeFolded(l)
 	return e.Change(ctx, func(change Change) error {
 		folded, err := change.Tx.Folded()
@@ -117,33 +123,6 @@ func (e *Engine) Fold(ctx context.Context, before time.Time) (err error) {
 		if !continues || folded != start || len(change.View.Catalog.Retractions) != len(view.Catalog.Retractions) {
 			return errors.New("the log or the retractions changed while old events were being folded; the next run does it again")
 		}
-		return change.Tx.Fold(l.position.Seq, encoded)
+		return change.Tx.Fold(l.Position.Seq, encoded)
 	})
-}
-
-// fold is apply, but only counts the reports.
-func (l *ledger) fold(entries []store.Entry, horizon int64) {
-	if len(entries) == 0 {
-		return
-	}
-	last := entries[len(entries)-1].Position()
-	l.count(entries)
-	l.apply(slices.DeleteFunc(entries, func(entry store.Entry) bool { return entry.Kind == store.KindReport }), horizon)
-	l.position = last
-}
-
-// dropExpired drops what no entry received from the given time on can depend on.
-func (l *ledger) dropExpired(from time.Time, horizon int64) {
-	for key, c := range l.cells.Freeze().All() {
-		if int64(c.received) < horizon {
-			l.cells.Delete(key)
-		}
-	}
-	sweep := func(key ordered.Key) { l.sweepEntry(key, from.UnixMilli()) }
-	for key := range l.reputations.Freeze().All() {
-		sweep(key)
-	}
-	for key := range l.emails.Freeze().All() {
-		sweep(key)
-	}
 }

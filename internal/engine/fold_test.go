@@ -5,12 +5,13 @@ import (
 	"testing"
 	"time"
 
-	"github.com/irdb-project/irdb/internal/store"
+	"github.com/irdb-project/irdb/internal/event"
+	"github.com/irdb-project/irdb/internal/ledger"
 )
 
 func FuzzDecodeFolded(f *testing.F) {
-	l := newLedger(&Catalog{}, Options{})
-	l.fold([]store.Entry{{Seq: 1, Kind: store.KindThreatSet, Addr: netip.MustParseAddr("192.0.2.1"), ReceivedAt: time.Unix(1e9, 0), Data: "-7"}}, 0)
+	l := ledger.New(ledger.Settings{}, nil)
+	l.ApplyWithoutScores([]event.Entry{{Seq: 1, Kind: event.ThreatSet, Addr: netip.MustParseAddr("192.0.2.1"), ReceivedAt: time.Unix(1e9, 0), Detail: event.Detail{ThreatScore: new(-7)}}}, 0)
 	whole := encodeFolded(l)
 	for length := range whole {
 		if decodeFolded(whole[:length]) != nil {

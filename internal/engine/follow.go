@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/irdb-project/irdb/internal/event"
+	"github.com/irdb-project/irdb/internal/rules"
 	"github.com/irdb-project/irdb/internal/store"
 )
 
@@ -15,8 +17,10 @@ const pageSize = 8192
 // update is a run of log entries with the rules as they stand after it.
 // Applying it cannot fail.
 type update struct {
-	entries []store.Entry
-	rules   rules
+	entries []event.Entry
+	rules   rules.Rules
+	// newGeneration says that any line of any list may have changed.
+	newGeneration bool
 	// adoptClock is set if the entries may include an accepted jump of the clock.
 	adoptClock func()
 }
@@ -95,7 +99,7 @@ func (e *Engine) rereadRules(tx *store.Tx) error {
 	}
 	loaded, err := loadRules(tx)
 	if err == nil {
-		e.ledger.adopt(loaded.Catalog)
+		e.ledger.AdoptCurves(loaded.Catalog.Curves)
 		e.replaceState(e.ledger, loaded)
 	}
 	return err
@@ -122,10 +126,10 @@ func (e *Engine) catchUp(tx *store.Tx) error {
 	return nil
 }
 
-func (e *Engine) stage(tx *store.Tx, entries []store.Entry) (update, error) {
-	changed, err := e.View().after(tx, entries)
-	staged := update{entries: entries, rules: changed}
-	if err == nil && changed.wholesaleSeq != e.View().wholesaleSeq {
+func (e *Engine) stage(tx *store.Tx, entries []event.Entry) (update, error) {
+	staged := update{entries: entries, rules: e.View().Rules}
+	err := staged.readNotices(tx)
+	if err == nil && staged.newGeneration {
 		staged.adoptClock, err = e.store.AcceptedClock(tx)
 	}
 	return staged, err
@@ -139,40 +143,16 @@ func (e *Engine) apply(u update) {
 		u.adoptClock()
 	}
 	if u.rules.Catalog != e.View().Catalog {
-		e.ledger.adopt(u.rules.Catalog)
+		e.ledger.AdoptCurves(u.rules.Catalog.Curves)
 	}
 	if e.opts.SkipScores {
-		e.ledger.position = u.entries[len(u.entries)-1].Position()
+		e.ledger.Position = u.entries[len(u.entries)-1].Position()
 	} else {
-		e.ledger.apply(u.entries, 0)
+		e.ledger.Apply(u.entries, 0)
+	}
+	if u.newGeneration {
+		e.status.generation++
 	}
 	e.trail.extend(u.entries)
 	e.publish(u.rules)
-}
-
-// replaceState publishes a state that does not follow from the last one by log entries.
-func (e *Engine) replaceState(l *ledger, loaded rules) {
-	if previous := e.View(); previous != nil {
-		l.epoch = previous.epoch + 1
-		loaded.exceptions, loaded.exceptionsVersion = previous.exceptions, previous.exceptionsVersion
-	}
-	e.ledger = l
-	e.publish(loaded)
-}
-
-// publish makes the ledger and the given rules the present view.
-func (e *Engine) publish(current rules) {
-	previous := e.View()
-	view := &View{Position: e.ledger.position, opts: &e.opts, rules: current, state: e.ledger.freeze(), replaced: make(chan struct{})}
-	view.stale = !e.opts.SkipScores && !view.basis.fits(current.Catalog)
-	e.view.Store(view)
-	if previous != nil {
-		close(previous.replaced)
-	}
-	if view.stale {
-		select {
-		case e.staleNotices <- struct{}{}:
-		default:
-		}
-	}
 }

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/irdb-project/irdb/api"
+	"github.com/irdb-project/irdb/internal/event"
 	"github.com/irdb-project/irdb/internal/store"
 )
 
@@ -23,12 +24,23 @@ func (e *Engine) DatabaseOK() bool {
 	return e.store.Outage() == nil && e.store.WriteFailure() == nil && e.following.Load().err == nil
 }
 
-// Problems says why writes are refused, or why lists may be wrong. Anyone may be shown them.
-func (e *Engine) Problems() (problems []api.HealthProblem) {
+// Health says whether writes are stored and lists are right, and if not, why. Anyone may be shown it.
+func (e *Engine) Health() api.Health {
+	health := api.Health{Status: "ok", Database: "ok", Problems: e.problems()}
+	if !e.DatabaseOK() {
+		health.Status, health.Database = "degraded", "unavailable"
+	}
+	if health.Problems != nil {
+		health.Status = "degraded"
+	}
+	return health
+}
+
+func (e *Engine) problems() (problems []api.HealthProblem) {
 	add := func(code, message string) {
 		problems = append(problems, api.HealthProblem{Code: code, Message: message})
 	}
-	following, view := e.following.Load(), e.View()
+	following, view := e.following.Load(), e.published.Load()
 	switch outage, lag := e.store.Outage(), time.Since(following.at); {
 	case errors.Is(outage, store.ErrFileLost):
 		add(api.ProblemDatabaseFile, store.PublicText(outage))
@@ -46,11 +58,11 @@ func (e *Engine) Problems() (problems []api.HealthProblem) {
 		if failure := e.store.WriteFailure(); failure != nil {
 			add(api.ProblemWritesFailing, "the last write failed: "+store.PublicText(failure))
 		}
-		if damage := cmp.Or(view.damage(), e.store.Damage()); damage != nil {
+		if damage := cmp.Or(damageOf(view.Gaps), e.store.Damage()); damage != nil {
 			add(api.ProblemDatabaseDamaged, damage.Error())
 		}
 	}
-	if err := view.RebuildError(); err != nil {
+	if err := e.rebuildError(view); err != nil {
 		add(api.ProblemScoresOutdated, err.Error())
 	}
 	if err := e.store.CheckClock(); err != nil {
@@ -59,9 +71,9 @@ func (e *Engine) Problems() (problems []api.HealthProblem) {
 	return problems
 }
 
-func (v *View) damage() error {
-	if v.gaps == nil {
+func damageOf(gaps event.Gaps) error {
+	if gaps == nil {
 		return nil
 	}
-	return v.gaps.Fault()
+	return store.GapsFault(gaps)
 }

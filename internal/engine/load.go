@@ -8,6 +8,9 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/irdb-project/irdb/internal/event"
+	"github.com/irdb-project/irdb/internal/ledger"
+	"github.com/irdb-project/irdb/internal/rules"
 	"github.com/irdb-project/irdb/internal/store"
 )
 
@@ -16,84 +19,95 @@ import (
 // At the start, it makes do with what can be read of a damaged log. Later it
 // does not: the state in memory is better, and the damage may be a running restore.
 func (e *Engine) load(ctx context.Context) error {
-	previous := e.View()
-	var loaded rules
-	var head store.Position
-	var headTime time.Time
-	var loss *Loss
-	var saved *ledger
-	var unusable error
-	adoptClock := func() {}
-	err := e.store.Follow(ctx, func(tx *store.Tx) (err error) {
-		head = tx.Head()
-		if loaded, err = loadRules(tx); err != nil {
-			return err
-		}
-		if headTime, err = receivedAt(tx, head.Seq); err != nil && (previous != nil || !errors.Is(err, store.ErrDamaged)) {
-			return err
-		}
-		if previous != nil {
-			if err := tx.CheckRestoreEnded(); err != nil {
-				return err
-			}
-			if loss, err = e.trail.lossIn(tx); err != nil {
-				return err
-			}
-			if adoptClock, err = e.store.AcceptedClock(tx); err != nil {
-				return err
-			}
-		}
-		// In the same transaction, or the checkpoint could be ahead of head.
-		if !e.opts.SkipScores {
-			saved, unusable = readCheckpoint(tx, loaded.Catalog, e.opts)
-		}
-		return nil
-	})
-	if err != nil {
+	previous := e.published.Load()
+	var found stored
+	if err := e.store.Follow(ctx, func(tx *store.Tx) error { return e.readStored(tx, &found, previous == nil) }); err != nil {
 		return err
 	}
-	adoptClock()
-	fresh := newLedger(loaded.Catalog, e.opts)
-	fresh.position = head
+	if found.adoptClock != nil {
+		found.adoptClock()
+	}
+	fresh := e.opts.newLedger(found.rules.Catalog)
+	fresh.Position = found.head
 	if !e.opts.SkipScores {
-		if fresh, err = e.loadLedger(ctx, saved, unusable, loaded.Catalog, head, previous == nil); err != nil {
+		var err error
+		if fresh, err = e.loadLedger(ctx, &found, previous == nil); err != nil {
 			return err
 		}
 	}
-	e.replaceState(fresh, loaded)
-	e.trail = trail{{Position: head, first: head.Seq, at: headTime}}
-	if loss != nil {
-		e.noteLoss(*loss, previous.Catalog)
+	e.replaceState(fresh, found.rules)
+	e.trail = trail{{Position: found.head, first: found.head.Seq, at: found.headTime}}
+	if found.loss != nil {
+		e.noteLoss(*found.loss, previous.Catalog)
 	}
-	if fresh.gaps != nil {
-		e.opts.Logger.Error("some events count nothing", "error", fresh.gaps.Fault())
+	if fresh.Gaps != nil {
+		e.opts.Logger.Error("some events count nothing", "error", store.GapsFault(fresh.Gaps))
 	}
 	return nil
 }
 
-// loadLedger starts from the newest checkpoint if it is usable, and else from the start of the log.
-func (e *Engine) loadLedger(ctx context.Context, saved *ledger, unusable error, catalog *Catalog, head store.Position, skipDamage bool) (*ledger, error) {
+// stored is what a load must read in one transaction. Otherwise the checkpoint could be ahead of the head.
+type stored struct {
+	head     event.Position
+	headTime time.Time
+	rules    rules.Rules
+	// checkpoint may be set even if unusable is.
+	checkpoint *ledger.Ledger
+	unusable   error
+	// These are not set at the start of the process.
+	loss       *Loss
+	adoptClock func()
+}
+
+func (e *Engine) readStored(tx *store.Tx, found *stored, atStart bool) (err error) {
+	found.head = tx.Head()
+	if found.rules, err = loadRules(tx); err != nil {
+		return err
+	}
+	if found.headTime, err = receivedAt(tx, found.head.Seq); err != nil && (!atStart || !errors.Is(err, store.ErrDamaged)) {
+		return err
+	}
+	if !atStart {
+		if err := tx.CheckRestoreEnded(); err != nil {
+			return err
+		}
+		if found.loss, err = e.trail.lossIn(tx); err != nil {
+			return err
+		}
+		if found.adoptClock, err = e.store.AcceptedClock(tx); err != nil {
+			return err
+		}
+	}
+	if !e.opts.SkipScores {
+		found.checkpoint, found.unusable = readCheckpoint(tx, found.rules.Catalog, &e.opts)
+	}
+	return nil
+}
+
+// loadLedger starts from the checkpoint if it is usable, and else from the start of the log.
+func (e *Engine) loadLedger(ctx context.Context, found *stored, skipDamage bool) (*ledger.Ledger, error) {
+	saved, unusable := found.checkpoint, found.unusable
 	switch {
 	case unusable == nil:
-		return saved, e.replay(ctx, saved, head, skipDamage)
+		return saved, e.replay(ctx, saved, found.head, skipDamage)
 	case errors.Is(unusable, store.ErrUnavailable) && !errors.Is(unusable, store.ErrDamaged):
 		return nil, unusable
 	case !errors.Is(unusable, store.ErrNotFound):
-		e.opts.Logger.Info("rebuilding scores from the log", "checkpoint", describeCheckpoint(unusable), "entries", head.Seq)
+		e.opts.Logger.Info("rebuilding scores from the log", "checkpoint", describeCheckpoint(unusable), "entries", found.head.Seq)
 	}
-	fresh, err := e.startOfLog(ctx, catalog, skipDamage)
+	fresh, err := e.startOfLog(ctx, found.rules.Catalog, skipDamage)
 	if err == nil {
-		err = e.replay(ctx, fresh, head, skipDamage)
+		err = e.replay(ctx, fresh, found.head, skipDamage)
 	}
 	if err != nil {
 		return nil, err
 	}
-	if fresh.gaps != nil && saved != nil {
-		// Old settings are a lesser evil than missing events.
-		return saved, e.replay(ctx, saved, head, skipDamage)
+	if fresh.Gaps != nil && saved != nil {
+		// Scores under old settings are better than scores without some events.
+		return saved, e.replay(ctx, saved, found.head, skipDamage)
 	}
 	if !errors.Is(unusable, store.ErrNotFound) {
-		fresh.epoch++ // so that a new checkpoint is due
+		e.status.epoch++ // so that a whole new checkpoint is due
 	}
 	return fresh, nil
 }
@@ -107,13 +121,13 @@ func describeCheckpoint(unusable error) string {
 }
 
 // replay brings l up to a position, reading ahead while it applies.
-func (e *Engine) replay(ctx context.Context, l *ledger, to store.Position, skipDamage bool) error {
-	if l.position.Seq > to.Seq {
+func (e *Engine) replay(ctx context.Context, l *ledger.Ledger, to event.Position, skipDamage bool) error {
+	if l.Position.Seq > to.Seq {
 		return errDiverged
 	}
-	pages := make(chan []store.Entry, 1)
+	pages := make(chan []event.Entry, 1)
 	var reader errgroup.Group
-	first, gaps := l.position.Seq, l.gaps
+	first, gaps := l.Position.Seq, l.Gaps
 	reader.Go(func() error {
 		defer close(pages)
 		for after := first; after < to.Seq; after += pageSize {
@@ -131,16 +145,16 @@ func (e *Engine) replay(ctx context.Context, l *ledger, to store.Position, skipD
 	})
 	now := e.Now().Unix()
 	for entries := range pages {
-		l.apply(entries, e.opts.memoryHorizon(now))
-		l.dropOldActivity(now)
+		l.Apply(entries, e.opts.memoryHorizon(now))
+		l.DropOldActivity(now)
 	}
 	err := reader.Wait()
-	l.position, l.gaps = to, gaps
+	l.Position, l.Gaps = to, gaps
 	return err
 }
 
 // readPage fails with errDiverged if the log no longer leads from after to the position end.
-func (e *Engine) readPage(ctx context.Context, after, last int64, end store.Position) (entries []store.Entry, err error) {
+func (e *Engine) readPage(ctx context.Context, after, last int64, end event.Position) (entries []event.Entry, err error) {
 	err = e.store.Follow(ctx, func(tx *store.Tx) error {
 		folded, err := tx.Folded()
 		if err != nil {

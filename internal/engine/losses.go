@@ -5,6 +5,8 @@ import (
 	"slices"
 	"time"
 
+	"github.com/irdb-project/irdb/internal/event"
+	"github.com/irdb-project/irdb/internal/rules"
 	"github.com/irdb-project/irdb/internal/store"
 )
 
@@ -31,7 +33,7 @@ func (e *Engine) Losses() []Loss {
 	return nil
 }
 
-func (e *Engine) noteLoss(loss Loss, before *Catalog) {
+func (e *Engine) noteLoss(loss Loss, before *rules.Catalog) {
 	loss.RevivedTokens = []int64{}
 	for _, old := range before.Tokens.All() {
 		if now := e.View().Catalog.Tokens.ByName(old.Hash); !old.RevokedAt.IsZero() && now != nil && now.RevokedAt.IsZero() {
@@ -51,14 +53,14 @@ type trail []transaction
 
 type transaction struct {
 	// Position is that of its last entry.
-	store.Position
+	event.Position
 	first int64
 	at    time.Time
 }
 
 const trailLength = 8192
 
-func (t *trail) extend(entries []store.Entry) {
+func (t *trail) extend(entries []event.Entry) {
 	for i := range entries {
 		if entry := &entries[i]; entry.Stamp != 0 {
 			*t = append(*t, transaction{entry.Position(), (*t)[len(*t)-1].Seq + 1, entry.ReceivedAt})

@@ -16,7 +16,7 @@ func TestLossIsCountedFromWhereTheLogsFork(t *testing.T) {
 			s := servertest.Start(t, nil)
 			fork, from := s.Engine.View().Position, s.Now()
 			for i := range 5 {
-				fileReports(s, 10, 1, inRange)
+				s.FileReports(10, 1, servertest.IPv4)
 				s.Advance(time.Minute)
 				if c.restart && i == 2 {
 					s.Restart()
@@ -26,7 +26,7 @@ func TestLossIsCountedFromWhereTheLogsFork(t *testing.T) {
 			s.Tamper(fmt.Sprintf("DELETE FROM log WHERE seq > %[1]d; UPDATE head SET seq = %[1]d, stamp = %[2]d", fork.Seq, fork.Stamp))
 			if c.othersWrote {
 				other := s.Replica()
-				fileReports(other, 70, 1, inPrefix)
+				other.FileReports(70, 1, servertest.IPv6)
 				other.Stop()
 			}
 			resume()

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"time"
 
+	"github.com/irdb-project/irdb/internal/ledger"
 	"github.com/irdb-project/irdb/internal/store"
 )
 
@@ -26,13 +27,13 @@ func (r *RebuildError) Unwrap() error { return r.cause }
 
 type failedRebuild struct {
 	// wanted is what it was to rest on.
-	wanted basis
+	wanted *ledger.Settings
 	cause  error
 }
 
-// RebuildError returns an error if the view is due for a rebuild, and that has failed.
-func (v *View) RebuildError() error {
-	if failed := v.failedRebuild; v.stale && failed != nil && failed.wanted.fits(v.Catalog) {
+// rebuildError returns an error if the view is due for a rebuild, and that has failed.
+func (e *Engine) rebuildError(view *publication) error {
+	if failed := view.failedRebuild; view.outdated && failed != nil && failed.wanted.Equal(e.opts.settingsOf(view.Catalog)) {
 		return &RebuildError{failed.cause}
 	}
 	return nil
@@ -52,19 +53,19 @@ func (e *Engine) rebuildWhenStale(ctx context.Context) {
 // rebuildUntilDone gives up on a damaged log, until a rebuild is asked for again.
 func (e *Engine) rebuildUntilDone(ctx context.Context) {
 	for failures := 1; ; failures++ {
-		start := e.View()
-		if !start.stale || errors.Is(start.RebuildError(), store.ErrDamaged) {
+		start := e.published.Load()
+		if !start.outdated || errors.Is(e.rebuildError(start), store.ErrDamaged) {
 			return
 		}
 		err := e.rebuild(ctx, start)
 		if ctx.Err() != nil || err == nil {
 			return
 		}
-		if start.RebuildError() == nil && (errors.Is(err, store.ErrDamaged) || failures >= rebuildTries) {
+		if e.rebuildError(start) == nil && (errors.Is(err, store.ErrDamaged) || failures >= rebuildTries) {
 			e.opts.Logger.Error("cannot rebuild the scores; answering from the old ones", "error", err)
-			_ = e.tidy(ctx, func(l *ledger) { // fails only at shutdown
-				if l.epoch == start.epoch {
-					l.failedRebuild = &failedRebuild{newBasis(start.Catalog, e.opts), err}
+			_ = e.tidy(ctx, func() { // fails only at shutdown
+				if e.status.epoch == start.epoch {
+					e.status.failedRebuild = &failedRebuild{e.opts.settingsOf(start.Catalog), err}
 				}
 			})
 		}
@@ -78,20 +79,20 @@ func (e *Engine) rebuildUntilDone(ctx context.Context) {
 
 // rebuild replays the log into a new ledger while the old one goes on serving
 // reads and writes. Writes pause only for the last page.
-func (e *Engine) rebuild(ctx context.Context, start *View) error {
+func (e *Engine) rebuild(ctx context.Context, start *publication) error {
 	fresh, err := e.startOfLog(ctx, start.Catalog, false)
 	if err != nil {
 		return err
 	}
 	advance := func() error {
-		view := e.View()
-		if view.epoch != start.epoch || view.Seq < fresh.position.Seq {
+		view := e.published.Load()
+		if view.epoch != start.epoch || view.Seq < fresh.Position.Seq {
 			return errDiverged
 		}
-		fresh.adopt(view.Catalog)
+		fresh.AdoptCurves(view.Catalog.Curves)
 		return e.replay(ctx, fresh, view.Position, false)
 	}
-	for e.View().Seq-fresh.position.Seq > fullCommit {
+	for e.View().Seq-fresh.Position.Seq > fullCommit {
 		if err := advance(); err != nil {
 			return err
 		}
@@ -100,7 +101,7 @@ func (e *Engine) rebuild(ctx context.Context, start *View) error {
 		if err := advance(); err != nil {
 			return err
 		}
-		e.replaceState(fresh, e.View().rules)
+		e.replaceState(fresh, e.View().Rules)
 		// The whole log could be read. Damage elsewhere is noted again when it is next met.
 		e.store.ForgetDamage()
 		return nil
@@ -110,8 +111,8 @@ func (e *Engine) rebuild(ctx context.Context, start *View) error {
 // Settle waits until the scores reflect the present decay settings and
 // retractions, or fails with a [RebuildError]. If ctx ends first, the rebuild goes on.
 func (e *Engine) Settle(ctx context.Context) error {
-	for view := e.View(); view.stale; view = e.View() {
-		if err := view.RebuildError(); err != nil {
+	for view := e.published.Load(); view.outdated; view = e.published.Load() {
+		if err := e.rebuildError(view); err != nil {
 			return err
 		}
 		select {

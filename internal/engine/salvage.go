@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 
+	"github.com/irdb-project/irdb/internal/rules"
 	"github.com/irdb-project/irdb/internal/store"
 )
 
@@ -33,7 +34,7 @@ func Salvage(ctx context.Context, db *store.Store, path string, opts Options) (r
 }
 
 func planSalvage(ctx context.Context, db *store.Store, opts Options) (plan store.SalvagePlan, err error) {
-	var catalog *Catalog
+	var catalog *rules.Catalog
 	if err := db.Follow(ctx, func(tx *store.Tx) (err error) {
 		if catalog, err = loadCatalog(tx); err != nil {
 			return err
@@ -42,9 +43,9 @@ func planSalvage(ctx context.Context, db *store.Store, opts Options) (plan store
 		if err != nil {
 			return err
 		}
-		if _, err = readFolded(tx, folded, catalog, opts); errors.Is(err, store.ErrDamaged) {
-			empty := newLedger(catalog, opts)
-			empty.position.Seq = folded
+		if _, err = readFolded(tx, folded, catalog, &opts); errors.Is(err, store.ErrDamaged) {
+			empty := opts.newLedger(catalog)
+			empty.Position.Seq = folded
 			plan.FoldedState, err = encodeFolded(empty), nil
 		}
 		return err
@@ -53,9 +54,9 @@ func planSalvage(ctx context.Context, db *store.Store, opts Options) (plan store
 	}
 	// A checkpoint that cannot be used is left out, whatever the cause.
 	_ = db.Follow(ctx, func(tx *store.Tx) error {
-		saved, err := readCheckpoint(tx, catalog, opts)
-		if err == nil && saved.gaps == nil {
-			plan.Checkpoint = &saved.position
+		saved, err := readCheckpoint(tx, catalog, &opts)
+		if err == nil && saved.Gaps == nil {
+			plan.Checkpoint = &saved.Position
 		}
 		return err
 	})

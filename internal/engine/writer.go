@@ -5,10 +5,10 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"net/netip"
 	"runtime/debug"
 	"time"
 
+	"github.com/irdb-project/irdb/internal/event"
 	"github.com/irdb-project/irdb/internal/store"
 )
 
@@ -18,53 +18,6 @@ const (
 	// A commit takes no more requests once it has this many entries.
 	fullCommit = 10_000
 )
-
-// Batch collects the log entries of one transaction.
-type Batch struct {
-	// View holds all that any process committed before this transaction.
-	View *View
-	// Now is the time of the transaction, to the millisecond.
-	Now time.Time
-	// Deliveries go in the outbox with the same transaction.
-	Deliveries []store.Delivery
-
-	entries []store.Entry
-	threats map[netip.Addr]Threat
-	tx      *store.Tx
-	marks   map[string]string
-	// err fails the transaction.
-	err error
-}
-
-// Mark reads a mark of the store, once for each transaction.
-func (b *Batch) Mark(name string) string {
-	if _, read := b.marks[name]; !read {
-		value, err := b.tx.Mark(name)
-		if b.err = cmp.Or(b.err, err); b.marks == nil {
-			b.marks = map[string]string{}
-		}
-		b.marks[name] = value
-	}
-	return b.marks[name]
-}
-
-// Log adds an entry, filling in its number and time, and returns the number.
-// What is said to have been observed later is taken as observed now.
-func (b *Batch) Log(entry store.Entry) int64 {
-	entry.Seq = b.View.Seq + int64(len(b.entries)) + 1
-	if entry.ReceivedAt = b.Now; !entry.ObservedAt.Before(b.Now) {
-		entry.ObservedAt = time.Time{}
-	}
-	b.entries = append(b.entries, entry)
-	return entry.Seq
-}
-
-// Change is a transaction that may also write to tables. It must log a notice
-// for each table that the engine keeps in memory.
-type Change struct {
-	*Batch
-	Tx *store.Tx
-}
 
 type request struct {
 	size int
@@ -158,7 +111,7 @@ func (e *Engine) transact(ctx context.Context, size int, fill func(Change) error
 		if err := e.catchUp(tx); err != nil {
 			return err
 		}
-		batch := &Batch{tx: tx, View: e.View(), Now: e.Now().UTC().Truncate(time.Millisecond), entries: make([]store.Entry, 0, size)}
+		batch := &Batch{tx: tx, View: e.View(), Now: e.Now().UTC().Truncate(time.Millisecond), entries: make([]event.Entry, 0, size)}
 		if err := e.runFill(fill, Change{batch, tx}); err != nil || batch.err != nil {
 			return cmp.Or(err, batch.err)
 		}
@@ -196,7 +149,7 @@ func (e *Engine) runFill(fill func(Change) error, change Change) (err error) {
 
 // findOutcome asks the log whether a commit took effect. Holding the head's lock
 // proves that the transaction is over, one way or the other.
-func (e *Engine) findOutcome(ctx context.Context, end store.Position, unknown error) error {
+func (e *Engine) findOutcome(ctx context.Context, end event.Position, unknown error) error {
 	committed := false
 	if e.store.Write(ctx, func(tx *store.Tx) (err error) {
 		if committed, err = tx.Has(end); err != nil {
@@ -210,19 +163,4 @@ func (e *Engine) findOutcome(ctx context.Context, end store.Position, unknown er
 		return fmt.Errorf("%w: the connection broke before the commit", store.ErrUnavailable)
 	}
 	return nil
-}
-
-// link points each entry at the previous one of its address.
-func (b *Batch) link() {
-	inBatch := make(map[netip.Addr]int64, len(b.entries))
-	for i := range b.entries {
-		entry := &b.entries[i]
-		if !entry.Addr.IsValid() {
-			continue
-		}
-		if entry.PrevSeq = inBatch[entry.Addr]; entry.PrevSeq == 0 {
-			entry.PrevSeq = b.View.LastSeq(entry.Addr)
-		}
-		inBatch[entry.Addr] = entry.Seq
-	}
 }

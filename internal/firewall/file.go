@@ -11,7 +11,6 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
-	"slices"
 	"time"
 
 	"github.com/irdb-project/irdb/internal/atomicfile"
@@ -33,9 +32,7 @@ const reloadTimeout = 5 * time.Minute
 
 // Render writes lines in one of [listformat.Formats].
 func Render(format string, lines []netip.Prefix) []byte {
-	var content bytes.Buffer
-	_, _ = listformat.Lookup(format).Write(&content, listformat.Source{Lines: slices.Values(lines)}) // a buffer takes everything
-	return content.Bytes()
+	return listformat.Lookup(format).Render(lines)
 }
 
 func (f *File) read() (content []byte, found bool, err error) {

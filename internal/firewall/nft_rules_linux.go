@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"fmt"
 	"net/netip"
-	"slices"
 
 	"github.com/google/nftables"
 	"github.com/google/nftables/expr"
@@ -102,6 +101,6 @@ func (s Scope) NftScript(lines []netip.Prefix) []byte {
 		script.WriteString("\t}\n")
 	}
 	script.WriteString("}\n")
-	_, _ = listformat.WriteNftElements(script, slices.Values(lines)) // a buffer takes everything
+	script.Write(listformat.NftElements(lines))
 	return script.Bytes()
 }

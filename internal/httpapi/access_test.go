@@ -14,8 +14,9 @@ import (
 	"go.yaml.in/yaml/v3"
 
 	"github.com/irdb-project/irdb/api"
+	"github.com/irdb-project/irdb/internal/admin"
+	"github.com/irdb-project/irdb/internal/auth"
 	"github.com/irdb-project/irdb/internal/servertest"
-	"github.com/irdb-project/irdb/internal/service"
 )
 
 func must[V any](value V, err error) V { return servertest.Must(value, err) }
@@ -173,26 +174,26 @@ func credentials(t *testing.T, s *servertest.Server) []credential {
 		{name: "reporter", token: s.ReporterToken, meets: []string{"reporter"}},
 		{name: "consumer", token: s.ConsumerToken, meets: []string{"consumer"}},
 		{name: "service token alone", token: servertest.ServiceToken, meets: []string{"service"}},
-		{name: "unknown service token", token: service.NewToken(api.TokenService), actingUser: "3"},
+		{name: "unknown service token", token: auth.NewToken(api.TokenService), actingUser: "3"},
 	}
 	for i, role := range roles {
 		user := must(s.Client(servertest.ServiceToken).SignInOIDC(t.Context(), api.OIDCSignIn{Subject: role}))
 		must(s.Admin.Users().Update(t.Context(), user.UserID, api.UserInput{Role: api.Set(api.Role(role))}))
 		all = append(all,
 			// The header must not lift an admin token to the role of user 3.
-			credential{role + " token", s.Token(service.NamedToken{Kind: api.TokenAdmin, Role: api.Role(role)}), "3", roles[:i+1]},
+			credential{role + " token", s.Token(admin.NamedToken{Kind: api.TokenAdmin, Role: api.Role(role)}), "3", roles[:i+1]},
 			credential{role + " user", servertest.ServiceToken, fmt.Sprint(user.UserID), append([]string{"service"}, roles[:i+1]...)})
 	}
-	for _, want := range []service.NamedToken{
+	for _, want := range []admin.NamedToken{
 		{Kind: api.TokenReporter, Name: "web"}, {Kind: api.TokenConsumer, Name: "edge"}, {Kind: api.TokenAdmin, Role: api.RoleAdmin},
 	} {
-		revoked := must(s.Service.IssueNamedToken(t.Context(), service.Caller{}, want))
+		revoked := must(s.App.Admin.IssueNamedToken(t.Context(), auth.Caller{}, want))
 		must(0, s.Admin.Tokens().Delete(t.Context(), revoked.ID))
 		want.ExpiresAt = new(s.Now().Add(time.Minute))
 		all = append(all,
 			credential{name: "revoked " + string(want.Kind), token: revoked.RawToken},
 			credential{name: "expired " + string(want.Kind), token: s.Token(want)},
-			credential{name: "unknown " + string(want.Kind), token: service.NewToken(want.Kind)})
+			credential{name: "unknown " + string(want.Kind), token: auth.NewToken(want.Kind)})
 	}
 	s.Advance(time.Minute)
 	return all

@@ -14,8 +14,8 @@ import (
 
 	"github.com/irdb-project/irdb/api"
 	"github.com/irdb-project/irdb/client"
+	"github.com/irdb-project/irdb/internal/admin"
 	"github.com/irdb-project/irdb/internal/servertest"
-	"github.com/irdb-project/irdb/internal/service"
 	"github.com/irdb-project/irdb/internal/store"
 )
 
@@ -30,7 +30,7 @@ func TestTokenIsShownOnceAndStoredHashed(t *testing.T) {
 	s.Advance(time.Hour)
 	before := s.Engine.View().Seq
 	must(s.Client(token.RawToken).Lookup(t.Context(), "192.0.2.1"))
-	must(0, s.Service.SaveUsage(t.Context()))
+	must(0, s.Auth.SaveUsage(t.Context()))
 	s.Restart()
 	stored, owner := must(s.Admin.Tokens().Get(t.Context(), token.ID)), must(s.Admin.Consumers().Get(t.Context(), 1))
 	if stored.RawToken != "" || !stored.LastUsedAt.Equal(s.Now()) || !owner.LastSeenAt.Equal(s.Now()) || s.Engine.View().Seq != before {
@@ -58,7 +58,7 @@ func TestAnotherProcessIsFollowed(t *testing.T) {
 	other := s.Replica()
 	defer other.Stop()
 	// With no wait in between: a token works as soon as it is printed.
-	fresh := s.Client(other.Token(service.NamedToken{Kind: api.TokenReporter, Name: "new"}))
+	fresh := s.Client(other.Token(admin.NamedToken{Kind: api.TokenReporter, Name: "new"}))
 	must(fresh.Report(t.Context(), api.Report{IP: "192.0.2.1", Category: "spam"}))
 	other.Report("192.0.2.1", "spam")
 	if got := must(other.Admin.Address(t.Context(), "192.0.2.1")); got.Scores["spam"] != 2 || len(got.History) != 2 {
@@ -78,8 +78,8 @@ func TestObjectsInUseStay(t *testing.T) {
 	s.Report("192.0.2.1", "old")
 	s.Advance(1000 * day)
 	must(s.Admin.TriggerJob(t.Context(), "recompute-scores", api.JobInput{}))
-	if err := s.Admin.Categories().Delete(t.Context(), category.ID); client.StatusOf(err) != 409 || s.Engine.View().Pairs() != 0 {
-		t.Errorf("%v, with %d scores in memory", err, s.Engine.View().Pairs())
+	if err := s.Admin.Categories().Delete(t.Context(), category.ID); client.StatusOf(err) != 409 || s.Engine.View().CellCount() != 0 {
+		t.Errorf("%v, with %d scores in memory", err, s.Engine.View().CellCount())
 	}
 }
 

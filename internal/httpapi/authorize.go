@@ -5,7 +5,9 @@ import (
 
 	"github.com/irdb-project/irdb/api"
 	"github.com/irdb-project/irdb/clientip"
-	"github.com/irdb-project/irdb/internal/service"
+	"github.com/irdb-project/irdb/internal/auth"
+	"github.com/irdb-project/irdb/internal/httpkit"
+	"github.com/irdb-project/irdb/internal/validate"
 )
 
 // extAuthzPath is the route for Envoy, which appends the visitor's path and query to it.
@@ -18,16 +20,16 @@ func (h *Handler) authorize(allowed int) func(*call) error {
 	return func(c *call) error {
 		visitor := clientip.Forwarded(c.r, h.SkipProxies)
 		if !visitor.IsValid() {
-			return service.Invalid("X-Forwarded-For", "must end in the visitor's address")
+			return validate.Invalid("X-Forwarded-For", "must end in the visitor's address")
 		}
-		lookup := h.Service.LookupAddr(c.caller, visitor)
+		lookup := h.Verdicts.LookupAddr(c.caller, visitor)
 		header := c.w.Header()
-		header["Cache-Control"] = noStore
+		header["Cache-Control"] = httpkit.NoStore
 		header.Set(api.ActionHeader, string(lookup.Action))
 		header.Set(api.RateLimitMultiplierHeader, strconv.FormatFloat(lookup.RateLimitMultiplier(), 'f', -1, 64))
 		if lookup.Blocked {
 			// Some proxies show this answer to the visitor, so it gives no reason.
-			return service.ErrForbidden
+			return auth.ErrForbidden
 		}
 		c.begin(allowed)
 		return nil

@@ -4,15 +4,18 @@ import (
 	"bufio"
 	"fmt"
 	"iter"
+	"net"
 	"net/http"
 	"net/netip"
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/irdb-project/irdb/api"
+	"github.com/irdb-project/irdb/internal/httpkit"
 	"github.com/irdb-project/irdb/internal/ipnet"
-	"github.com/irdb-project/irdb/internal/service"
+	"github.com/irdb-project/irdb/internal/query"
 )
 
 func (h *Handler) blocklist(c *call) error {
@@ -20,7 +23,11 @@ func (h *Handler) blocklist(c *call) error {
 	if err := decodeQuery(c.r.URL.RawQuery, &options, false); err != nil {
 		return err
 	}
-	file, err := h.Service.Blocklist(c.caller, options)
+	var since time.Time
+	if c.r.Header.Get("If-None-Match") == "" {
+		since, _ = http.ParseTime(c.r.Header.Get("If-Modified-Since")) // zero without a valid date
+	}
+	file, err := h.Lists.Blocklist(c.caller, options, since)
 	if err != nil {
 		return err
 	}
@@ -32,26 +39,28 @@ func (h *Handler) blocklist(c *call) error {
 	// From the same clock as Last-Modified, which is the database's.
 	header.Set("Date", h.Now().UTC().Format(http.TimeFormat))
 	header.Set(api.CutHeader, strconv.Itoa(file.Cut))
-	if clientHas(c.r, file) {
+	if clientHas(c.r, file, since) {
 		c.begin(http.StatusNotModified)
 		return nil
 	}
-	header["X-Content-Type-Options"] = noSniff
+	header["X-Content-Type-Options"] = httpkit.NoSniff
 	header.Set("Content-Type", file.Format.ContentType)
 	// With a length, a client can tell a whole list from one that was cut off.
 	header.Set("Content-Length", strconv.FormatInt(file.Size, 10))
-	packed := file.Size > 0 && acceptsGzip(c.r)
-	if packed {
+	var gzipped net.Buffers
+	if file.Size > 0 && acceptsGzip(c.r) {
+		var size int64
+		gzipped, size = file.Gzipped()
 		header.Set("Content-Encoding", "gzip")
-		header.Set("Content-Length", strconv.FormatInt(file.Gzipped().Size(), 10))
+		header.Set("Content-Length", strconv.FormatInt(size, 10))
 	}
 	c.begin(http.StatusOK)
 	switch {
 	case c.r.Method == http.MethodHead:
-	case packed:
-		_, err = file.Gzipped().WriteTo(c.w)
+	case gzipped != nil:
+		_, err = gzipped.WriteTo(c.w)
 	default:
-		_, err = file.WriteTo(c.w)
+		err = file.Send(c.w)
 	}
 	return err
 }
@@ -62,12 +71,12 @@ func (h *Handler) changes(c *call) error {
 	if err := decodeQuery(c.r.URL.RawQuery, &options, false); err != nil {
 		return err
 	}
-	found, err := h.Service.Changes(c.ctx(), c.caller, options)
+	found, err := h.Lists.Changes(c.ctx(), c.caller, options)
 	if err != nil {
 		return err
 	}
 	header := c.w.Header()
-	header["Content-Type"], header["X-Content-Type-Options"], header["Cache-Control"] = jsonType, noSniff, noStore
+	header["Content-Type"], header["X-Content-Type-Options"], header["Cache-Control"] = httpkit.JSONType, httpkit.NoSniff, httpkit.NoStore
 	c.begin(http.StatusOK)
 	out := bufio.NewWriter(c.w)
 	writeLines := func(name string, lines iter.Seq[netip.Prefix]) {
@@ -87,13 +96,12 @@ func (h *Handler) changes(c *call) error {
 }
 
 // clientHas reports whether a conditional request names the present content of a list.
-func clientHas(r *http.Request, list service.List) bool {
+func clientHas(r *http.Request, list query.List, since time.Time) bool {
 	if r.Header.Get("If-None-Match") != "" {
 		return matchesETag(r.Header.Values("If-None-Match"), list.ETag)
 	}
 	// Only the very same time counts: a later one may be another replica's, or the client's own.
-	since, err := http.ParseTime(r.Header.Get("If-Modified-Since"))
-	return err == nil && list.ModifiedIsUnique && since.Equal(list.Modified)
+	return list.ModifiedIsUnique && since.Equal(list.Modified)
 }
 
 // matchesETag compares weakly, since a proxy that repacks an answer weakens its tag.

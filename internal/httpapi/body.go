@@ -14,7 +14,7 @@ import (
 
 // readBody ignores Content-Type, since curl sends that of a form unless told otherwise.
 func readBody(c *call, limit int64) ([]byte, error) {
-	body, err := c.service.ReadBody(c.r, limit)
+	body, err := c.bodies.Read(c.r, limit)
 	return bytes.TrimPrefix(body, []byte("\ufeff")), err
 }
 

@@ -11,18 +11,47 @@ import (
 )
 
 func FuzzDecodeBatch(f *testing.F) {
-	f.Add([]byte(`{"a":1,"reports":[{"ip":"192.0.2.1","category":"spam","metadata":{}},7,{"observed_at":"x"}]}`))
+	f.Add([]byte(`{"a":1,"reports":[{"ip":"192.0.2.1","category":"spam","metadata":{}},7,null,{"observed_at":"x"}]}`))
+	f.Add([]byte(`{"reports":[{"ip":"1","category":"a"},]}`))
 	f.Fuzz(func(t *testing.T, body []byte) {
-		count := 0
-		if decodeBatch(body, func(*api.Report, api.Details) { count++ }) != nil {
+		var reports []api.Report
+		var readable []bool
+		if decodeBatch(body, func(report *api.Report, unreadable api.Details) {
+			reports, readable = append(reports, *report), append(readable, unreadable == nil)
+		}) != nil {
 			return
 		}
 		var members map[string]json.RawMessage
 		var items []json.RawMessage
-		if json.Unmarshal(body, &members) != nil || json.Unmarshal(members["reports"], &items) != nil || len(items) != count {
-			t.Fatalf("took %d reports from %q", count, body)
+		if json.Unmarshal(body, &members) != nil || json.Unmarshal(members["reports"], &items) != nil || len(items) != len(reports) {
+			t.Fatalf("took %d reports from %q", len(reports), body)
+		}
+		for i, item := range items {
+			requireAsEncodingJSON(t, item, reports[i], readable[i])
 		}
 	})
+}
+
+func FuzzDecodeReport(f *testing.F) {
+	for _, seed := range []string{
+		`{"ip":"192.0.2.1","category":"spam"}`, `{"IP":"\u0031","ip":null,"Category":"a` + "\xff" + `","metadata":null,"x":[]}`,
+		`{"observed_at":"2026-04-29T10:00:00+02:00","metadata":{"a": "\ud800"}}`, `{"ip":1}`, `null`, `{} x`, `[]`, ` `,
+	} {
+		f.Add([]byte(seed))
+	}
+	f.Fuzz(func(t *testing.T, body []byte) {
+		var got api.Report
+		if err := decodeReport(body, &got); len(body) > 0 {
+			requireAsEncodingJSON(t, body, got, err == nil)
+		}
+	})
+}
+
+func requireAsEncodingJSON(t *testing.T, data []byte, got api.Report, readable bool) {
+	var want api.Report
+	if err := json.Unmarshal(data, &want); readable != (err == nil) || readable && !reflect.DeepEqual(got, want) {
+		t.Fatalf("%q gives %+v (readable: %v), want %+v: %v", data, got, readable, want, err)
+	}
 }
 
 func FuzzDecodeFields(f *testing.F) {
@@ -32,24 +61,6 @@ func FuzzDecodeFields(f *testing.F) {
 			t.Fatalf("took %q", body)
 		}
 		_ = decodeQuery(query, new(api.AuditFilter), true)
-	})
-}
-
-func FuzzPlainReports(f *testing.F) {
-	const sound = `{"reports":[{"ip":"192.0.2.1","category":"spam"},{"ip":"::1","category":""}]}`
-	if !eachPlainReport(sound, func(*api.Report) {}) {
-		f.Fatal("a plain batch is not taken as one")
-	}
-	for _, seed := range []string{sound, sound + "x", `{"reports":[{"ip":"\u0031","category":"a"}]}`, `{"reports":[{"ip":"1","category":"a"},]}`} {
-		f.Add(seed)
-	}
-	f.Fuzz(func(t *testing.T, body string) {
-		var got, want api.ReportBatch
-		if eachPlainReport(body, func(report *api.Report) { got.Reports = append(got.Reports, *report) }) {
-			if err := json.Unmarshal([]byte(body), &want); err != nil || !reflect.DeepEqual(got, want) {
-				t.Fatalf("%q gives %+v, want %+v: %v", body, got, want, err)
-			}
-		}
 	})
 }
 

@@ -15,15 +15,29 @@ import (
 
 	"github.com/irdb-project/irdb/api"
 	"github.com/irdb-project/irdb/clientip"
+	"github.com/irdb-project/irdb/internal/admin"
+	"github.com/irdb-project/irdb/internal/auth"
+	"github.com/irdb-project/irdb/internal/feeds"
+	"github.com/irdb-project/irdb/internal/httpkit"
+	"github.com/irdb-project/irdb/internal/ingest"
 	"github.com/irdb-project/irdb/internal/ipnet"
 	"github.com/irdb-project/irdb/internal/jobs"
-	"github.com/irdb-project/irdb/internal/service"
+	"github.com/irdb-project/irdb/internal/query"
+	"github.com/irdb-project/irdb/internal/validate"
 )
 
 // Options configure a [Handler].
 type Options struct {
-	Service *service.Service
-	Jobs    *jobs.Runner
+	Auth     *auth.Service
+	Admin    *admin.Service
+	Ingest   *ingest.Service
+	Feeds    *feeds.Service
+	Verdicts *query.Verdicts
+	Lists    *query.Lists
+	Explorer *query.Explorer
+	Bodies   *httpkit.Bodies
+	Health   func() api.Health
+	Jobs     *jobs.Runner
 	// Config is what the admin API shows of the settings.
 	Config         api.Config
 	TrustedProxies []netip.Prefix
@@ -93,10 +107,10 @@ func (h *Handler) Routes() []Route {
 
 // call is one request.
 type call struct {
-	w       http.ResponseWriter
-	r       *http.Request
-	service *service.Service
-	caller  service.Caller
+	w      http.ResponseWriter
+	r      *http.Request
+	bodies *httpkit.Bodies
+	caller auth.Caller
 	// status is 0 until the answer has begun.
 	status int
 	// challenges are the WWW-Authenticate headers of a 401.
@@ -105,7 +119,7 @@ type call struct {
 
 func (h *Handler) serve(rt route, meter *meter) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		start, c := time.Now(), &call{w: w, r: r, service: h.Service, challenges: rt.challenges()}
+		start, c := time.Now(), &call{w: w, r: r, bodies: h.Bodies, challenges: rt.challenges()}
 		err := h.admit(&rt, c)
 		if err == nil {
 			err = rt.handle(c)
@@ -130,7 +144,7 @@ func (h *Handler) admit(rt *route, c *call) (err error) {
 	if rt.access.Kind == "" {
 		return nil
 	}
-	offered := service.Credentials{Token: bearer(c.r)}
+	offered := auth.Credentials{Token: bearer(c.r)}
 	switch rt.access.Kind {
 	case api.TokenAdmin:
 		offered.ActingUser = c.r.Header.Get(api.ActingUserHeader)
@@ -138,7 +152,7 @@ func (h *Handler) admit(rt *route, c *call) (err error) {
 	case api.TokenConsumer:
 		offered.Token = consumerToken(c.r, rt)
 	}
-	if c.caller, err = h.Service.Authorize(c.r.Context(), offered, rt.access); err != nil {
+	if c.caller, err = h.Auth.Authorize(c.r.Context(), offered, rt.access); err != nil {
 		return err
 	}
 	if rt.access.Kind == api.TokenAdmin || rt.access.Kind == api.TokenService {
@@ -181,7 +195,7 @@ func bearer(r *http.Request) string {
 // unmatched gives the router's 404 and 405 the shape of every other error.
 func (h *Handler) unmatched(c *call) error {
 	if strings.HasPrefix(c.r.URL.Path, "/internal/") {
-		return service.ErrNotFound
+		return validate.ErrNotFound
 	}
 	if c.r.URL.Path == "/" {
 		return &api.Error{Code: api.CodeNotFound, Message: "this is IRDB's API, which /api/docs describes; the console has a port of its own"}
@@ -193,7 +207,7 @@ func (h *Handler) unmatched(c *call) error {
 		}
 	}
 	if allowed == nil {
-		return service.ErrNotFound
+		return validate.ErrNotFound
 	}
 	c.w.Header().Set("Allow", strings.Join(allowed, ", "))
 	return &api.Error{Code: api.CodeMethodNotAllowed}

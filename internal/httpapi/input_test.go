@@ -155,7 +155,7 @@ func TestLargeBodiesShareABudget(t *testing.T) {
 	large := `{"reports":[]}` + strings.Repeat(" ", api.MaxBatchBytes-100)
 	unfinished, finish := context.WithCancel(t.Context())
 	for range 2 {
-		must(s.Service.ReadBody(httptest.NewRequestWithContext(unfinished, "POST", "/", strings.NewReader(large)), api.MaxBatchBytes))
+		must(s.Bodies.Read(httptest.NewRequestWithContext(unfinished, "POST", "/", strings.NewReader(large)), api.MaxBatchBytes))
 	}
 	post := func() int {
 		answer := httptest.NewRecorder()

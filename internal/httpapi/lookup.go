@@ -14,7 +14,7 @@ import (
 var lookupBuffers = sync.Pool{New: func() any { return new([1024]byte) }}
 
 func (h *Handler) lookup(c *call) error {
-	found, err := h.Service.Lookup(c.caller, c.r.PathValue("ip"))
+	found, err := h.Verdicts.Lookup(c.caller, c.r.PathValue("ip"))
 	if err != nil {
 		return err
 	}

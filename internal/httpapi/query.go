@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"github.com/irdb-project/irdb/api"
-	"github.com/irdb-project/irdb/internal/service"
+	"github.com/irdb-project/irdb/internal/validate"
 )
 
 // decodeQuery fills the fields tagged "query". An empty parameter is as good
@@ -20,7 +20,7 @@ func decodeQuery[T any](rawQuery string, into *T, strict bool) error {
 	}
 	values, err := url.ParseQuery(rawQuery)
 	if err != nil {
-		return service.Invalid("query", "must be URL-encoded")
+		return validate.Invalid("query", "must be URL-encoded")
 	}
 	details, fields := api.Details{}, fieldsByTag(into, "query")
 	for name := range values {

@@ -6,17 +6,11 @@ import (
 	"strconv"
 
 	"github.com/irdb-project/irdb/api"
-	"github.com/irdb-project/irdb/internal/service"
+	"github.com/irdb-project/irdb/internal/httpkit"
+	"github.com/irdb-project/irdb/internal/refusal"
 )
 
 var errRateLimited = &api.Error{Code: api.CodeRateLimited}
-
-// Header values shared by all answers, which saves an allocation each.
-var (
-	jsonType = []string{"application/json"}
-	noSniff  = []string{"nosniff"}
-	noStore  = []string{"no-store"}
-)
 
 func (c *call) begin(status int) {
 	c.status = status
@@ -33,7 +27,7 @@ func writeJSON[T any](c *call, status int, value T) error {
 
 func writeEncoded(c *call, status int, body []byte) error {
 	header := c.w.Header()
-	header["Content-Type"], header["X-Content-Type-Options"], header["Cache-Control"] = jsonType, noSniff, noStore
+	header["Content-Type"], header["X-Content-Type-Options"], header["Cache-Control"] = httpkit.JSONType, httpkit.NoSniff, httpkit.NoStore
 	if len(body) > 1024 {
 		// Smaller bodies get their length from net/http.
 		header.Set("Content-Length", strconv.Itoa(len(body)+1))
@@ -49,13 +43,14 @@ func (h *Handler) fail(c *call, err error) {
 		// The answer has begun, so this is a client that went away.
 		return
 	}
-	refusal, expected := service.Refusal(err, c.w.Header())
+	answer, expected := refusal.Of(err)
+	httpkit.SetRetryAfter(c.w.Header(), answer)
 	if !expected {
 		h.Logger.Error("request failed", "method", c.r.Method, "path", loggable(c.r), "error", err)
 	}
-	status := refusal.Status()
+	status := answer.Status()
 	if status == http.StatusUnauthorized && c.challenges != nil {
 		c.w.Header()["Www-Authenticate"] = c.challenges
 	}
-	_ = writeJSON(c, status, refusal)
+	_ = writeJSON(c, status, answer)
 }

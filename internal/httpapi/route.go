@@ -7,7 +7,7 @@ import (
 	"strconv"
 
 	"github.com/irdb-project/irdb/api"
-	"github.com/irdb-project/irdb/internal/service"
+	"github.com/irdb-project/irdb/internal/auth"
 )
 
 // route is an operation: how to serve it and how to describe it.
@@ -15,7 +15,7 @@ type route struct {
 	method, path string
 	summary      string
 	// access is zero on a route that takes no token of ours.
-	access service.Access
+	access auth.Access
 	// limited routes count against the token's rate limit.
 	limited bool
 	// tokenInURL allows ?token=. anyMethod serves every method like the one named.
@@ -88,21 +88,21 @@ func typeOf[T any]() reflect.Type {
 
 // The kinds of access.
 var (
-	anyone   = service.Access{}
-	reporter = service.Access{Kind: api.TokenReporter}
-	consumer = service.Access{Kind: api.TokenConsumer}
-	frontEnd = service.Access{Kind: api.TokenService}
-	viewer   = service.Access{Kind: api.TokenAdmin, Role: api.RoleViewer}
-	operator = service.Access{Kind: api.TokenAdmin, Role: api.RoleOperator}
-	admin    = service.Access{Kind: api.TokenAdmin, Role: api.RoleAdmin}
+	anyone        = auth.Access{}
+	reporter      = auth.Access{Kind: api.TokenReporter}
+	consumer      = auth.Access{Kind: api.TokenConsumer}
+	frontEnd      = auth.Access{Kind: api.TokenService}
+	viewer        = auth.Access{Kind: api.TokenAdmin, Role: api.RoleViewer}
+	operator      = auth.Access{Kind: api.TokenAdmin, Role: api.RoleOperator}
+	administrator = auth.Access{Kind: api.TokenAdmin, Role: api.RoleAdmin}
 )
 
 // strict says whether unknown fields and parameters are refused. They are
 // wherever a typo could change a rule or widen a search unnoticed.
-func strict(access service.Access) bool { return access.Kind == api.TokenAdmin }
+func strict(access auth.Access) bool { return access.Kind == api.TokenAdmin }
 
 // get is a route that takes query parameters and answers JSON.
-func get[Query, Result any](path string, access service.Access, summary string, fn func(*call, Query) (Result, error)) route {
+func get[Query, Result any](path string, access auth.Access, summary string, fn func(*call, Query) (Result, error)) route {
 	rt := route{
 		method: http.MethodGet, path: path, access: access, summary: summary,
 		query: typeOf[Query](), result: typeOf[Result](), status: http.StatusOK,
@@ -123,7 +123,7 @@ func get[Query, Result any](path string, access service.Access, summary string, 
 
 // send is a route that takes a JSON body and answers JSON. An empty body is an
 // empty object.
-func send[Body, Result any](method, path string, status int, access service.Access, summary string, fn func(*call, Body) (Result, error)) route {
+func send[Body, Result any](method, path string, status int, access auth.Access, summary string, fn func(*call, Body) (Result, error)) route {
 	rt := route{method: method, path: path, access: access, summary: summary, body: typeOf[Body](), result: typeOf[Result](), status: status}
 	rt.handle = func(c *call) error {
 		var body Body
@@ -160,14 +160,14 @@ func (c *call) id() int64 {
 type collection[Filter, Changes, Item any] interface {
 	List(ctx context.Context, filter Filter) (api.Page[Item], error)
 	Get(ctx context.Context, id int64) (Item, error)
-	Update(ctx context.Context, caller service.Caller, id int64, changes Changes) (Item, error)
-	Delete(ctx context.Context, caller service.Caller, id int64) error
+	Update(ctx context.Context, caller auth.Caller, id int64, changes Changes) (Item, error)
+	Delete(ctx context.Context, caller auth.Caller, id int64) error
 }
 
 // resource names a collection and says who may use it.
 type resource struct {
 	path, one, many string
-	read, write     service.Access
+	read, write     auth.Access
 	// removal is what DELETE does, if not deleting.
 	removal string
 	// conflicts says that DELETE refuses an object in use.
@@ -199,7 +199,7 @@ func manage[Filter, Changes, Item any](res resource, objects collection[Filter, 
 
 // manageAndCreate is manage with the route that creates.
 func manageAndCreate[Filter, Changes, Input, Item any](
-	res resource, objects collection[Filter, Changes, Item], create func(context.Context, service.Caller, Input) (Item, error),
+	res resource, objects collection[Filter, Changes, Item], create func(context.Context, auth.Caller, Input) (Item, error),
 ) []route {
 	return append(manage(res, objects), send(http.MethodPost, res.path, http.StatusCreated, res.write, "Create "+res.one,
 		func(c *call, in Input) (Item, error) { return create(c.ctx(), c.caller, in) }))

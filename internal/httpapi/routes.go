@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"github.com/irdb-project/irdb/api"
-	"github.com/irdb-project/irdb/internal/service"
+	"github.com/irdb-project/irdb/internal/validate"
 )
 
 const (
@@ -27,7 +27,6 @@ func IsBrief(r *http.Request) bool {
 }
 
 func (h *Handler) machineRoutes() []route {
-	s := h.Service
 	return []route{
 		{
 			method: http.MethodPost, path: v1 + "/report", status: http.StatusAccepted, access: reporter, summary: "Report an address",
@@ -38,7 +37,9 @@ func (h *Handler) machineRoutes() []route {
 			body: typeOf[api.ReportBatch](), result: typeOf[api.BatchReceipt](), limited: true, handle: h.reportBatch,
 		},
 		send(http.MethodPost, v1+"/incidents", http.StatusAccepted, reporter, "Record an incident",
-			func(c *call, incident api.Incident) (api.AddressThreat, error) { return s.Incident(c.caller, incident) }).rateLimited(),
+			func(c *call, incident api.Incident) (api.AddressThreat, error) {
+				return h.Ingest.Incident(c.caller, incident)
+			}).rateLimited(),
 		{
 			method: http.MethodGet, path: v1 + "/blocklist", status: http.StatusOK, access: consumer,
 			summary: "Pull the blocklist (HEAD, If-None-Match and gzip work too)",
@@ -67,118 +68,125 @@ func (h *Handler) machineRoutes() []route {
 }
 
 func (h *Handler) addressRoutes() []route {
-	s := h.Service
 	return []route{
 		get(v1Admin+"/ips", viewer, "Search the reported addresses",
 			func(_ *call, filter api.AddressFilter) (api.Page[api.AddressSummary], error) {
-				return s.SearchAddresses(filter)
+				return h.Explorer.SearchAddresses(filter)
 			}),
 		get(v1Admin+"/ips/{ip}", viewer, "Show an address, known or not",
 			func(c *call, _ none) (api.AddressDetail, error) {
-				return s.Address(c.ctx(), c.caller, c.r.PathValue("ip"))
+				return h.Explorer.Address(c.ctx(), c.caller, c.r.PathValue("ip"))
 			}),
 		get(v1Admin+"/ips/{ip}/curves", viewer, "Show an address's past and projected scores",
-			func(c *call, _ none) (api.Curves, error) { return s.Curves(c.ctx(), c.r.PathValue("ip")) }),
+			func(c *call, _ none) (api.Curves, error) { return h.Explorer.Curves(c.ctx(), c.r.PathValue("ip")) }),
 		get(v1Admin+"/stats/countries", viewer, "Count the known addresses by country",
-			func(*call, none) (api.Countries, error) { return s.Countries(), nil }),
+			func(*call, none) (api.Countries, error) { return h.Explorer.Countries(), nil }),
 		send(http.MethodPost, v1Admin+"/ips/{ip}/forgive", http.StatusOK, operator, "Clear an address's scores, threat and reputation",
 			func(c *call, in api.ForgiveInput) (api.AddressDetail, error) {
-				return s.Forgive(c.ctx(), c.caller, c.r.PathValue("ip"), in)
+				if err := h.Admin.Forgive(c.ctx(), c.caller, c.r.PathValue("ip"), in); err != nil {
+					return api.AddressDetail{}, err
+				}
+				return h.Explorer.Address(c.ctx(), c.caller, c.r.PathValue("ip"))
 			}),
 	}
 }
 
 func (h *Handler) threatRoutes() []route {
-	s := h.Service
 	view := func(name api.ThreatView, summary string) route {
 		return get(v1Admin+"/threats/"+string(name), viewer, summary,
-			func(_ *call, paging api.Paging) (api.Page[api.AddressThreat], error) { return s.Threats(name, paging) })
+			func(_ *call, paging api.Paging) (api.Page[api.AddressThreat], error) {
+				return h.Explorer.Threats(name, paging)
+			})
 	}
-	subject := func(c *call) service.Subject {
-		return service.Subject{Type: api.ObjectType(c.r.PathValue("type")), Object: c.r.PathValue("object")}
+	subject := func(c *call) validate.Subject {
+		return validate.Subject{Type: api.ObjectType(c.r.PathValue("type")), Object: c.r.PathValue("object")}
 	}
 	return append([]route{
 		send(http.MethodPut, v1Admin+"/ips/{ip}/threat", http.StatusOK, operator, "Set an address's threat score",
 			func(c *call, in api.ThreatInput) (api.AddressThreat, error) {
-				return s.SetThreat(c.ctx(), c.caller, c.r.PathValue("ip"), in)
+				return h.Admin.SetThreat(c.ctx(), c.caller, c.r.PathValue("ip"), in)
 			}),
 		view(api.ViewTopMalicious, "List the MALICIOUS addresses, highest score first"),
 		view(api.ViewRecentlySuspicious, "List the SUSPICIOUS addresses with an incident in the last day"),
 		view(api.ViewDecayCandidates, "List the addresses that are not NORMAL and have been quiet for a day"),
 		get(v1Admin+"/threats/statistics", viewer, "Sum up the addresses of each threat status",
 			func(_ *call, paging api.Paging) (api.Page[api.ThreatStatistics], error) {
-				return service.PageOf(s.ThreatStatistics(), paging)
+				return validate.PageOf(h.Explorer.ThreatStatistics(), paging)
 			}),
 		get(v1Admin+"/reputations", viewer, "Search the iprepd entries, worst first",
 			func(_ *call, filter api.ReputationFilter) (api.Page[api.ReputationEntry], error) {
-				return s.SearchReputations(filter)
+				return h.Explorer.SearchReputations(filter)
 			}),
 		send(http.MethodPut, v1Admin+"/reputations/{type}/{object}", http.StatusOK, operator, "Set an iprepd entry",
 			func(c *call, in api.ReputationInput) (api.ReputationEntry, error) {
-				return s.SetReputation(c.ctx(), c.caller, subject(c), in)
+				return h.Ingest.SetReputation(c.ctx(), c.caller, subject(c), in)
 			}),
 		send(http.MethodDelete, v1Admin+"/reputations/{type}/{object}", http.StatusNoContent, operator, "Delete an iprepd entry",
-			func(c *call, _ none) (none, error) { return none{}, s.DeleteReputation(c.ctx(), c.caller, subject(c)) }),
-	}, manageAndCreate(resource{path: v1Admin + "/webhooks", one: "a webhook", many: "webhooks", read: admin, write: admin}, s.Webhooks, s.CreateWebhook)...)
+			func(c *call, _ none) (none, error) {
+				return none{}, h.Ingest.DeleteReputation(c.ctx(), c.caller, subject(c))
+			}),
+	}, manageAndCreate(resource{path: v1Admin + "/webhooks", one: "a webhook", many: "webhooks", read: administrator, write: administrator}, h.Admin.Webhooks, h.Admin.CreateWebhook)...)
 }
 
 func (h *Handler) ruleRoutes() []route {
-	s := h.Service
 	return slices.Concat(
-		manageAndCreate(resource{path: v1Admin + "/categories", one: "a category", many: "categories", read: viewer, write: admin, conflicts: true},
-			s.Categories, s.Categories.Create),
-		manageAndCreate(resource{path: v1Admin + "/policies", one: "a policy", many: "policies", read: viewer, write: admin, conflicts: true},
-			s.Policies, s.Policies.Create),
+		manageAndCreate(resource{path: v1Admin + "/categories", one: "a category", many: "categories", read: viewer, write: administrator, conflicts: true},
+			h.Admin.Categories, h.Admin.Categories.Create),
+		manageAndCreate(resource{path: v1Admin + "/policies", one: "a policy", many: "policies", read: viewer, write: administrator, conflicts: true},
+			h.Admin.Policies, h.Admin.Policies.Create),
 		[]route{
 			get(v1Admin+"/policies/{id}/preview", viewer, "Preview a policy's list",
-				func(c *call, _ none) (api.Preview, error) { return s.Preview(c.caller, c.id(), nil) }),
+				func(c *call, _ none) (api.Preview, error) { return h.Admin.Preview(c.caller, c.id(), nil) }),
 			send(http.MethodPost, v1Admin+"/policies/{id}/preview", http.StatusOK, viewer, "Preview unsaved changes to a policy",
 				func(c *call, changes api.PolicyInput) (api.Preview, error) {
-					return s.Preview(c.caller, c.id(), &changes)
+					return h.Admin.Preview(c.caller, c.id(), &changes)
 				}),
 		},
-		manageAndCreate(resource{path: v1Admin + "/feeds", one: "a feed", many: "feeds", read: admin, write: admin}, s.Feeds, s.Feeds.Create),
+		manageAndCreate(resource{path: v1Admin + "/feeds", one: "a feed", many: "feeds", read: administrator, write: administrator}, h.Admin.Feeds, h.Admin.Feeds.Create),
 		[]route{
 			{
-				method: http.MethodPut, path: v1Admin + "/feeds/{id}/content", status: http.StatusOK, access: admin, summary: "Replace a feed's entries with a file",
+				method: http.MethodPut, path: v1Admin + "/feeds/{id}/content", status: http.StatusOK, access: administrator, summary: "Replace a feed's entries with a file",
 				takesFile: true, result: typeOf[api.Feed](), handle: h.uploadFeed,
 			},
-			send(http.MethodPost, v1Admin+"/feeds/{id}/refresh", http.StatusOK, admin, "Fetch a feed now; last_error says if that failed",
-				func(c *call, _ none) (api.Feed, error) { return s.Feeds.Refresh(c.ctx(), c.caller, c.id()) }),
+			send(http.MethodPost, v1Admin+"/feeds/{id}/refresh", http.StatusOK, administrator, "Fetch a feed now; last_error says if that failed",
+				func(c *call, _ none) (api.Feed, error) { return h.Feeds.Refresh(c.ctx(), c.caller, c.id()) }),
 		},
 		manageAndCreate(resource{path: v1Admin + "/manual-blocks", one: "a manual block", many: "manual blocks", read: viewer, write: operator},
-			s.ManualBlocks, s.ManualBlocks.Create),
+			h.Admin.ManualBlocks, h.Admin.ManualBlocks.Create),
 		manageAndCreate(resource{path: v1Admin + "/allowlist", one: "an allowlist entry", many: "the allowlist", read: viewer, write: operator},
-			s.Allowlist, s.Allowlist.Create),
+			h.Admin.Allowlist, h.Admin.Allowlist.Create),
 	)
 }
 
 func (h *Handler) accessRoutes() []route {
-	s := h.Service
 	return slices.Concat(
-		manageAndCreate(resource{path: v1Admin + "/reporters", one: "a reporter", many: "reporters", read: viewer, write: admin, removal: "Deactivate"},
-			s.Reporters, s.Reporters.Create),
-		manageAndCreate(resource{path: v1Admin + "/consumers", one: "a consumer", many: "consumers", read: viewer, write: admin, removal: "Deactivate"},
-			s.Consumers, s.Consumers.Create),
-		manageAndCreate(resource{path: v1Admin + "/tokens", one: "a token", many: "tokens", read: admin, write: admin, removal: "Revoke"},
-			s.Tokens, s.IssueToken),
-		manage(resource{path: v1Admin + "/users", one: "a user", many: "users", read: admin, write: admin}, s.Users),
-		manageAndCreate(resource{path: v1Admin + "/oidc-role-mappings", one: "a role mapping", many: "role mappings", read: admin, write: admin},
-			s.RoleMappings, s.RoleMappings.Create),
+		manageAndCreate(resource{path: v1Admin + "/reporters", one: "a reporter", many: "reporters", read: viewer, write: administrator, removal: "Deactivate"},
+			h.Admin.Reporters, h.Admin.Reporters.Create),
+		manageAndCreate(resource{path: v1Admin + "/consumers", one: "a consumer", many: "consumers", read: viewer, write: administrator, removal: "Deactivate"},
+			h.Admin.Consumers, h.Admin.Consumers.Create),
+		manageAndCreate(resource{path: v1Admin + "/tokens", one: "a token", many: "tokens", read: administrator, write: administrator, removal: "Revoke"},
+			h.Admin.Tokens, h.Admin.IssueToken),
+		manage(resource{path: v1Admin + "/users", one: "a user", many: "users", read: administrator, write: administrator}, h.Admin.Users),
+		manageAndCreate(resource{path: v1Admin + "/oidc-role-mappings", one: "a role mapping", many: "role mappings", read: administrator, write: administrator},
+			h.Admin.RoleMappings, h.Admin.RoleMappings.Create),
 		[]route{
-			send(http.MethodPost, v1Admin+"/reporters/{id}/retract", http.StatusOK, admin, "Void what a reporter has sent since a time",
+			send(http.MethodPost, v1Admin+"/reporters/{id}/retract", http.StatusOK, administrator, "Void what a reporter has sent since a time",
 				func(c *call, in api.RetractInput) (api.Retraction, error) {
-					return s.Retract(c.ctx(), c.caller, c.id(), in)
+					return h.Admin.Retract(c.ctx(), c.caller, c.id(), in)
 				}),
 			get(v1Admin+"/me", viewer, "Show who the request acts as",
 				func(c *call, _ none) (api.Identity, error) { return c.caller.Identity(), nil }),
 			send(http.MethodPost, v1+"/auth/users/upsert-oidc", http.StatusOK, frontEnd, "Record an OIDC sign-in",
-				func(c *call, in api.OIDCSignIn) (api.Identity, error) { return s.SignInOIDC(c.ctx(), c.caller, in) }).answering(http.StatusForbidden),
+				func(c *call, in api.OIDCSignIn) (api.Identity, error) {
+					return h.Auth.SignInOIDC(c.ctx(), c.caller, in)
+				}).answering(http.StatusForbidden),
 			send(http.MethodPost, v1+"/auth/users/upsert-local", http.StatusOK, frontEnd, "Record a sign-in of the local admin",
-				func(c *call, in api.LocalSignIn) (api.Identity, error) { return s.SignInLocal(c.ctx(), c.caller, in) }),
+				func(c *call, in api.LocalSignIn) (api.Identity, error) {
+					return h.Auth.SignInLocal(c.ctx(), c.caller, in)
+				}),
 			send(http.MethodPost, v1+"/auth/users/check-password", http.StatusOK, frontEnd, "Check the local admin's password, and record the sign-in",
 				func(c *call, in api.PasswordSignIn) (api.Identity, error) {
-					return s.SignInWithPassword(c.ctx(), c.caller, in)
+					return h.Auth.SignInWithPassword(c.ctx(), c.caller, in)
 				}).answering(http.StatusForbidden),
 		},
 	)
@@ -190,7 +198,7 @@ func (h *Handler) upkeepRoutes() []route {
 		if err != nil {
 			return api.Page[api.Job]{}, err
 		}
-		return service.PageOf(all, paging)
+		return validate.PageOf(all, paging)
 	}
 	trigger := func(c *call, in api.JobInput) (api.JobRun, error) {
 		return h.Jobs.Trigger(c.ctx(), c.caller, c.r.PathValue("name"), in)
@@ -199,12 +207,12 @@ func (h *Handler) upkeepRoutes() []route {
 		get(v1Admin+"/stats/dashboard", viewer, "Show the headline figures", h.dashboard),
 		get(v1Admin+"/audit-log", viewer, "Search the audit log",
 			func(c *call, filter api.AuditFilter) (api.Page[api.AuditEntry], error) {
-				return h.Service.AuditLog(c.ctx(), c.caller, filter)
+				return h.Admin.AuditLog(c.ctx(), c.caller, filter)
 			}),
 		get(v1Admin+"/audit-log/actions", viewer, "List the actions that the audit log holds", h.auditActions),
-		get(v1Admin+"/config", admin, "Show the effective settings", h.config),
-		get(v1Admin+"/jobs", admin, "List the jobs", listJobs),
-		send(http.MethodPost, v1Admin+"/jobs/trigger/{name}", http.StatusOK, admin, "Run a job and wait for it", trigger).
+		get(v1Admin+"/config", administrator, "Show the effective settings", h.config),
+		get(v1Admin+"/jobs", administrator, "List the jobs", listJobs),
+		send(http.MethodPost, v1Admin+"/jobs/trigger/{name}", http.StatusOK, administrator, "Run a job and wait for it", trigger).
 			answering(http.StatusConflict, http.StatusPreconditionFailed),
 
 		h.gated(get("/internal/jobs/status", anyone, "", listJobs)),

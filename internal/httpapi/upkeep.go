@@ -9,7 +9,8 @@ import (
 
 	"github.com/irdb-project/irdb/api"
 	"github.com/irdb-project/irdb/clientip"
-	"github.com/irdb-project/irdb/internal/service"
+	"github.com/irdb-project/irdb/internal/auth"
+	"github.com/irdb-project/irdb/internal/validate"
 )
 
 // gated puts a route behind the network gate and the job token.
@@ -18,10 +19,10 @@ func (h *Handler) gated(rt route) route {
 	rt.undocumented = true
 	rt.handle = func(c *call) error {
 		if h.JobToken == "" || !fromPrivateNetwork(c.r) {
-			return service.ErrNotFound
+			return validate.ErrNotFound
 		}
 		if offered := sha256.Sum256([]byte(bearer(c.r))); subtle.ConstantTimeCompare(offered[:], expected[:]) != 1 {
-			return service.ErrUnauthorized
+			return auth.ErrUnauthorized
 		}
 		c.caller.Addr = clientip.Of(c.r, h.TrustedProxies)
 		return handle(c)
@@ -59,11 +60,11 @@ func (h *Handler) jobStatus(ctx context.Context) ([]api.Job, error) {
 }
 
 func (h *Handler) dashboard(c *call, _ none) (api.Dashboard, error) {
-	dashboard, err := h.Service.Dashboard()
+	dashboard := h.Explorer.Dashboard()
 	// The figures come from memory, and are worth showing without the database.
 	statuses, _ := h.jobStatus(c.ctx())
 	dashboard.Jobs = c.caller.VisibleJobs(statuses)
-	return dashboard, err
+	return dashboard, nil
 }
 
 // uploadPatience is for a large file on a slow line.
@@ -71,10 +72,10 @@ const uploadPatience = 10 * time.Minute
 
 func (h *Handler) uploadFeed(c *call) error {
 	if c.r.ContentLength > api.MaxFeedBytes {
-		return service.TooLarge(api.MaxFeedBytes)
+		return validate.TooLarge(api.MaxFeedBytes)
 	}
 	_ = http.NewResponseController(c.w).SetReadDeadline(time.Now().Add(uploadPatience))
-	feed, err := h.Service.Feeds.Upload(c.ctx(), c.caller, c.id(), c.r.Body)
+	feed, err := h.Feeds.Upload(c.ctx(), c.caller, c.id(), c.r.Body)
 	if err != nil {
 		return err
 	}
@@ -83,20 +84,20 @@ func (h *Handler) uploadFeed(c *call) error {
 
 func (h *Handler) config(*call, none) (api.Config, error) {
 	config := h.Config
-	config.GeoIP = h.Service.GeoIP().Status()
+	config.GeoIP = h.Explorer.GeoIP().Status()
 	return config, nil
 }
 
 func (h *Handler) auditActions(c *call, paging api.Paging) (api.Page[string], error) {
-	actions, err := h.Service.AuditActions(c.ctx())
+	actions, err := h.Admin.AuditActions(c.ctx())
 	if err != nil {
 		return api.Page[string]{}, err
 	}
-	return service.PageOf(actions, paging)
+	return validate.PageOf(actions, paging)
 }
 
 func (h *Handler) health(c *call) error {
-	health := h.Service.Health()
+	health := h.Health()
 	if health.Status != "ok" {
 		return writeJSON(c, http.StatusServiceUnavailable, health)
 	}

@@ -12,7 +12,8 @@ import (
 	"github.com/klauspost/compress/gzip"
 	swagger "github.com/swaggest/swgui/v5/static"
 
-	"github.com/irdb-project/irdb/internal/service"
+	"github.com/irdb-project/irdb/internal/httpkit"
+	"github.com/irdb-project/irdb/internal/validate"
 )
 
 //go:embed viewer
@@ -25,14 +26,14 @@ func viewerFile(c *call) error {
 	if own, err := viewerFiles.ReadFile("viewer/" + name); err == nil {
 		content = bytes.NewReader(own)
 	} else if packed, err := swagger.FS.ReadFile(name + ".gz"); err != nil {
-		return service.ErrNotFound
+		return validate.ErrNotFound
 	} else if content, err = gzip.NewReader(bytes.NewReader(packed)); err != nil {
 		return err
 	}
 	header := c.w.Header()
 	header.Set("Content-Type", mime.TypeByExtension(path.Ext(name)))
 	header.Set("Content-Security-Policy", "default-src 'self'; img-src 'self' data:; style-src 'self' 'unsafe-inline'; frame-ancestors 'none'")
-	header["X-Content-Type-Options"] = noSniff
+	header["X-Content-Type-Options"] = httpkit.NoSniff
 	c.begin(http.StatusOK)
 	_, err := io.Copy(c.w, content)
 	return err

@@ -8,8 +8,8 @@ import (
 	"testing"
 
 	"github.com/irdb-project/irdb/api"
+	"github.com/irdb-project/irdb/internal/admin"
 	"github.com/irdb-project/irdb/internal/servertest"
-	"github.com/irdb-project/irdb/internal/service"
 	"github.com/irdb-project/irdb/internal/store"
 )
 
@@ -68,7 +68,7 @@ var probes = []routeCase{
 func TestOnlyAnAdminSeesPlantedSecrets(t *testing.T) {
 	for _, role := range []api.Role{api.RoleViewer, api.RoleOperator, api.RoleAdmin} {
 		s := servertest.Start(t, nil)
-		secrets, token := plantSecrets(t, s), s.Token(service.NamedToken{Kind: api.TokenAdmin, Role: role})
+		secrets, token := plantSecrets(t, s), s.Token(admin.NamedToken{Kind: api.TokenAdmin, Role: role})
 		seenAt := map[string]string{}
 		for _, c := range slices.Concat(probes, routeCases) {
 			// An admin would fetch the planted URL, and shows only that each secret can be found.
@@ -93,7 +93,7 @@ func TestOnlyAnAdminSeesPlantedSecrets(t *testing.T) {
 func TestAViewerStillGetsEveryFieldAndTotal(t *testing.T) {
 	s := servertest.Start(t, nil)
 	plantSecrets(t, s)
-	viewer := s.Client(s.Token(service.NamedToken{Kind: api.TokenAdmin, Role: api.RoleViewer}))
+	viewer := s.Client(s.Token(admin.NamedToken{Kind: api.TokenAdmin, Role: api.RoleViewer}))
 
 	whole, shown := must(s.Admin.Preview(t.Context(), 2)), must(viewer.Preview(t.Context(), 2))
 	if shown.Count != whole.Count || !slices.Equal(shown.Sample, []string{"203.0.113.5"}) {

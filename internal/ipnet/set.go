@@ -196,6 +196,17 @@ func (s Set) PieceAround(outer, inner netip.Prefix) (netip.Prefix, bool) {
 	return piece, true
 }
 
+// PiecesOf returns what is left of outer when the set is cut out of it, but only the
+// pieces that share an address with region. That overlaps outer, or is [Everywhere].
+func (s Set) PiecesOf(outer, region netip.Prefix) []netip.Prefix {
+	if region == Everywhere || Covers(region, outer) {
+		region = outer
+	} else if piece, whole := s.PieceAround(outer, region); whole {
+		return []netip.Prefix{piece}
+	}
+	return slices.Collect(Subtract(slices.Values([]netip.Prefix{region}), s.Overlapping(region)))
+}
+
 // Aggregate joins neighbours into the fewest prefixes. Its input has no overlaps.
 func Aggregate(sorted iter.Seq[netip.Prefix]) iter.Seq[netip.Prefix] {
 	return func(yield func(netip.Prefix) bool) {

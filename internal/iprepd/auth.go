@@ -9,13 +9,13 @@ import (
 
 	"github.com/irdb-project/irdb/api"
 	"github.com/irdb-project/irdb/clientip"
-	"github.com/irdb-project/irdb/internal/service"
+	"github.com/irdb-project/irdb/internal/auth"
 )
 
 // grant is what a request has proved.
 type grant struct {
 	right  right
-	caller service.Caller
+	caller auth.Caller
 	// hawk is set if the body must still be checked against the signature.
 	hawk *hawkHeader
 }
@@ -41,24 +41,24 @@ func (c *credentials) load(ctx context.Context, opts Options) (err error) {
 	writer := func(name string) (granted grant) {
 		if err == nil {
 			granted.right = write
-			granted.caller, err = opts.Service.ReporterCaller(ctx, name)
+			granted.caller, err = opts.Admin.ReporterCaller(ctx, name)
 		}
 		return granted
 	}
-	auth := opts.Config.Auth
-	for id, key := range auth.ROHawk {
+	keys := opts.Config.Auth
+	for id, key := range keys.ROHawk {
 		c.hawkKeys[id] = hawkKey{grant{right: read}, []byte(key)}
 	}
-	for _, key := range auth.ROAPIKey {
+	for _, key := range keys.ROAPIKey {
 		c.apiKeys[sha256.Sum256([]byte(key))] = grant{right: read}
 	}
-	for _, id := range slices.Sorted(maps.Keys(auth.Hawk)) {
-		c.hawkKeys[id] = hawkKey{writer("iprepd/" + id), []byte(auth.Hawk[id])}
+	for _, id := range slices.Sorted(maps.Keys(keys.Hawk)) {
+		c.hawkKeys[id] = hawkKey{writer("iprepd/" + id), []byte(keys.Hawk[id])}
 	}
-	for _, name := range slices.Sorted(maps.Keys(auth.APIKey)) {
-		c.apiKeys[sha256.Sum256([]byte(auth.APIKey[name]))] = writer("iprepd/" + name)
+	for _, name := range slices.Sorted(maps.Keys(keys.APIKey)) {
+		c.apiKeys[sha256.Sum256([]byte(keys.APIKey[name]))] = writer("iprepd/" + name)
 	}
-	if auth.DisableAuth {
+	if keys.DisableAuth {
 		c.anonymous = writer("iprepd")
 	}
 	return err
@@ -77,15 +77,15 @@ func (h *Handler) authenticate(c *call) (granted grant, err error) {
 			return h.useToken(c, value)
 		}
 	}
-	if granted.right == write && !h.Service.UseReporter(granted.caller) {
-		return grant{}, service.ErrUnauthorized
+	if granted.right == write && !h.Auth.UseReporter(granted.caller) {
+		return grant{}, auth.ErrUnauthorized
 	}
 	return granted, nil
 }
 
 // useToken takes one of IRDB's own tokens.
 func (h *Handler) useToken(c *call, token string) (grant, error) {
-	caller, err := h.Service.Authenticate(c.r.Context(), token)
+	caller, err := h.Auth.Authenticate(c.r.Context(), token)
 	switch {
 	case err != nil:
 		return grant{}, err

@@ -12,7 +12,7 @@ import (
 	"time"
 
 	"github.com/irdb-project/irdb/internal/ipnet"
-	"github.com/irdb-project/irdb/internal/listformat"
+	"github.com/irdb-project/irdb/internal/listfile"
 )
 
 const (
@@ -58,7 +58,7 @@ func (h *Handler) loadExceptions(ctx context.Context, starting bool) error {
 	}
 	if set := ipnet.NewSet(all); !slices.Equal(set, e.applied) {
 		e.applied = set
-		return h.Service.SetExceptions(ctx, set)
+		return h.Ingest.SetExceptions(ctx, set)
 	}
 	return nil
 }
@@ -92,8 +92,8 @@ func (e *exceptions) fetchAWS(ctx context.Context) error {
 // read refuses a source with a bad line: a lost exception can lock people out.
 func (e *exceptions) read(name string, source io.ReadCloser) error {
 	defer func() { _ = source.Close() }()
-	var skipped []listformat.Skip
-	prefixes, err := listformat.ReadSet(source, "", func(skip listformat.Skip) { skipped = append(skipped, skip) })
+	var skipped []listfile.Skip
+	prefixes, err := listfile.ReadSet(source, "", func(skip listfile.Skip) { skipped = append(skipped, skip) })
 	if err != nil {
 		return err
 	}

@@ -11,14 +11,24 @@ import (
 	"time"
 
 	"github.com/irdb-project/irdb/api"
+	"github.com/irdb-project/irdb/internal/admin"
+	"github.com/irdb-project/irdb/internal/auth"
 	"github.com/irdb-project/irdb/internal/config"
-	"github.com/irdb-project/irdb/internal/service"
+	"github.com/irdb-project/irdb/internal/httpkit"
+	"github.com/irdb-project/irdb/internal/ingest"
+	"github.com/irdb-project/irdb/internal/query"
+	"github.com/irdb-project/irdb/internal/refusal"
 )
 
 // Options configure a [Handler].
 type Options struct {
-	Service *service.Service
-	Config  *config.Iprepd
+	Auth       *auth.Service
+	Admin      *admin.Service
+	Ingest     *ingest.Service
+	Verdicts   *query.Verdicts
+	Bodies     *httpkit.Bodies
+	DatabaseOK func() bool
+	Config     *config.Iprepd
 	// StatsdAddr may be empty.
 	StatsdAddr     string
 	TrustedProxies []netip.Prefix
@@ -52,7 +62,7 @@ const (
 type call struct {
 	w      http.ResponseWriter
 	r      *http.Request
-	caller service.Caller
+	caller auth.Caller
 	body   []byte
 	// legacy routes name an address without its type.
 	legacy bool
@@ -76,7 +86,7 @@ func New(ctx context.Context, opts Options) (*Handler, error) {
 		if _, repeated := h.violations[violation.Name]; !repeated {
 			h.violations[violation.Name] = violation
 		}
-		if violation.Category != "" && !opts.Service.TakesReports(violation.Category) {
+		if violation.Category != "" && !opts.Ingest.TakesReports(violation.Category) {
 			opts.Logger.Warn("a violation files no report: its category is unknown or inactive", "violation", violation.Name, "category", violation.Category)
 		}
 	}
@@ -188,33 +198,35 @@ func (h *Handler) admit(rt *route, c *call) error {
 		return err
 	}
 	if granted.right < rt.needs {
-		return service.ErrUnauthorized
+		return auth.ErrUnauthorized
 	}
-	if c.caller = granted.caller; c.r.ContentLength != 0 {
+	c.caller = granted.caller
+	if c.r.ContentLength != 0 {
 		limit := int64(api.MaxBodyBytes)
 		if rt.bulk {
 			limit = api.MaxBatchBytes
 		}
-		if c.body, err = h.Service.ReadBody(c.r, limit); err != nil {
+		if c.body, err = h.Bodies.Read(c.r, limit); err != nil {
 			return err
 		}
 	}
 	if granted.hawk != nil && !granted.hawk.coversPayload(c.r.Header.Get("Content-Type"), c.body) {
-		return service.ErrUnauthorized
+		return auth.ErrUnauthorized
 	}
 	return nil
 }
 
 // fail answers as iprepd does, with a status alone, unless there is a cause to name.
 func (h *Handler) fail(c *call, err error) {
-	refusal, expected := service.Refusal(err, c.w.Header())
+	answer, expected := refusal.Of(err)
+	httpkit.SetRetryAfter(c.w.Header(), answer)
 	if !expected {
 		h.Logger.Error("iprepd request failed", "method", c.r.Method, "route", c.r.Pattern, "error", err)
 	}
-	status := refusal.Status()
+	status := answer.Status()
 	if status == http.StatusNotFound || status == http.StatusUnauthorized {
 		c.w.WriteHeader(status)
 		return
 	}
-	writeJSON(c, status, refusal)
+	writeJSON(c, status, answer)
 }

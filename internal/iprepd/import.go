@@ -17,8 +17,9 @@ import (
 	"golang.org/x/text/transform"
 
 	"github.com/irdb-project/irdb/api"
+	"github.com/irdb-project/irdb/internal/ingest"
 	"github.com/irdb-project/irdb/internal/ipnet"
-	"github.com/irdb-project/irdb/internal/service"
+	"github.com/irdb-project/irdb/internal/validate"
 )
 
 const (
@@ -28,7 +29,7 @@ const (
 
 // Importer copies the entries of another iprepd.
 type Importer struct {
-	Service   *service.Service
+	Ingest    *ingest.Service
 	IP6Prefix int
 	// OnSkip is told of each entry that cannot be imported, and why.
 	OnSkip func(name string, cause error)
@@ -37,7 +38,7 @@ type Importer struct {
 
 	// Imported, Unchanged and Skipped count the entries so far.
 	Imported, Unchanged, Skipped int
-	pending                      []service.ImportedEntry
+	pending                      []ingest.ImportedEntry
 }
 
 // storedEntry is an entry as iprepd writes it, now or in its first versions.
@@ -49,16 +50,16 @@ type storedEntry struct {
 	LastUpdated time.Time      `json:"lastupdated"`
 }
 
-func (e storedEntry) imported() service.ImportedEntry {
-	return service.ImportedEntry{
-		Subject:         service.Subject{Type: cmp.Or(e.Type, api.ObjectIP), Object: cmp.Or(e.Object, e.IP)},
+func (e storedEntry) imported() ingest.ImportedEntry {
+	return ingest.ImportedEntry{
+		Subject:         validate.Subject{Type: cmp.Or(e.Type, api.ObjectIP), Object: cmp.Or(e.Object, e.IP)},
 		ReputationInput: e.ReputationInput, LastUpdated: e.LastUpdated,
 	}
 }
 
 // add queues an entry, unless it is invalid or unreadable says why it is none.
-func (im *Importer) add(ctx context.Context, name string, entry service.ImportedEntry, unreadable error) error {
-	if cause := cmp.Or(unreadable, im.Service.CheckImported(entry)); cause != nil {
+func (im *Importer) add(ctx context.Context, name string, entry ingest.ImportedEntry, unreadable error) error {
+	if cause := cmp.Or(unreadable, im.Ingest.CheckImported(entry)); cause != nil {
 		im.Skipped++
 		im.OnSkip(name, cause)
 	} else if im.pending = append(im.pending, entry); len(im.pending) >= importStep {
@@ -68,7 +69,7 @@ func (im *Importer) add(ctx context.Context, name string, entry service.Imported
 }
 
 func (im *Importer) flush(ctx context.Context) error {
-	imported, err := im.Service.ImportReputations(ctx, im.pending)
+	imported, err := im.Ingest.ImportReputations(ctx, im.pending)
 	if err != nil {
 		return err
 	}
@@ -169,11 +170,11 @@ func (im *Importer) copyKeys(ctx context.Context, conn redis.Conn, keys []string
 
 // subjectOfKey reads "ip 192.0.2.1", "ip 2001:db8::#64" or "email a@example.com",
 // and the bare addresses of older versions.
-func (im *Importer) subjectOfKey(key string) (subject service.Subject, err error) {
+func (im *Importer) subjectOfKey(key string) (subject validate.Subject, err error) {
 	kind, object, typed := strings.Cut(key, " ")
-	subject = service.Subject{Type: api.ObjectType(kind), Object: object}
+	subject = validate.Subject{Type: api.ObjectType(kind), Object: object}
 	if _, err := ipnet.ParseAddr(key); err == nil {
-		return service.Subject{Type: api.ObjectIP, Object: key}, nil
+		return validate.Subject{Type: api.ObjectIP, Object: key}, nil
 	} else if !typed {
 		return subject, errors.New("it is not an iprepd entry")
 	}

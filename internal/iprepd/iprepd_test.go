@@ -12,9 +12,9 @@ import (
 	"time"
 
 	"github.com/irdb-project/irdb/api"
+	"github.com/irdb-project/irdb/internal/admin"
 	"github.com/irdb-project/irdb/internal/iprepd"
 	"github.com/irdb-project/irdb/internal/servertest"
-	"github.com/irdb-project/irdb/internal/service"
 )
 
 func must[V any](value V, err error) V { return servertest.Must(value, err) }
@@ -132,10 +132,10 @@ func TestLegacyRoutesAndDump(t *testing.T) {
 
 func TestEveryRouteAgainstEveryKey(t *testing.T) {
 	s := start(t, "")
-	admin := func(role api.Role) string { return s.Token(service.NamedToken{Kind: api.TokenAdmin, Role: role}) }
+	adminToken := func(role api.Role) string { return s.Token(admin.NamedToken{Kind: api.TokenAdmin, Role: role}) }
 	rights := map[string]int{
-		"": 0, "wrong": 0, "hawk-write-secret": 0, servertest.ServiceToken: 0, "read-key": 1, s.ConsumerToken: 1, admin(api.RoleViewer): 1,
-		s.ReporterToken: 2, "write-key": 3, admin(api.RoleOperator): 3,
+		"": 0, "wrong": 0, "hawk-write-secret": 0, servertest.ServiceToken: 0, "read-key": 1, s.ConsumerToken: 1, adminToken(api.RoleViewer): 1,
+		s.ReporterToken: 2, "write-key": 3, adminToken(api.RoleOperator): 3,
 	}
 	const body = `{"violation":"small","reputation":5}`
 	for _, c := range []struct {
@@ -221,7 +221,7 @@ func TestDumpImportDoesNotRecoverTwice(t *testing.T) {
 		{"ip":"192.0.2.3","reputation":50,"lastupdated":"2030-05-31T00:00:00Z"},
 		{"object":"nobody","type":"email","reputation":5,"lastupdated":"2030-05-31T00:00:00Z"}]`
 	load := func(content string) (string, error) {
-		importer := iprepd.Importer{Service: s.Service, IP6Prefix: 64, OnSkip: func(string, error) {}, OnProgress: func() {}}
+		importer := iprepd.Importer{Ingest: s.Ingest, IP6Prefix: 64, OnSkip: func(string, error) {}, OnProgress: func() {}}
 		err := importer.FromDump(t.Context(), strings.NewReader(content))
 		return fmt.Sprint(importer.Imported, importer.Unchanged, importer.Skipped), err
 	}

@@ -11,9 +11,10 @@ import (
 
 	"github.com/irdb-project/irdb/api"
 	"github.com/irdb-project/irdb/internal/config"
-	"github.com/irdb-project/irdb/internal/flatjson"
+	"github.com/irdb-project/irdb/internal/httpkit"
+	"github.com/irdb-project/irdb/internal/ingest"
 	"github.com/irdb-project/irdb/internal/score"
-	"github.com/irdb-project/irdb/internal/service"
+	"github.com/irdb-project/irdb/internal/validate"
 )
 
 // The longest that a violation may suppress recovery, in seconds.
@@ -22,11 +23,9 @@ const (
 	maxLegacySuppress = 3 * score.Day
 )
 
-var jsonType = []string{"application/json"}
-
 func writeJSON[T any](c *call, status int, value T) {
 	body, _ := json.Marshal(value) // our types have no field that can fail
-	c.w.Header()["Content-Type"] = jsonType
+	c.w.Header()["Content-Type"] = httpkit.JSONType
 	c.w.WriteHeader(status)
 	_, _ = c.w.Write(body)
 }
@@ -34,23 +33,23 @@ func writeJSON[T any](c *call, status int, value T) {
 func decode[T any](c *call, into *T) error {
 	err := json.Unmarshal(c.body, into)
 	if mismatch, found := errors.AsType[*json.UnmarshalTypeError](err); found && mismatch.Field != "" {
-		return service.Invalid(mismatch.Field, "must not be this "+mismatch.Value)
+		return validate.Invalid(mismatch.Field, "must not be this "+mismatch.Value)
 	} else if err != nil {
-		return service.Invalid("body", "must be JSON of the documented shape, with times in RFC 3339")
+		return validate.Invalid("body", "must be JSON of the documented shape, with times in RFC 3339")
 	}
 	return nil
 }
 
-func (c *call) subject() service.Subject {
+func (c *call) subject() validate.Subject {
 	if c.legacy {
-		return service.Subject{Type: api.ObjectIP, Object: c.r.PathValue("object")}
+		return validate.Subject{Type: api.ObjectIP, Object: c.r.PathValue("object")}
 	}
-	return service.Subject{Type: api.ObjectType(c.r.PathValue("type")), Object: c.r.PathValue("object")}
+	return validate.Subject{Type: api.ObjectType(c.r.PathValue("type")), Object: c.r.PathValue("object")}
 }
 
 func (h *Handler) getReputation(c *call) error {
 	defer h.statsd.time("http.get_reputation.timing")()
-	entry, err := h.Service.Reputation(c.subject())
+	entry, err := h.Verdicts.Reputation(c.subject())
 	if err != nil {
 		return err
 	}
@@ -66,12 +65,12 @@ func (h *Handler) setReputation(c *call) error {
 	if err := decode(c, &in); err != nil {
 		return err
 	}
-	_, err := h.Service.SetReputation(c.r.Context(), c.caller, c.subject(), in)
+	_, err := h.Ingest.SetReputation(c.r.Context(), c.caller, c.subject(), in)
 	return err
 }
 
 func (h *Handler) deleteReputation(c *call) error {
-	return h.Service.DeleteReputation(c.r.Context(), c.caller, c.subject())
+	return h.Ingest.DeleteReputation(c.r.Context(), c.caller, c.subject())
 }
 
 type violationRequest struct {
@@ -81,23 +80,10 @@ type violationRequest struct {
 	SuppressRecovery int64  `json:"suppress_recovery"`
 }
 
-// place is for [flatjson.Cut].
-func (r *violationRequest) place(name string) *string {
-	switch name {
-	case "violation":
-		return &r.Violation
-	case "object", "ip", "type":
-		return &r.Object // the path overrules these
-	}
-	return nil
-}
-
 func (h *Handler) violateOne(c *call) error {
 	var request violationRequest
-	if rest, flat := flatjson.Cut(string(c.body), request.place); !flat || rest != "" {
-		if err := decode(c, &request); err != nil {
-			return err
-		}
+	if err := decode(c, &request); err != nil {
+		return err
 	}
 	request.Object = c.subject().Object
 	return h.violate(c, []violationRequest{request})
@@ -105,7 +91,7 @@ func (h *Handler) violateOne(c *call) error {
 
 func (h *Handler) violateMany(c *call) error {
 	if kind := c.subject().Type; kind != api.ObjectIP && kind != api.ObjectEmail {
-		return service.Invalid("type", "must be ip or email")
+		return validate.Invalid("type", "must be ip or email")
 	}
 	// A fixed array bounds the memory: the decoder drops what does not fit.
 	var slots [api.MaxBatchReports + 1]*violationRequest
@@ -117,9 +103,9 @@ func (h *Handler) violateMany(c *call) error {
 		switch {
 		case request == nil:
 		case i == api.MaxBatchReports:
-			return service.Invalid("body", fmt.Sprintf("must hold at most %d violations", api.MaxBatchReports))
+			return validate.Invalid("body", fmt.Sprintf("must hold at most %d violations", api.MaxBatchReports))
 		case i != len(requests):
-			return service.Invalid("body", "must not hold null")
+			return validate.Invalid("body", "must not hold null")
 		default:
 			requests = append(requests, *request)
 		}
@@ -132,15 +118,15 @@ func (h *Handler) violate(c *call, requests []violationRequest) error {
 	if c.legacy {
 		longest = maxLegacySuppress
 	}
-	violations, unknown := make([]service.Violation, len(requests)), ""
+	violations, unknown := make([]ingest.Violation, len(requests)), ""
 	for i, request := range requests {
 		if request.Violation == "" {
-			return service.Invalid("violation", "is required")
+			return validate.Invalid("violation", "is required")
 		}
 		if request.SuppressRecovery > longest {
-			return service.Invalid("suppress_recovery", fmt.Sprintf("must be at most %d", longest))
+			return validate.Invalid("suppress_recovery", fmt.Sprintf("must be at most %d", longest))
 		}
-		violations[i].Subject = service.Subject{Type: c.subject().Type, Object: cmp.Or(request.Object, request.IP)}
+		violations[i].Subject = validate.Subject{Type: c.subject().Type, Object: cmp.Or(request.Object, request.IP)}
 		known, found := h.violations[request.Violation]
 		if !found {
 			unknown = request.Violation
@@ -154,7 +140,7 @@ func (h *Handler) violate(c *call, requests []violationRequest) error {
 	if unknown != "" {
 		h.Logger.Warn("ignoring an unknown violation", "violation", fmt.Sprintf("%.128s", unknown))
 	}
-	return h.Service.Violate(c.caller, violations)
+	return h.Ingest.Violate(c.caller, violations)
 }
 
 func (h *Handler) listViolations(c *call) error {
@@ -163,13 +149,14 @@ func (h *Handler) listViolations(c *call) error {
 }
 
 func (h *Handler) dump(c *call) error {
-	c.w.Header()["Content-Type"] = jsonType
+	c.w.Header()["Content-Type"] = httpkit.JSONType
 	out := bufio.NewWriterSize(c.w, 64<<10)
 	encoder, separator := json.NewEncoder(out), ""
 	_ = out.WriteByte('[')
-	for entry := range h.Service.AllReputations() {
+	for entry := range h.Verdicts.AllReputations() {
 		_, _ = out.WriteString(separator)
-		if separator = ","; encoder.Encode(entry) != nil {
+		separator = ","
+		if encoder.Encode(entry) != nil {
 			break // the client has gone
 		}
 	}
@@ -179,14 +166,14 @@ func (h *Handler) dump(c *call) error {
 }
 
 func (h *Handler) heartbeat(c *call) error {
-	if !h.Service.DatabaseOK() {
+	if !h.DatabaseOK() {
 		c.w.WriteHeader(http.StatusInternalServerError)
 	}
 	return nil
 }
 
 func (h *Handler) showVersion(c *call) error {
-	c.w.Header()["Content-Type"] = jsonType
+	c.w.Header()["Content-Type"] = httpkit.JSONType
 	_, _ = c.w.Write(h.version)
 	return nil
 }

@@ -7,8 +7,13 @@ import (
 	"time"
 
 	"github.com/irdb-project/irdb/api"
+	"github.com/irdb-project/irdb/internal/admin"
+	"github.com/irdb-project/irdb/internal/auth"
 	"github.com/irdb-project/irdb/internal/config"
-	"github.com/irdb-project/irdb/internal/service"
+	"github.com/irdb-project/irdb/internal/engine"
+	"github.com/irdb-project/irdb/internal/feeds"
+	"github.com/irdb-project/irdb/internal/query"
+	"github.com/irdb-project/irdb/internal/webhook"
 )
 
 // Job is a piece of periodic work.
@@ -42,7 +47,7 @@ type Request struct {
 	api.JobInput
 	// Manual is false for a run that the schedule asked for.
 	Manual bool
-	Caller service.Caller
+	Caller auth.Caller
 }
 
 const (
@@ -50,49 +55,60 @@ const (
 	defaultRuntime = 10 * time.Minute
 )
 
+// Workers are those that the jobs call on.
+type Workers struct {
+	Engine   *engine.Engine
+	Upkeep   *Upkeep
+	Admin    *admin.Service
+	Feeds    *feeds.Service
+	Explorer *query.Explorer
+}
+
 // Standard returns IRDB's jobs.
-func Standard(svc *service.Service, cfg *config.Config) []Job {
-	locator := svc.GeoIP()
+func Standard(w Workers, cfg *config.Config) []Job {
+	locator := w.Explorer.GeoIP()
 	machine := locator.DirectoryID()
 	jobs := []Job{
 		{
 			Name: "recompute-scores", Interval: cfg.RecomputeInterval, MaxRuntime: cfg.RecomputeMaxRuntime,
 			Run: func(ctx context.Context, request Request) (int64, error) {
 				if request.Full {
-					if err := svc.RebuildScores(ctx, request.Caller); err != nil {
+					if err := w.Upkeep.RebuildScores(ctx, request.Caller); err != nil {
 						return 0, err
 					}
 				}
-				return svc.TidyScores(ctx, cfg.RecomputeStep, request.Manual)
+				return w.Upkeep.TidyScores(ctx, cfg.RecomputeStep, request.Manual)
 			},
 		},
 		{
-			Name: "cleanup-audit", Interval: day, MaxRuntime: defaultRuntime, Check: svc.CheckClock,
-			Run: func(ctx context.Context, _ Request) (int64, error) { return svc.PruneAudit(ctx, cfg.AuditRetention) },
-		},
-		{
-			Name: "cleanup-expired-manual-blocks", Interval: day, MaxRuntime: defaultRuntime, Check: svc.CheckClock,
-			Run: func(ctx context.Context, _ Request) (int64, error) { return svc.DeleteExpiredBlocks(ctx) },
-		},
-		{
-			Name: "cleanup-threats", Interval: 7 * day, MaxRuntime: defaultRuntime, Check: svc.CheckClock,
+			Name: "cleanup-audit", Interval: day, MaxRuntime: defaultRuntime, Check: w.Upkeep.CheckClock,
 			Run: func(ctx context.Context, _ Request) (int64, error) {
-				return svc.CleanUpThreats(ctx, cfg.ReportRetention)
+				return w.Upkeep.PruneAudit(ctx, cfg.AuditRetention)
+			},
+		},
+		{
+			Name: "cleanup-expired-manual-blocks", Interval: day, MaxRuntime: defaultRuntime, Check: w.Upkeep.CheckClock,
+			Run: func(ctx context.Context, _ Request) (int64, error) { return w.Admin.DeleteExpiredBlocks(ctx) },
+		},
+		{
+			Name: "cleanup-threats", Interval: 7 * day, MaxRuntime: defaultRuntime, Check: w.Upkeep.CheckClock,
+			Run: func(ctx context.Context, _ Request) (int64, error) {
+				return w.Upkeep.CleanUpThreats(ctx, cfg.ReportRetention)
 			},
 		},
 		{
 			Name: "announce-decay", Interval: 5 * time.Minute, MaxRuntime: time.Minute,
-			Run: func(ctx context.Context, _ Request) (int64, error) { return svc.AnnounceDecay(ctx) },
+			Run: func(ctx context.Context, _ Request) (int64, error) { return webhook.AnnounceDecay(ctx, w.Engine) },
 		},
 		{
 			Name: "refresh-feeds", Interval: 5 * time.Minute, MaxRuntime: time.Hour,
 			Run: func(ctx context.Context, request Request) (int64, error) {
-				return svc.Feeds.RefreshAll(ctx, request.Manual)
+				return w.Feeds.RefreshAll(ctx, request.Manual)
 			},
 		},
 		{
 			Name: "enrich-pending", Scope: machine, Interval: 5 * time.Minute, MaxRuntime: defaultRuntime,
-			Run: func(ctx context.Context, _ Request) (int64, error) { return svc.Enrich(ctx) },
+			Run: func(ctx context.Context, _ Request) (int64, error) { return w.Explorer.Enrich(ctx) },
 		},
 		{
 			// Another provider is another job, so that a change takes effect at once.
@@ -101,7 +117,7 @@ func Standard(svc *service.Service, cfg *config.Config) []Job {
 			Run: func(ctx context.Context, _ Request) (int64, error) {
 				replaced, err := locator.Refresh(ctx)
 				if err == nil {
-					_, err = svc.Enrich(ctx)
+					_, err = w.Explorer.Enrich(ctx)
 				}
 				return int64(replaced), err
 			},
@@ -109,9 +125,9 @@ func Standard(svc *service.Service, cfg *config.Config) []Job {
 	}
 	if cfg.ReportRetention > 0 {
 		jobs = append(jobs, Job{
-			Name: "cleanup-reports", Interval: day, MaxRuntime: time.Hour, Check: svc.CheckClock,
+			Name: "cleanup-reports", Interval: day, MaxRuntime: time.Hour, Check: w.Upkeep.CheckClock,
 			Run: func(ctx context.Context, _ Request) (int64, error) {
-				return svc.ApplyRetention(ctx, cfg.ReportRetention)
+				return w.Upkeep.ApplyRetention(ctx, cfg.ReportRetention)
 			},
 		})
 	}

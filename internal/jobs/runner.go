@@ -10,8 +10,9 @@ import (
 	"time"
 
 	"github.com/irdb-project/irdb/api"
-	"github.com/irdb-project/irdb/internal/service"
+	"github.com/irdb-project/irdb/internal/auth"
 	"github.com/irdb-project/irdb/internal/store"
+	"github.com/irdb-project/irdb/internal/validate"
 )
 
 // ErrLocked says that the job is running already.
@@ -83,10 +84,10 @@ func (r *Runner) runDue(ctx context.Context, jobs ...Job) ([]api.JobRun, error) 
 
 // Trigger runs a job now and waits for it. A job that fails is a run with the
 // status failure, and no error.
-func (r *Runner) Trigger(ctx context.Context, caller service.Caller, name string, in api.JobInput) (api.JobRun, error) {
+func (r *Runner) Trigger(ctx context.Context, caller auth.Caller, name string, in api.JobInput) (api.JobRun, error) {
 	i := slices.IndexFunc(r.jobs, func(job Job) bool { return job.Name == name })
 	if i < 0 {
-		return api.JobRun{}, service.ErrNotFound
+		return api.JobRun{}, validate.ErrNotFound
 	}
 	if err := r.jobs[i].check(); err != nil {
 		return api.JobRun{}, err
@@ -149,7 +150,7 @@ func (r *Runner) lock(ctx context.Context, job Job, request Request) (run store.
 		if err := store.JobRuns.Insert(tx, &run); err != nil || !request.Manual {
 			return err
 		}
-		return service.Audit(tx, now, request.Caller, "job", "triggered", job.Name, request.JobInput)
+		return auth.Audit(tx, now, request.Caller, "job", "triggered", job.Name, request.JobInput)
 	})
 	return run, err
 }

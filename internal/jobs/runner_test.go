@@ -8,9 +8,9 @@ import (
 	"time"
 
 	"github.com/irdb-project/irdb/api"
+	"github.com/irdb-project/irdb/internal/auth"
 	"github.com/irdb-project/irdb/internal/jobs"
 	"github.com/irdb-project/irdb/internal/servertest"
-	"github.com/irdb-project/irdb/internal/service"
 )
 
 func must[V any](value V, err error) V { return servertest.Must(value, err) }
@@ -55,7 +55,7 @@ func TestLockHoldsAcrossProcessesUntilItExpires(t *testing.T) {
 	defer other.Stop()
 	rival := runner(other, func() error { return nil })
 	holder := runner(s, func() error {
-		if _, err := rival.Trigger(t.Context(), service.Caller{}, "test", api.JobInput{}); !errors.Is(err, jobs.ErrLocked) {
+		if _, err := rival.Trigger(t.Context(), auth.Caller{}, "test", api.JobInput{}); !errors.Is(err, jobs.ErrLocked) {
 			t.Errorf("a second run: %v", err)
 		}
 		if runs := must(rival.Tick(t.Context())); len(runs) != 0 {
@@ -67,7 +67,7 @@ func TestLockHoldsAcrossProcessesUntilItExpires(t *testing.T) {
 		}
 		return nil
 	})
-	must(holder.Trigger(t.Context(), service.Caller{}, "test", api.JobInput{}))
+	must(holder.Trigger(t.Context(), auth.Caller{}, "test", api.JobInput{}))
 	if got := must(s.Admin.AuditLog(t.Context(), api.AuditFilter{Action: "job.triggered"})); got.Total != 1 {
 		t.Errorf("%+v", got)
 	}

@@ -2,11 +2,9 @@ package listformat
 
 import (
 	"fmt"
-	"io"
 	"iter"
 	"net/netip"
 	"slices"
-	"sort"
 	"strings"
 
 	"go4.org/netipx"
@@ -17,18 +15,6 @@ import (
 // These formats are programs that a firewall runs. They hold addresses and fixed
 // text only: never a name, a reason or anything else that a user typed.
 
-func writeEDL(w io.Writer, list Source) (int, error) {
-	// pfSense keeps its old table after an empty answer, and clears it after a comment.
-	if _, err := io.WriteString(w, "# IRDB blocklist\n"); err != nil {
-		return 0, err
-	}
-	return writeText(w, list)
-}
-
-func writeNginx(w io.Writer, list Source) (int, error) {
-	return writeEach(w, list.Lines, func(buf []byte, line netip.Prefix) []byte { return append(ipnet.Append(buf, line), " 1;\n"...) })
-}
-
 // mappedIPv4 is how IPv6 spells the IPv4 addresses.
 var mappedIPv4 = ipnet.Set{netip.MustParsePrefix("::ffff:0:0/96")}
 
@@ -38,9 +24,14 @@ func ForHAProxy(lines iter.Seq[netip.Prefix]) iter.Seq[netip.Prefix] {
 	return ipnet.Subtract(lines, mappedIPv4)
 }
 
-func writeHAProxy(w io.Writer, list Source) (int, error) {
-	list.Lines = ForHAProxy(list.Lines)
-	return writeText(w, list)
+func appendHAProxyLines(buf []byte, line netip.Prefix, _ *Details) []byte {
+	if line.IsSingleIP() {
+		return append(ipnet.Append(buf, line), '\n')
+	}
+	for piece := range ForHAProxy(slices.Values([]netip.Prefix{line})) {
+		buf = append(ipnet.Append(buf, piece), '\n')
+	}
+	return buf
 }
 
 // The MikroTik script moves the old entries to a second list until the new ones are
@@ -54,33 +45,24 @@ const (
 	mikroTikEnd   = "remove [find list=irdb-old]\n"
 )
 
-// writeMikroTik replaces the lists of both families even when one stays empty, unless a family was asked for.
-func writeMikroTik(w io.Writer, list Source) (int, error) {
-	lines := slices.Collect(list.Lines)
-	split := sort.Search(len(lines), func(i int) bool { return lines[i].Addr().Is6() })
-	if list.Family != 6 {
-		if err := writeMikroTikMenu(w, "/ip", lines[:split]); err != nil {
-			return 0, err
-		}
+// familyOf returns 0 for IPv4 and 1 for IPv6.
+func familyOf(line netip.Prefix) int {
+	if line.Addr().Is4() {
+		return 0
 	}
-	if list.Family != 4 {
-		return len(lines), writeMikroTikMenu(w, "/ipv6", lines[split:])
-	}
-	return len(lines), nil
+	return 1
 }
 
-func writeMikroTikMenu(w io.Writer, menu string, lines []netip.Prefix) error {
-	if _, err := fmt.Fprintf(w, mikroTikStart, menu); err != nil {
-		return err
+// mikroTikFrame replaces the lists of both families even when one stays empty, unless a family was asked for.
+func mikroTikFrame(list Summary) []string {
+	frame := make([]string, 3)
+	if list.Family != 6 {
+		frame[0], frame[1] = fmt.Sprintf(mikroTikStart, "/ip"), mikroTikEnd
 	}
-	_, err := writeEach(w, slices.Values(lines), func(buf []byte, line netip.Prefix) []byte {
-		buf = append(buf, mikroTikEntry...)
-		return append(ipnet.Append(buf, line), '\n')
-	})
-	if err == nil {
-		_, err = io.WriteString(w, mikroTikEnd)
+	if list.Family != 4 {
+		frame[1], frame[2] = frame[1]+fmt.Sprintf(mikroTikStart, "/ipv6"), mikroTikEnd
 	}
-	return err
+	return frame
 }
 
 // NftSets are the sets of the table inet irdb. Hosts are kept apart from ranges, since nft takes
@@ -98,20 +80,23 @@ func NftSetOf(line netip.Prefix) (set int) {
 	return set
 }
 
-// WriteNftElements writes the commands that add lines to the sets.
-func WriteNftElements(w io.Writer, lines iter.Seq[netip.Prefix]) (count int, err error) {
-	var bySet [len(NftSets)][]byte
-	for line := range lines {
-		set := &bySet[NftSetOf(line)]
-		*set, count = append(ipnet.Append(*set, line), ",\n"...), count+1
-	}
-	for i, elements := range bySet {
+// NftElements returns the commands that add lines to the sets.
+func NftElements(lines []netip.Prefix) []byte {
+	elements := *Lookup("nftables")
+	elements.Frame = nftElementsFrame
+	return elements.Render(lines)
+}
+
+func nftElementsFrame(list Summary) []string {
+	frame := make([]string, len(NftSets)+1)
+	for i, count := range list.Counts {
 		// An empty list of elements is a syntax error.
-		if len(elements) > 0 && err == nil {
-			_, err = fmt.Fprintf(w, "add element inet irdb %s {\n%s}\n", NftSets[i], elements)
+		if count > 0 {
+			frame[i] += "add element inet irdb " + NftSets[i] + " {\n"
+			frame[i+1] = "}\n"
 		}
 	}
-	return count, err
+	return frame
 }
 
 // NftTableStart replaces the table, whether it exists or not, and leaves it open
@@ -156,11 +141,10 @@ const nftChains = `	set dns_queries4 { type ipv4_addr . inet_service; flags dyna
 }
 `
 
-func writeNftables(w io.Writer, list Source) (int, error) {
-	if _, err := io.WriteString(w, NftTableStart+nftChains); err != nil {
-		return 0, err
-	}
-	return WriteNftElements(w, list.Lines)
+func nftFrame(list Summary) []string {
+	frame := nftElementsFrame(list)
+	frame[0] = NftTableStart + nftChains + frame[0]
+	return frame
 }
 
 // IpsetMaxEntries is the limit of each set. It is fixed, since a set that exists
@@ -177,7 +161,7 @@ func AppendIpsetEntries(entries []netip.Prefix, line netip.Prefix) []netip.Prefi
 	return append(entries, lower, upper)
 }
 
-func appendIpsetCommands(buf []byte, line netip.Prefix) []byte {
+func appendIpsetCommands(buf []byte, line netip.Prefix, _ *Details) []byte {
 	command := "add irdb6-new "
 	if line.Addr().Is4() {
 		command = "add irdb4-new "
@@ -189,8 +173,8 @@ func appendIpsetCommands(buf []byte, line netip.Prefix) []byte {
 	return buf
 }
 
-// writeIpset fills spare sets and then swaps, so that the live ones are never part full.
-func writeIpset(w io.Writer, list Source) (int, error) {
+// ipsetFrame fills spare sets and then swaps, so that the live ones are never part full.
+func ipsetFrame(list Summary) []string {
 	var before, after strings.Builder
 	for _, set := range []struct {
 		family        int
@@ -202,12 +186,5 @@ func writeIpset(w io.Writer, list Source) (int, error) {
 			fmt.Fprintf(&after, "swap %[1]s-new %[1]s\ndestroy %[1]s-new\n", set.name)
 		}
 	}
-	if _, err := io.WriteString(w, before.String()); err != nil {
-		return 0, err
-	}
-	count, err := writeEach(w, list.Lines, appendIpsetCommands)
-	if err == nil {
-		_, err = io.WriteString(w, after.String())
-	}
-	return count, err
+	return []string{before.String(), after.String()}
 }

@@ -1,6 +1,9 @@
 package ordered
 
-import "encoding/binary"
+import (
+	"encoding/binary"
+	"math/bits"
+)
 
 // Key sorts by Hi, then Lo, then Slot.
 type Key struct {
@@ -18,6 +21,13 @@ func (k Key) Less(other Key) bool {
 		return k.Lo < other.Lo
 	}
 	return k.Slot < other.Slot
+}
+
+// Previous returns the greatest key below k, which must not be the zero key.
+func (k Key) Previous() Key {
+	slot, borrow := bits.Sub32(k.Slot, 1, 0)
+	lo, borrowHi := bits.Sub64(k.Lo, 0, uint64(borrow))
+	return Key{k.Hi - borrowHi, lo, slot}
 }
 
 // column is a sorted list of keys. Its first byte is the size of each key, and

@@ -2,11 +2,21 @@ package ordered
 
 import "iter"
 
+// Change says how a key differs between two snapshots.
+type Change int
+
+// The changes.
+const (
+	Added Change = iota + 1
+	Removed
+	Modified
+)
+
 // Changed yields each key that was added, removed or given another value, in
 // order. It does not compare tails. Between snapshots of one Map, it takes time
 // in proportion to the changes, since it skips the nodes that they share.
-func Changed[V comparable](before, after Snapshot[V]) iter.Seq[Key] {
-	return func(yield func(Key) bool) {
+func Changed[V comparable](before, after Snapshot[V]) iter.Seq2[Key, Change] {
+	return func(yield func(Key, Change) bool) {
 		if before.root == after.root {
 			return
 		}
@@ -104,11 +114,11 @@ func skipShared[V any](a, b *cursor[V]) {
 }
 
 // diffLeaves reads on until either cursor has finished its leaf. One of the two may have ended.
-func diffLeaves[V comparable](a, b *cursor[V], yield func(Key) bool) bool {
+func diffLeaves[V comparable](a, b *cursor[V], yield func(Key, Change) bool) bool {
 	inA, inB := a.inLeaf(), b.inLeaf()
 	if inA && inB && a.next == b.next && a.leaf.keys == b.leaf.keys {
 		for i := a.next; i < len(a.leaf.values); i++ {
-			if a.leaf.values[i] != b.leaf.values[i] && !yield(a.leaf.keys.at(i)) {
+			if a.leaf.values[i] != b.leaf.values[i] && !yield(a.leaf.keys.at(i), Modified) {
 				return false
 			}
 		}
@@ -123,18 +133,19 @@ func diffLeaves[V comparable](a, b *cursor[V], yield func(Key) bool) bool {
 		if inB {
 			keyB = b.leaf.keys.at(b.next)
 		}
-		key, differs := keyA, true
+		key, change, differs := keyA, Modified, true
 		switch {
 		case !inB || inA && keyA.Less(keyB):
+			change = Removed
 			a.next++
 		case !inA || keyA != keyB:
-			key = keyB
+			key, change = keyB, Added
 			b.next++
 		default:
 			differs = a.leaf.values[a.next] != b.leaf.values[b.next]
 			a.next, b.next = a.next+1, b.next+1
 		}
-		if differs && !yield(key) {
+		if differs && !yield(key, change) {
 			return false
 		}
 	}

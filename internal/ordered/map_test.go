@@ -33,6 +33,18 @@ func requireContent(t *testing.T, got Snapshot[int], want map[Key]int, from Key)
 	}
 }
 
+func changedKeys(t *testing.T, before, after Snapshot[int]) (keys []Key) {
+	for key, change := range Changed(before, after) {
+		_, was := before.Get(key)
+		_, is := after.Get(key)
+		if was != (change != Added) || is != (change != Removed) {
+			t.Fatalf("%v has the change %d", key, change)
+		}
+		keys = append(keys, key)
+	}
+	return keys
+}
+
 func TestSnapshotsMatchABuiltinMap(t *testing.T) {
 	rng := rand.New(rand.NewPCG(3, 4))
 	draw := func() Key { return Key{rng.Uint64N(3), rng.Uint64N(1500), rng.Uint32N(2) << (rng.IntN(100) / 99 * 8)} }
@@ -75,7 +87,7 @@ func TestSnapshotsMatchABuiltinMap(t *testing.T) {
 					want[key] = true
 				}
 			}
-			got := slices.Collect(Changed(snapshots[j], snapshot))
+			got := changedKeys(t, snapshots[j], snapshot)
 			for k := 1; k < len(got); k++ {
 				if !got[k-1].Less(got[k]) {
 					t.Fatalf("between rounds %d and %d, %v comes before %v", j, i, got[k-1], got[k])
@@ -102,7 +114,7 @@ func TestChangedAfterANodeSplitsAndItsStartIsRefilled(t *testing.T) {
 			m.Delete(Key{Lo: lo})
 		}
 		m.Upsert(Key{Lo: start})
-		if got := slices.Collect(Changed(before, m.Freeze())); len(got) != fanout || slices.Contains(got, Key{Lo: start}) {
+		if got := changedKeys(t, before, m.Freeze()); len(got) != fanout || slices.Contains(got, Key{Lo: start}) {
 			t.Errorf("refilled from %d: %v", start, got)
 		}
 	}

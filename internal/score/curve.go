@@ -7,6 +7,9 @@ import "math"
 // Day is the length of a day in seconds.
 const Day = 24 * 60 * 60
 
+// Never is the end of something that does not end.
+const Never = math.MaxInt64
+
 // Curve says how a report's weight fades.
 type Curve struct {
 	Linear bool
@@ -24,10 +27,13 @@ func (c Curve) lifetime() int64 {
 	return c.Cutoff + 1
 }
 
+// Counts reports whether a report of this age has any weight left.
+func (c Curve) Counts(age int64) bool { return age < c.lifetime() }
+
 // Factor returns the share of its weight that a report of this age keeps. A
 // report from the future, which clock skew can make, counts as new.
 func (c Curve) Factor(age int64) float64 {
-	if age >= c.lifetime() {
+	if !c.Counts(age) {
 		return 0
 	}
 	return c.fade(max(age, 0))

@@ -5,7 +5,7 @@ import (
 	"sort"
 )
 
-const seriesFanout = 24
+const seriesFanout = 16
 
 // Series is an immutable tree of points in time order. Each node sums what is
 // below it, so adding a point and reading the score take logarithmic time.
@@ -18,6 +18,22 @@ type Series struct {
 	value float64
 	// weight is the plain sum, which gives a linear score its slope.
 	weight float64
+}
+
+// newSeries copies points, of which there must be one at least.
+func newSeries(c Curve, points []Point) *Series {
+	var nodes []*Series
+	for group := range slices.Chunk(points, seriesFanout) {
+		nodes = append(nodes, newLeaf(c, slices.Clone(group)))
+	}
+	for len(nodes) > 1 {
+		var parents []*Series
+		for group := range slices.Chunk(nodes, seriesFanout) {
+			parents = append(parents, newBranch(c, slices.Clone(group)))
+		}
+		nodes = parents
+	}
+	return nodes[0]
 }
 
 func newLeaf(c Curve, points []Point) *Series {
@@ -64,26 +80,43 @@ func (s *Series) at(c Curve, now int64) float64 {
 	return sum
 }
 
-func (s *Series) newest() Point {
-	for len(s.children) > 0 {
-		s = s.children[len(s.children)-1]
-	}
-	return s.points[len(s.points)-1]
-}
-
-func (s *Series) withNewest(c Curve, point Point) *Series {
-	if last := len(s.children) - 1; last >= 0 {
-		return newBranch(c, spliced(s.children, last, last+1, s.children[last].withNewest(c, point)))
-	}
-	return newLeaf(c, spliced(s.points, len(s.points)-1, len(s.points), point))
-}
-
 func (s *Series) with(c Curve, point Point) *Series {
+	if int64(point.At) > s.last {
+		longer, sibling := s.append(c, point)
+		if sibling == nil {
+			return longer
+		}
+		return newBranch(c, []*Series{s, sibling})
+	}
 	parts := s.insert(c, point)
 	if len(parts) == 1 {
 		return parts[0]
 	}
 	return newBranch(c, parts)
+}
+
+// append adds a point that is later than all others. It returns a copy of s with
+// the point, or if s is full, a sibling that holds only the point.
+func (s *Series) append(c Curve, point Point) (longer, sibling *Series) {
+	at := int64(point.At)
+	grown := Series{first: s.first, last: at, value: s.whole(c, at) + point.Weight, weight: s.weight + point.Weight}
+	if len(s.children) == 0 {
+		if len(s.points) >= seriesFanout {
+			return nil, newLeaf(c, []Point{point})
+		}
+		grown.points = spliced(s.points, len(s.points), len(s.points), point)
+		return &grown, nil
+	}
+	count := len(s.children)
+	switch child, added := s.children[count-1].append(c, point); {
+	case added == nil:
+		grown.children = spliced(s.children, count-1, count, child)
+	case count < seriesFanout:
+		grown.children = spliced(s.children, count, count, added)
+	default:
+		return nil, newBranch(c, []*Series{added})
+	}
+	return &grown, nil
 }
 
 // insert returns the one or two nodes that replace s.
@@ -92,11 +125,7 @@ func (s *Series) insert(c Curve, point Point) []*Series {
 		i := sort.Search(len(s.children)-1, func(i int) bool { return s.children[i].last >= int64(point.At) })
 		return split(c, spliced(s.children, i, i+1, s.children[i].insert(c, point)...), newBranch)
 	}
-	i := sort.Search(len(s.points), func(i int) bool { return s.points[i].At >= point.At })
-	if i < len(s.points) && s.points[i].At == point.At {
-		return split(c, spliced(s.points, i, i+1, c.fold(s.points[i], point)), newLeaf)
-	}
-	return split(c, spliced(s.points, i, i, point), newLeaf)
+	return split(c, c.insertPoint(slices.Clone(s.points), point), newLeaf)
 }
 
 func split[E any](c Curve, items []E, build func(Curve, []E) *Series) []*Series {

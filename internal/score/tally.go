@@ -2,15 +2,19 @@ package score
 
 import (
 	"iter"
+	"slices"
 	"sort"
 )
 
-// MaxWeight is the greatest weight of one report.
-const MaxWeight = 2
-
-// foldError bounds what folding adds to a score. Reports folded into one Point
-// pass the cut-off together, so the older ones linger a little.
-const foldError = 1e-4
+const (
+	// MaxWeight is the greatest weight of one report.
+	MaxWeight = 2
+	// MaxCount is the most reports that a Point counts.
+	MaxCount = 1<<16 - 1
+	// FoldError bounds what folding adds to a score. Reports that are folded into
+	// one Point pass the cut-off together with the newest, so the others count too long.
+	FoldError = 0.005
+)
 
 // Point is one or more reports that count as one, made at the time At.
 type Point struct {
@@ -23,11 +27,12 @@ type Point struct {
 // value, and the zero value has no reports. Every call on a tally takes the
 // same curve.
 //
-// Reports of one second share a Point. On an exponential curve so do thousands
-// of others, if the cut-off is many half-lives away; most tallies are one Point.
+// Reports of one second share a Point. On an exponential curve others do too, if
+// the cut-off is many half-lives away; most tallies are one Point.
 type Tally struct {
-	Single Point
-	// Series, when not nil, stands in place of Single.
+	Newest Point
+	// The older points are in Packed while they are few, and otherwise in Series.
+	Packed string
 	Series *Series
 }
 
@@ -37,53 +42,88 @@ func (t Tally) Add(c Curve, at int64, weight float64) Tally {
 		return t
 	}
 	report := Point{Weight: weight, At: uint32(at), Count: 1}
-	if t.Series == nil {
-		if t.Single.Count == 0 {
-			return Tally{Single: report}
-		}
-		if c.canFold(t.Single, report) {
-			return Tally{Single: c.fold(t.Single, report)}
-		}
-	} else if newest := t.Series.newest(); report.At >= newest.At && c.canFold(newest, report) {
-		// Only the newest point grows, so that folded points never overlap in
-		// time and at most one of them straddles the cut-off.
-		return Tally{Series: t.Series.withNewest(c, c.fold(newest, report))}
+	alone := t.Packed == "" && t.Series == nil
+	// Only the newest point grows, so that folded points never overlap in time,
+	// and at most one of them straddles the cut-off.
+	if t.Newest.Count == 0 || !alone && report.At < t.Newest.At || !c.canFold(t.Newest, report) {
+		return t.With(c, report)
 	}
-	return t.With(c, report)
+	if t.Packed == "" {
+		t.Newest = c.fold(t.Newest, report)
+		return t
+	}
+	points := t.unpack(make([]Point, 0, maxPackedPoints))
+	points[len(points)-1] = c.fold(t.Newest, report)
+	return NewTally(c, points)
 }
 
-// With returns the tally with one more point, taken as it is.
+// With returns the tally with one more point, which is folded only with one of the same second.
 func (t Tally) With(c Curve, point Point) Tally {
-	series := t.Series
-	if series == nil {
-		if t.Single.Count == 0 {
-			return Tally{Single: point}
-		}
-		series = newLeaf(c, []Point{t.Single})
+	switch {
+	case t.Newest.Count == 0:
+		return Tally{Newest: point}
+	case t.Series == nil:
+		return NewTally(c, c.insertPoint(t.unpack(make([]Point, 0, maxPackedPoints+1)), point))
+	case point.At == t.Newest.At:
+		t.Newest = c.fold(t.Newest, point)
+	case point.At > t.Newest.At:
+		t.Newest, t.Series = point, t.Series.with(c, t.Newest)
+	default:
+		t.Series = t.Series.with(c, point)
 	}
-	return Tally{Series: series.with(c, point)}
+	return t
+}
+
+// NewTally returns the tally of points, which are in order of time.
+func NewTally(c Curve, points []Point) Tally {
+	if len(points) == 0 {
+		return Tally{}
+	}
+	t, older := Tally{Newest: points[len(points)-1]}, points[:len(points)-1]
+	if packed, fits := pack(points); fits {
+		t.Packed = packed
+	} else {
+		t.Series = newSeries(c, older)
+	}
+	return t
+}
+
+// insertPoint changes a list that is in order of time.
+func (c Curve) insertPoint(points []Point, point Point) []Point {
+	i := sort.Search(len(points), func(i int) bool { return points[i].At >= point.At })
+	if i < len(points) && points[i].At == point.At {
+		points[i] = c.fold(points[i], point)
+		return points
+	}
+	return slices.Insert(points, i, point)
 }
 
 func (c Curve) canFold(a, b Point) bool {
 	if a.At == b.At {
 		return true
 	}
-	return !c.Linear && float64(a.Count+b.Count)*MaxWeight*c.fade(c.Cutoff) <= foldError
+	count := a.Count + b.Count
+	return !c.Linear && count <= MaxCount && float64(count-1)*MaxWeight*c.fade(c.Cutoff) <= FoldError
 }
 
 func (c Curve) fold(a, b Point) Point {
 	if a.At > b.At {
 		a, b = b, a
 	}
-	return Point{Weight: a.Weight*c.fade(int64(b.At-a.At)) + b.Weight, At: b.At, Count: a.Count + b.Count}
+	return Point{Weight: a.Weight*c.fade(int64(b.At-a.At)) + b.Weight, At: b.At, Count: min(a.Count+b.Count, MaxCount)}
 }
 
 // At returns the score at the time now.
 func (t Tally) At(c Curve, now int64) float64 {
+	sum := t.Newest.Weight * c.Factor(now-int64(t.Newest.At))
 	if t.Series != nil {
-		return t.Series.at(c, now)
+		return sum + t.Series.at(c, now)
 	}
-	return t.Single.Weight * c.Factor(now-int64(t.Single.At))
+	for point, rest := t.Newest, t.Packed; rest != ""; {
+		point, rest = unpackOlder(point, rest)
+		sum += point.Weight * c.Factor(now-int64(point.At))
+	}
+	return sum
 }
 
 // Meets reports whether the rounded score at the time now is at least least.
@@ -94,46 +134,62 @@ func (t Tally) Meets(c Curve, now int64, least Cents) bool {
 // Until returns the first time from now on at which the tally does not meet
 // least, which must be positive.
 func (t Tally) Until(c Curve, now int64, least Cents) int64 {
-	newest := int64(t.Single.At)
-	if t.Series != nil {
-		newest = t.Series.last
-	}
-	end := max(now, newest+c.lifetime())
-	if t.Series == nil && t.Single.Weight > 0 {
-		age := min(c.ageAt((least.Float()-0.005)/t.Single.Weight), float64(c.Cutoff))
-		guess := min(newest+int64(age)+1, end)
-		if guess > now && t.Meets(c, guess-1, least) && !t.Meets(c, guess, least) {
-			return guess
+	const guesses = 3
+	// The answer is in this range.
+	low, high := now, max(now, int64(t.Newest.At)+c.lifetime())
+	for range guesses {
+		value := t.At(c, low)
+		if Round(value) < least {
+			return low
 		}
+		guess := min(low+1+t.secondsToFall(c, low, value, least.Float()-0.005), high)
+		if !t.Meets(c, guess-1, least) {
+			high = guess - 1
+			break
+		}
+		low = guess
 	}
-	return now + int64(sort.Search(int(end-now), func(ahead int) bool {
-		return !t.Meets(c, now+int64(ahead), least)
-	}))
+	return low + int64(sort.Search(int(high-low), func(ahead int) bool { return !t.Meets(c, low+int64(ahead), least) }))
+}
+
+// secondsToFall is right if no report leaves the score meanwhile. value is the score at the time now.
+func (t Tally) secondsToFall(c Curve, now int64, value, target float64) int64 {
+	seconds := c.ageAt(target / value)
+	if c.Linear {
+		seconds = (value - target) / max(value-t.At(c, now+1), noise)
+	}
+	return int64(max(0, min(seconds, float64(c.Cutoff))))
 }
 
 // Trim returns the tally without the points that count nothing from now on.
 func (t Tally) Trim(c Curve, now int64) Tally {
 	dead := now - c.lifetime()
-	if t.Series == nil {
-		if int64(t.Single.At) <= dead {
-			return Tally{}
+	switch {
+	case int64(t.Newest.At) <= dead:
+		return Tally{}
+	case t.Series != nil:
+		t.Series = t.Series.after(c, dead)
+	}
+	for point, rest := t.Newest, t.Packed; rest != ""; {
+		kept := len(t.Packed) - len(rest)
+		if point, rest = unpackOlder(point, rest); int64(point.At) <= dead {
+			t.Packed = t.Packed[:kept]
+			break
 		}
-		return t
 	}
-	series := t.Series.after(c, dead)
-	if series != nil && series.first == series.last {
-		return Tally{Single: series.newest()}
-	}
-	return Tally{Series: series}
+	return t
 }
 
-// Points yields the points, oldest first. [Tally.With] puts them together again.
+// Points yields the points, oldest first. [NewTally] puts them together again.
 func (t Tally) Points() iter.Seq[Point] {
 	return func(yield func(Point) bool) {
-		if t.Series != nil {
-			t.Series.each(yield)
-		} else if t.Single.Count > 0 {
-			yield(t.Single)
+		if t.Newest.Count == 0 || t.Series != nil && !t.Series.each(yield) {
+			return
+		}
+		for _, point := range t.unpack(make([]Point, 0, maxPackedPoints)) {
+			if !yield(point) {
+				return
+			}
 		}
 	}
 }

@@ -26,11 +26,16 @@ func TestThresholdComparesRoundedScores(t *testing.T) {
 
 func TestTallyMatchesTheSumOfReports(t *testing.T) {
 	for _, c := range []Curve{
-		{Days: 14, Cutoff: 365 * Day}, {Days: 1, Cutoff: 22 * Day}, {Days: 0.1, Cutoff: 365 * Day}, {Days: 1e5, Cutoff: 30 * Day},
+		{Days: 14, Cutoff: 365 * Day}, {Days: 1, Cutoff: 22 * Day}, {Days: 30, Cutoff: 365 * Day}, {Days: 14, Cutoff: 90 * Day},
+		{Days: 0.1, Cutoff: 365 * Day}, {Days: 1e5, Cutoff: 30 * Day},
 		{Linear: true, Days: 14, Cutoff: 365 * Day}, {Linear: true, Days: 0.1234, Cutoff: Day}, {Linear: true, Days: 90, Cutoff: 30 * Day},
 	} {
 		t.Run(fmt.Sprint(c), func(t *testing.T) {
 			rng := rand.New(rand.NewPCG(5, 6))
+			allowed := 1e-9
+			if c.canFold(Point{At: 1, Count: 1}, Point{At: 2, Count: 1}) {
+				allowed = FoldError
+			}
 			var tally Tally
 			var reports []Point
 			now := int64(start)
@@ -44,10 +49,10 @@ func TestTallyMatchesTheSumOfReports(t *testing.T) {
 				reports = append(reports, Point{Weight: weight, At: uint32(at)})
 				tally = tally.Add(c, at, weight)
 				if rng.IntN(20) == 0 {
-					tally = copyByPoints(c, tally.Trim(c, now))
+					tally = NewTally(c, slices.Collect(tally.Trim(c, now).Points()))
 				}
 				when := now + rng.Int64N(2)*rng.Int64N(c.lifetime())
-				if got, want := tally.At(c, when), plainSum(c, reports, when); math.Abs(got-want) > foldError {
+				if got, want := tally.At(c, when), plainSum(c, reports, when); math.Abs(got-want) > allowed {
 					t.Fatalf("step %d: score %v, want %v", step, got, want)
 				}
 				least := Cents(1 + rng.IntN(400))
@@ -58,13 +63,6 @@ func TestTallyMatchesTheSumOfReports(t *testing.T) {
 			}
 		})
 	}
-}
-
-func copyByPoints(c Curve, original Tally) (copied Tally) {
-	for point := range original.Points() {
-		copied = copied.With(c, point)
-	}
-	return copied
 }
 
 func plainSum(c Curve, reports []Point, now int64) (sum float64) {
@@ -104,6 +102,18 @@ func TestBusyAddressStaysSmall(t *testing.T) {
 	}
 	if points := len(slices.Collect(tally.Points())); points > 40 {
 		t.Fatalf("100,000 reports take %d points", points)
+	}
+}
+
+func TestTenReportsTakeFewBytes(t *testing.T) {
+	for c, most := range map[Curve]int{{Days: 30, Cutoff: 365 * Day}: 0, {Days: 14, Cutoff: 90 * Day}: 27} {
+		var tally Tally
+		for i := range int64(10) {
+			tally = tally.Add(c, start+i*3*Day, 1)
+		}
+		if tally.Series != nil || len(tally.Packed) > most {
+			t.Errorf("%+v: %+v", c, tally)
+		}
 	}
 }
 

@@ -1,6 +1,10 @@
 package score
 
-import "github.com/irdb-project/irdb/api"
+import (
+	"strconv"
+
+	"github.com/irdb-project/irdb/api"
+)
 
 // The range of a threat score.
 const (
@@ -70,6 +74,14 @@ type TimedBlock struct {
 	Until, Seconds int64
 	// Score is the score that brought it about, or 0 if the reporter had blocked.
 	Score int
+}
+
+// Reason is the API's text for the block.
+func (b TimedBlock) Reason() string {
+	if b.Score == 0 {
+		return "AUTO_BLOCKED"
+	}
+	return "REPUTATION_BASED: score=" + strconv.Itoa(b.Score)
 }
 
 // At returns the score at the time now.

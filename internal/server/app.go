@@ -10,11 +10,18 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/irdb-project/irdb/internal/admin"
+	"github.com/irdb-project/irdb/internal/auth"
 	"github.com/irdb-project/irdb/internal/config"
 	"github.com/irdb-project/irdb/internal/engine"
+	"github.com/irdb-project/irdb/internal/feeds"
 	"github.com/irdb-project/irdb/internal/geoip"
-	"github.com/irdb-project/irdb/internal/service"
+	"github.com/irdb-project/irdb/internal/httpkit"
+	"github.com/irdb-project/irdb/internal/ingest"
+	"github.com/irdb-project/irdb/internal/jobs"
+	"github.com/irdb-project/irdb/internal/query"
 	"github.com/irdb-project/irdb/internal/store"
+	"github.com/irdb-project/irdb/internal/verdict"
 	"github.com/irdb-project/irdb/internal/webhook"
 )
 
@@ -42,7 +49,16 @@ func (o Options) Database() store.Options {
 type App struct {
 	Store    *store.Store
 	Engine   *engine.Engine
-	Service  *service.Service
+	Auth     *auth.Service
+	Admin    *admin.Service
+	Ingest   *ingest.Service
+	Feeds    *feeds.Service
+	Verdicts *query.Verdicts
+	Lists    *query.Lists
+	Explorer *query.Explorer
+	Upkeep   *jobs.Upkeep
+	// Bodies is shared by all edges, since it bounds the memory of the process.
+	Bodies   httpkit.Bodies
 	Webhooks *webhook.Dispatcher
 	opts     Options
 	panics   *atomic.Int64
@@ -60,20 +76,23 @@ func Open(ctx context.Context, opts Options) (*App, error) {
 	}
 	panics := new(atomic.Int64)
 	eng, err := engine.Open(ctx, db, engine.Options{
-		Cutoff: cfg.HardCutoff, Retention: cfg.ReportRetention, Escalation: cfg.Escalation, Recovery: cfg.Iprepd.Recovery(), IPv6Prefix: cfg.Iprepd.IP6Prefix,
+		Cutoff: cfg.HardCutoff, Retention: cfg.ReportRetention,
+		Verdict:    verdict.Options{Escalation: cfg.Escalation, Recovery: cfg.Iprepd.Recovery(), ReputationPrefix: cfg.Iprepd.IP6Prefix},
 		SkipScores: opts.SkipScores, Now: opts.Now, Logger: opts.Logger, OnPanic: func() { panics.Add(1) },
 	})
 	if err != nil {
 		return nil, errors.Join(err, db.Close())
 	}
-	svc := service.New(db, eng, service.Options{
-		ServiceToken: cfg.ServiceToken, DefaultRole: cfg.OIDCDefaultRole, LocalAdmin: cfg.LocalAdmin, AllowPrivate: cfg.OutboundAllowPrivate,
-		GeoIP: geoip.New(filepath.Join(cfg.DataDir, "geoip"), cfg.GeoIP, opts.Now), Logger: opts.Logger,
-	})
-	return &App{
-		Store: db, Engine: eng, Service: svc, opts: opts, panics: panics,
-		Webhooks: webhook.NewDispatcher(db, eng, cfg.OutboundAllowPrivate, opts.Logger),
-	}, nil
+	a := &App{Store: db, Engine: eng, opts: opts, panics: panics}
+	a.Auth = auth.New(db, eng, auth.Options{ServiceToken: cfg.ServiceToken, DefaultRole: cfg.OIDCDefaultRole, LocalAdmin: cfg.LocalAdmin})
+	a.Admin = admin.New(db, eng, a.Auth, opts.Logger)
+	a.Ingest = ingest.New(db, eng)
+	a.Feeds = feeds.New(db, eng, a.Admin.Feeds, cfg.OutboundAllowPrivate, opts.Logger)
+	a.Verdicts, a.Lists = query.NewVerdicts(eng), query.NewLists(db, eng)
+	a.Explorer = query.NewExplorer(db, eng, geoip.New(filepath.Join(cfg.DataDir, "geoip"), cfg.GeoIP, opts.Now))
+	a.Upkeep = jobs.NewUpkeep(db, eng, a.Lists)
+	a.Webhooks = webhook.NewDispatcher(db, eng, cfg.OutboundAllowPrivate, opts.Logger)
+	return a, nil
 }
 
 // Config returns the settings that the app runs with.

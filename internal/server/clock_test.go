@@ -7,8 +7,8 @@ import (
 	"time"
 
 	"github.com/irdb-project/irdb/api"
+	"github.com/irdb-project/irdb/internal/auth"
 	"github.com/irdb-project/irdb/internal/servertest"
-	"github.com/irdb-project/irdb/internal/service"
 )
 
 func startGuarded(t *testing.T) *servertest.Server {
@@ -42,7 +42,7 @@ func TestJumpOfTheMachineClockChangesNothing(t *testing.T) {
 		if _, err := s.Admin.TriggerJob(t.Context(), "cleanup-audit", api.JobInput{}); !strings.Contains(fmt.Sprint(err), "clock") {
 			t.Errorf("a cleanup during a jump of %v gets %v", jump, err)
 		}
-		must(0, s.Service.KeepTime(t.Context()))
+		must(0, s.Upkeep.KeepTime(t.Context()))
 		s.Restart()
 		awaitDoubt(t, s, true)
 		during := s.List()
@@ -61,7 +61,7 @@ func TestLongOutageNeedsAcceptingAndAShortOneDoesNot(t *testing.T) {
 		s.Restart()
 		awaitDoubt(t, s, doubted)
 		if doubted {
-			must(0, s.Service.AcceptClock(t.Context(), service.Caller{}))
+			must(0, s.Upkeep.AcceptClock(t.Context(), auth.Caller{}))
 			s.Restart()
 			awaitDoubt(t, s, false)
 		}
@@ -81,7 +81,7 @@ func TestAcceptingAClockThatWasAheadMovesEventsBack(t *testing.T) {
 	s.Advance(-366 * day)
 	awaitDoubt(t, s, true)
 	awaitDoubt(t, other, true)
-	must(0, s.Service.AcceptClock(t.Context(), service.Caller{}))
+	must(0, s.Upkeep.AcceptClock(t.Context(), auth.Caller{}))
 	for _, replica := range []*servertest.Server{s, other} {
 		replica.Engine.Refresh(t.Context())
 		awaitDoubt(t, replica, false)

@@ -1,11 +1,11 @@
 package server
 
 import (
-	"encoding/json"
 	"net/http"
 	"time"
 
 	"github.com/irdb-project/irdb/api"
+	"github.com/irdb-project/irdb/internal/httpkit"
 )
 
 // loadPatience is how long a request waits for a server that is still loading.
@@ -31,10 +31,7 @@ func (g *gate) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		select {
 		case <-g.opened:
 		case <-time.After(loadPatience):
-			w.Header().Set("Content-Type", "application/json")
-			w.Header().Set("Retry-After", "1")
-			w.WriteHeader(http.StatusServiceUnavailable)
-			_ = json.NewEncoder(w).Encode(api.Error{Code: api.CodeUnavailable, Message: "the server is still loading"})
+			httpkit.Refuse(w, &api.Error{Code: api.CodeUnavailable, Message: "the server is still loading"})
 			return
 		}
 	}

@@ -23,19 +23,24 @@ type Handlers struct {
 // Handlers makes the edges.
 func (a *App) Handlers(ctx context.Context) (h *Handlers, err error) {
 	cfg := a.Config()
-	runner := jobs.NewRunner(a.Store, jobs.Standard(a.Service, cfg), a.opts.Now, a.opts.Logger)
+	workers := jobs.Workers{Engine: a.Engine, Upkeep: a.Upkeep, Admin: a.Admin, Feeds: a.Feeds, Explorer: a.Explorer}
+	runner := jobs.NewRunner(a.Store, jobs.Standard(workers, cfg), a.opts.Now, a.opts.Logger)
 	h = &Handlers{Jobs: runner, API: httpapi.New(httpapi.Options{
-		Service: a.Service, Jobs: runner, Config: api.Config{Version: a.opts.Version, Settings: cfg.Effective},
+		Auth: a.Auth, Admin: a.Admin, Ingest: a.Ingest, Feeds: a.Feeds, Verdicts: a.Verdicts, Lists: a.Lists, Explorer: a.Explorer,
+		Bodies: &a.Bodies, Health: a.Engine.Health, Jobs: runner, Config: api.Config{Version: a.opts.Version, Settings: cfg.Effective},
 		TrustedProxies: cfg.TrustedProxies, SkipProxies: cfg.SkipProxies, RateLimit: cfg.RateLimit, JobToken: cfg.InternalJobToken,
 		Metrics: a.metrics(runner), Now: a.opts.Now, Logger: a.opts.Logger,
 	})}
-	h.Bouncer = bouncer.New(bouncer.Options{Service: a.Service, TrustedProxies: cfg.TrustedProxies, Now: a.opts.Now, Logger: a.opts.Logger})
+	h.Bouncer = bouncer.New(bouncer.Options{
+		Auth: a.Auth, Verdicts: a.Verdicts, Lists: a.Lists, TrustedProxies: cfg.TrustedProxies, Now: a.opts.Now, Logger: a.opts.Logger,
+	})
 	statsdAddr := cfg.Iprepd.Statsd.Addr
 	if cfg.StatsdHost != "" {
 		statsdAddr = net.JoinHostPort(cfg.StatsdHost, cfg.StatsdPort)
 	}
 	h.Iprepd, err = iprepd.New(ctx, iprepd.Options{
-		Service: a.Service, Config: &cfg.Iprepd, StatsdAddr: statsdAddr, TrustedProxies: cfg.TrustedProxies,
+		Auth: a.Auth, Admin: a.Admin, Ingest: a.Ingest, Verdicts: a.Verdicts, Bodies: &a.Bodies, DatabaseOK: a.Engine.DatabaseOK,
+		Config: &cfg.Iprepd, StatsdAddr: statsdAddr, TrustedProxies: cfg.TrustedProxies,
 		Version: a.opts.Version, Now: a.opts.Now, Logger: a.opts.Logger,
 	})
 	return h, err

@@ -2,6 +2,7 @@ package server
 
 import (
 	"context"
+	"regexp"
 	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
@@ -11,8 +12,12 @@ import (
 )
 
 func (a *App) metrics(runner *jobs.Runner) *prometheus.Registry {
+	liveHeap := collectors.GoRuntimeMetricsRule{Matcher: regexp.MustCompile("^/gc/heap/live:bytes$")}
 	registry := prometheus.NewRegistry()
-	registry.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
+	registry.MustRegister(
+		collectors.NewGoCollector(collectors.WithGoCollectorRuntimeMetrics(liveHeap)),
+		collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}),
+	)
 	registry.MustRegister(prometheus.CollectorFunc(func(out chan<- prometheus.Metric) { a.collect(out, runner) }))
 	return registry
 }
@@ -43,7 +48,7 @@ func (a *App) collect(out chan<- prometheus.Metric, runner *jobs.Runner) {
 	view := a.Engine.View()
 	gauge(buildInfo, 1, a.opts.Version)
 	gauge(databaseUp, oneIf[a.Engine.DatabaseOK()])
-	health := a.Service.Health()
+	health := a.Engine.Health()
 	gauge(healthy, oneIf[health.Status == "ok"])
 	for _, found := range health.Problems {
 		gauge(problem, 1, found.Code)
@@ -56,7 +61,7 @@ func (a *App) collect(out chan<- prometheus.Metric, runner *jobs.Runner) {
 	counter(entriesLost, lost)
 	counter(secondsLost, int64(span.Seconds()))
 	counter(panicCount, a.panics.Load())
-	gauge(scoresHeld, float64(view.Pairs()))
+	gauge(scoresHeld, float64(view.CellCount()))
 	gauge(overrides, float64(view.Blocks.Len()), "manual_blocks")
 	gauge(overrides, float64(view.Allowed.Len()), "allowlist")
 	counter(logEntries, view.Seq)

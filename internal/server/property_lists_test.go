@@ -10,8 +10,8 @@ import (
 
 	"github.com/irdb-project/irdb/api"
 	"github.com/irdb-project/irdb/client"
+	"github.com/irdb-project/irdb/internal/admin"
 	"github.com/irdb-project/irdb/internal/ipnet"
-	"github.com/irdb-project/irdb/internal/service"
 )
 
 // The steps and checks of the machine that concern feeds, changes and the cap.
@@ -84,7 +84,7 @@ func (m *machine) addCappedList(t *rapid.T) {
 		IncludeManualBlocks: &m.policy.IncludeManualBlocks, IncludeEscalationBlocks: &m.policy.IncludeEscalationBlocks,
 		MaxReputation: api.Nullable[int]{Present: true, Value: m.policy.MaxReputation},
 	})).ID
-	m.capped.token = m.server.Token(service.NamedToken{Kind: api.TokenConsumer, Name: "small", Policy: "capped"})
+	m.capped.token = m.server.Token(admin.NamedToken{Kind: api.TokenConsumer, Name: "small", Policy: "capped"})
 }
 
 func (m *machine) EditCap(t *rapid.T) {

@@ -18,8 +18,9 @@ import (
 
 	"github.com/irdb-project/irdb/api"
 	"github.com/irdb-project/irdb/client"
+	"github.com/irdb-project/irdb/internal/admin"
+	"github.com/irdb-project/irdb/internal/auth"
 	"github.com/irdb-project/irdb/internal/servertest"
-	"github.com/irdb-project/irdb/internal/service"
 )
 
 // TestMain seeds the property tests. -rapid.seed=0 -rapid.checks=N searches further.
@@ -78,7 +79,7 @@ func TestServerAgreesWithTheModel(t *testing.T) {
 		m := &machine{server: s, retentionDays: retention, model: model{
 			cutoffDays: float64(retention), categories: map[string]api.Category{}, blocks: map[int64]modelOverride{}, allowed: map[int64]modelOverride{},
 		}}
-		other := s.Token(service.NamedToken{Kind: api.TokenReporter, Name: "other"})
+		other := s.Token(admin.NamedToken{Kind: api.TokenReporter, Name: "other"})
 		m.reporters = must(s.Admin.Reporters().All(rt.Context()))[1:]
 		m.tokens = map[int64]string{m.reporters[0].ID: s.ReporterToken, m.reporters[1].ID: other}
 		m.policy = must(s.Admin.Policies().Get(rt.Context(), must(s.Admin.Consumers().Get(rt.Context(), 1)).PolicyID))
@@ -334,8 +335,8 @@ func (m *machine) Check(t *rapid.T) {
 	}
 }
 
-func (m *machine) consumer(t *rapid.T) service.Caller {
-	return must(m.server.Service.Authenticate(t.Context(), m.server.ConsumerToken))
+func (m *machine) consumer(t *rapid.T) auth.Caller {
+	return must(m.server.Auth.Authenticate(t.Context(), m.server.ConsumerToken))
 }
 
 func unixOrZero(at *time.Time) int64 {
@@ -349,7 +350,7 @@ func (m *machine) checkLookup(t *rapid.T, addr netip.Addr, now int64) api.Lookup
 	var got api.Lookup
 	body := m.server.Do("GET /api/v1/lookup/"+addr.String(), m.server.ConsumerToken, "").Body
 	must(0, json.Unmarshal([]byte(body), &got))
-	if want := must(json.Marshal(m.server.Service.LookupAddr(m.consumer(t), addr))); body != string(want)+"\n" {
+	if want := must(json.Marshal(m.server.Verdicts.LookupAddr(m.consumer(t), addr))); body != string(want)+"\n" {
 		t.Fatalf("lookup is encoded as %s, want %s", body, want)
 	}
 	var kinds []api.ReasonKind

@@ -1,13 +1,13 @@
 package server
 
 import (
-	"encoding/json"
 	"fmt"
 	"log/slog"
 	"net/http"
 	"runtime/debug"
 
 	"github.com/irdb-project/irdb/api"
+	"github.com/irdb-project/irdb/internal/httpkit"
 )
 
 // Recovering answers a request whose handler panics with a 500, and calls onPanic.
@@ -29,9 +29,7 @@ func Recovering(next http.Handler, logger *slog.Logger, onPanic func()) http.Han
 				panic(http.ErrAbortHandler)
 			}
 			clear(w.Header())
-			w.Header().Set("Content-Type", "application/json")
-			w.WriteHeader(http.StatusInternalServerError)
-			_ = json.NewEncoder(w).Encode(api.Error{Code: api.CodeInternal})
+			httpkit.Refuse(w, &api.Error{Code: api.CodeInternal})
 		}()
 		next.ServeHTTP(answer, r)
 	})

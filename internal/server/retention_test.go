@@ -11,9 +11,9 @@ import (
 	"time"
 
 	"github.com/irdb-project/irdb/api"
+	"github.com/irdb-project/irdb/internal/admin"
 	"github.com/irdb-project/irdb/internal/engine"
 	"github.com/irdb-project/irdb/internal/servertest"
-	"github.com/irdb-project/irdb/internal/service"
 	"github.com/irdb-project/irdb/internal/store"
 )
 
@@ -153,11 +153,11 @@ func TestRetentionForgetsFadedThreatsAfterAnotherYear(t *testing.T) {
 func TestRetentionDeletesWhatARevokedBouncerWasSent(t *testing.T) {
 	s := startWithRetention(t, "1")
 	s.Report("192.0.2.1", "spam")
-	revoked := s.Token(service.NamedToken{Kind: api.TokenConsumer, Name: "edge"})
+	revoked := s.Token(admin.NamedToken{Kind: api.TokenConsumer, Name: "edge"})
 	for _, token := range []string{s.ConsumerToken, revoked} {
 		s.Do("GET /v1/decisions/stream?startup=true", "", "", "X-Api-Key", token)
 	}
-	must(0, s.Service.SaveSent(t.Context()))
+	must(0, s.Lists.SaveSent(t.Context()))
 	must(0, s.Admin.Tokens().Delete(t.Context(), 4))
 	runJob(t, s, "cleanup-reports", false)
 	must(0, s.Store.Read(t.Context(), func(tx *store.Tx) error {
@@ -216,7 +216,7 @@ func TestDamagedFoldedStateIsNeverTakenForNone(t *testing.T) {
 	s.Settings["DATA_DIR"] = t.TempDir()
 	must(store.Restore(t.Context(), backup, store.Options{DataDir: s.Settings["DATA_DIR"]}, false))
 	s.Restart()
-	if health := s.Service.Health(); len(salvaged.Losses) != 1 || health.Status != "ok" || s.List() != "192.0.2.2" {
+	if health := s.Engine.Health(); len(salvaged.Losses) != 1 || health.Status != "ok" || s.List() != "192.0.2.2" {
 		t.Fatalf("%+v, %+v, list %s", salvaged, health, s.List())
 	}
 }

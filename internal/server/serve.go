@@ -7,8 +7,8 @@ import (
 	"time"
 
 	"github.com/irdb-project/irdb/api"
+	"github.com/irdb-project/irdb/internal/auth"
 	"github.com/irdb-project/irdb/internal/iprepd"
-	"github.com/irdb-project/irdb/internal/service"
 )
 
 const (
@@ -51,7 +51,7 @@ func Serve(ctx context.Context, opts Options, ready func(Ready)) (err error) {
 	}
 
 	if cfg.ServiceToken == "" {
-		cfg.ServiceToken = service.NewToken(api.TokenService)
+		cfg.ServiceToken = auth.NewToken(api.TokenService)
 	}
 	app, err := Open(ctx, opts)
 	if errors.Is(ctx.Err(), context.Canceled) && err != nil {
@@ -64,7 +64,7 @@ func Serve(ctx context.Context, opts Options, ready func(Ready)) (err error) {
 	if err != nil {
 		return err
 	}
-	password, err := app.Service.EnsurePassword(ctx)
+	password, err := app.Auth.EnsurePassword(ctx)
 	if err != nil {
 		return err
 	}
@@ -80,7 +80,7 @@ func Serve(ctx context.Context, opts Options, ready func(Ready)) (err error) {
 	background, stopBackground := context.WithCancel(ctx)
 	var workers sync.WaitGroup
 	workers.Go(func() {
-		app.repeat(background, usageInterval, "save when tokens were last used", app.Service.SaveUsage)
+		app.repeat(background, usageInterval, "save when tokens were last used", app.Auth.SaveUsage)
 	})
 	workers.Go(func() {
 		// The job does this too, but only on the replica that gets its lock.
@@ -89,29 +89,29 @@ func Serve(ctx context.Context, opts Options, ready func(Ready)) (err error) {
 			return err
 		})
 	})
-	workers.Go(func() { app.repeat(background, usageInterval, "save what bouncers were sent", app.Service.SaveSent) })
-	workers.Go(func() { app.repeat(background, time.Second, "record the time", app.Service.KeepTime) })
-	workers.Go(func() { app.repeat(background, time.Second, "audit lost writes", app.Service.AuditLosses) })
+	workers.Go(func() { app.repeat(background, usageInterval, "save what bouncers were sent", app.Lists.SaveSent) })
+	workers.Go(func() { app.repeat(background, time.Second, "record the time", app.Upkeep.KeepTime) })
+	workers.Go(func() { app.repeat(background, time.Second, "audit lost writes", app.Upkeep.AuditLosses) })
 	workers.Go(func() { app.Webhooks.Run(background) })
 	workers.Go(func() { handlers.Iprepd.Run(background) })
 	workers.Go(func() {
-		if _, err := app.Service.Enrich(background); err != nil {
+		if _, err := app.Explorer.Enrich(background); err != nil {
 			opts.Logger.Warn("cannot read a GeoIP file", "error", err)
 		}
 	})
 	if cfg.SchedulerEnabled {
 		workers.Go(func() { handlers.Jobs.Schedule(background) })
-		workers.Go(func() { app.repeat(background, time.Second, "refresh the feeds", app.Service.Feeds.StartDue) })
+		workers.Go(func() { app.repeat(background, time.Second, "refresh the feeds", app.Feeds.StartDue) })
 	}
 	ready(Ready{App: app, APIURL: apiPort.url, IprepdURL: iprepdPort.url, ConsoleURL: consolePort.url, Password: password})
 
 	err = listeners.wait(ctx)
 	opts.Logger.Info("shutting down")
 	stopBackground()
-	app.Service.Drain()
+	app.Lists.Drain()
 	listeners.shutdown()
 	workers.Wait()
-	app.Service.Feeds.Wait()
+	app.Feeds.Wait()
 	app.saveBeforeExit(context.WithoutCancel(ctx))
 	return err
 }
@@ -140,7 +140,7 @@ func (a *App) repeat(ctx context.Context, interval time.Duration, what string, d
 func (a *App) saveBeforeExit(ctx context.Context) {
 	ctx, cancel := context.WithTimeout(ctx, shutdownTimeout)
 	defer cancel()
-	err := errors.Join(a.Store.RecordTime(ctx), a.Service.AuditLosses(ctx), a.Service.SaveUsage(ctx), a.Service.SaveSent(ctx))
+	err := errors.Join(a.Store.RecordTime(ctx), a.Upkeep.AuditLosses(ctx), a.Auth.SaveUsage(ctx), a.Lists.SaveSent(ctx))
 	if err == nil {
 		_, err = a.Engine.Checkpoint(ctx, false)
 	}

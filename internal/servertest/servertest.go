@@ -18,11 +18,12 @@ import (
 
 	"github.com/irdb-project/irdb/api"
 	"github.com/irdb-project/irdb/client"
+	"github.com/irdb-project/irdb/internal/admin"
+	"github.com/irdb-project/irdb/internal/auth"
 	"github.com/irdb-project/irdb/internal/config"
 	"github.com/irdb-project/irdb/internal/express"
 	"github.com/irdb-project/irdb/internal/httpapi"
 	"github.com/irdb-project/irdb/internal/server"
-	"github.com/irdb-project/irdb/internal/service"
 	"github.com/irdb-project/irdb/internal/store"
 )
 
@@ -91,9 +92,9 @@ func New(t T, dataDir string, settings Settings) *Server {
 	maps.Copy(s.Settings, settings)
 	s.clock.Store(time.Date(2030, 6, 1, 10, 0, 0, 0, time.UTC).UnixNano())
 	s.listen()
-	s.AdminToken = s.Token(service.NamedToken{Kind: api.TokenAdmin, Role: api.RoleAdmin})
-	s.ReporterToken = s.Token(service.NamedToken{Kind: api.TokenReporter, Name: "web"})
-	s.ConsumerToken = s.Token(service.NamedToken{Kind: api.TokenConsumer, Name: "edge", Policy: "moderate"})
+	s.AdminToken = s.Token(admin.NamedToken{Kind: api.TokenAdmin, Role: api.RoleAdmin})
+	s.ReporterToken = s.Token(admin.NamedToken{Kind: api.TokenReporter, Name: "web"})
+	s.ConsumerToken = s.Token(admin.NamedToken{Kind: api.TokenConsumer, Name: "edge", Policy: "moderate"})
 	s.makeClients()
 	return s
 }
@@ -183,9 +184,9 @@ func (s *Server) Now() time.Time { return time.Unix(0, s.clock.Load()).UTC() }
 func (s *Server) Advance(by time.Duration) { s.clock.Add(int64(by)) }
 
 // Token issues a token.
-func (s *Server) Token(want service.NamedToken) string {
+func (s *Server) Token(want admin.NamedToken) string {
 	s.t.Helper()
-	token, err := s.Service.IssueNamedToken(context.Background(), service.Caller{}, want)
+	token, err := s.App.Admin.IssueNamedToken(context.Background(), auth.Caller{}, want)
 	s.check(err)
 	return token.RawToken
 }

@@ -3,24 +3,14 @@ package store
 import (
 	"time"
 
-	"github.com/irdb-project/irdb/api"
+	"github.com/irdb-project/irdb/internal/entity"
 )
 
-// Reporter is a row of [Reporters].
-type Reporter struct {
-	ID          int64
-	Name        string
-	Description string
-	TrustWeight float64
-	Active      bool
-	CreatedAt   time.Time
-}
-
 // Reporters holds the sources of reports. None is ever deleted.
-var Reporters = &Table[Reporter]{
+var Reporters = &Table[entity.Reporter]{
 	name: "reporters",
-	id:   func(r *Reporter) *int64 { return &r.ID },
-	columns: func(r *Reporter) []column {
+	id:   func(r *entity.Reporter) *int64 { return &r.ID },
+	columns: func(r *entity.Reporter) []column {
 		return []column{
 			{"name", &r.Name}, {"description", &r.Description}, {"trust_weight", &r.TrustWeight},
 			{"active", &r.Active}, {"created_at", millis{&r.CreatedAt}},
@@ -28,21 +18,11 @@ var Reporters = &Table[Reporter]{
 	},
 }
 
-// Consumer is a row of [Consumers].
-type Consumer struct {
-	ID          int64
-	Name        string
-	Description string
-	PolicyID    int64
-	Active      bool
-	CreatedAt   time.Time
-}
-
 // Consumers holds the followers of policies. None is ever deleted.
-var Consumers = &Table[Consumer]{
+var Consumers = &Table[entity.Consumer]{
 	name: "consumers",
-	id:   func(c *Consumer) *int64 { return &c.ID },
-	columns: func(c *Consumer) []column {
+	id:   func(c *entity.Consumer) *int64 { return &c.ID },
+	columns: func(c *entity.Consumer) []column {
 		return []column{
 			{"name", &c.Name}, {"description", &c.Description}, {"policy_id", &c.PolicyID},
 			{"active", &c.Active}, {"created_at", millis{&c.CreatedAt}},
@@ -50,27 +30,11 @@ var Consumers = &Table[Consumer]{
 	},
 }
 
-// Token is a row of [Tokens].
-type Token struct {
-	ID   int64
-	Kind api.TokenKind
-	// Hash is the SHA-256 of the token, in hex.
-	Hash       string
-	Prefix     string
-	Role       api.Role
-	ReporterID int64
-	ConsumerID int64
-	ExpiresAt  time.Time
-	RevokedAt  time.Time
-	LastUsedAt time.Time
-	CreatedAt  time.Time
-}
-
 // Tokens holds every token ever issued.
-var Tokens = &Table[Token]{
+var Tokens = &Table[entity.Token]{
 	name: "api_tokens",
-	id:   func(t *Token) *int64 { return &t.ID },
-	columns: func(t *Token) []column {
+	id:   func(t *entity.Token) *int64 { return &t.ID },
+	columns: func(t *entity.Token) []column {
 		return []column{
 			{"kind", &t.Kind}, {"hash", &t.Hash}, {"prefix", &t.Prefix}, {"role", &t.Role},
 			{"reporter_id", optionalID{&t.ReporterID}}, {"consumer_id", optionalID{&t.ConsumerID}},
@@ -86,32 +50,11 @@ func (tx *Tx) NoteTokenUse(id int64, at time.Time) error {
 		at.UnixMilli(), id, at.UnixMilli())
 }
 
-// Values of [User.Source].
-const (
-	SourceOIDC  = "oidc"
-	SourceLocal = "local"
-)
-
-// User is a row of [Users].
-type User struct {
-	ID          int64
-	Source      string
-	Subject     string
-	Email       string
-	DisplayName string
-	Groups      []string
-	// PinnedRole, if not empty, stands in place of the role that Groups give.
-	PinnedRole  api.Role
-	Active      bool
-	LastLoginAt time.Time
-	CreatedAt   time.Time
-}
-
 // Users holds the people who have signed in.
-var Users = &Table[User]{
+var Users = &Table[entity.User]{
 	name: "users",
-	id:   func(u *User) *int64 { return &u.ID },
-	columns: func(u *User) []column {
+	id:   func(u *entity.User) *int64 { return &u.ID },
+	columns: func(u *entity.User) []column {
 		return []column{
 			{"source", &u.Source}, {"subject", &u.Subject}, {"email", &u.Email}, {"display_name", &u.DisplayName},
 			{"oidc_groups", jsonText[[]string]{&u.Groups}}, {"pinned_role", &u.PinnedRole}, {"active", &u.Active},
@@ -120,19 +63,11 @@ var Users = &Table[User]{
 	},
 }
 
-// RoleMapping is a row of [RoleMappings].
-type RoleMapping struct {
-	ID        int64
-	GroupID   string
-	Role      api.Role
-	CreatedAt time.Time
-}
-
 // RoleMappings holds the roles of OIDC groups.
-var RoleMappings = &Table[RoleMapping]{
+var RoleMappings = &Table[entity.RoleMapping]{
 	name: "oidc_role_mappings",
-	id:   func(m *RoleMapping) *int64 { return &m.ID },
-	columns: func(m *RoleMapping) []column {
+	id:   func(m *entity.RoleMapping) *int64 { return &m.ID },
+	columns: func(m *entity.RoleMapping) []column {
 		return []column{{"group_id", &m.GroupID}, {"role", &m.Role}, {"created_at", millis{&m.CreatedAt}}}
 	},
 }

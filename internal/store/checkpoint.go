@@ -63,12 +63,30 @@ func (s *Store) saveCheckpoint(ctx context.Context, seq int64, parts iter.Seq[[]
 
 const newestCheckpoint = "FROM checkpoints WHERE parts IS NOT NULL ORDER BY id DESC LIMIT 1"
 
-// CheckpointSeq returns the log position of the newest checkpoint, or 0.
-func (tx *Tx) CheckpointSeq() (seq int64, err error) {
-	if err = tx.queryRow("SELECT seq "+newestCheckpoint, nil, &seq); errors.Is(err, ErrNotFound) {
-		return 0, nil
+// Checkpoint identifies a checkpoint at its present length.
+type Checkpoint struct{ id, parts int64 }
+
+// CheckpointEnds returns the newest checkpoint with its first and last part, or [ErrNotFound].
+func (tx *Tx) CheckpointEnds() (newest Checkpoint, first, last []byte, err error) {
+	const selectPart = "SELECT data FROM checkpoint_parts WHERE checkpoint_id = ? AND part = ?"
+	err = tx.queryRow("SELECT id, parts "+newestCheckpoint, nil, &newest.id, &newest.parts)
+	if err == nil {
+		err = tx.queryRow(selectPart, []any{newest.id, 1}, &first)
 	}
-	return seq, err
+	if err == nil {
+		err = tx.queryRow(selectPart, []any{newest.id, newest.parts}, &last)
+	}
+	return newest, first, last, err
+}
+
+// ExtendCheckpoint adds a part that brings a checkpoint up to the log entry seq.
+// It does nothing if another process has extended or replaced that one meanwhile.
+func (tx *Tx) ExtendCheckpoint(base Checkpoint, seq int64, part []byte) error {
+	rows, err := tx.execCounting("UPDATE checkpoints SET seq = ?, parts = parts + 1 WHERE id = ? AND parts = ?", seq, base.id, base.parts)
+	if err != nil || rows == 0 {
+		return err
+	}
+	return tx.exec("INSERT INTO checkpoint_parts (checkpoint_id, part, data) VALUES (?, ?, ?)", base.id, base.parts+1, part)
 }
 
 // ReadCheckpoint passes the parts of the newest checkpoint to each, in order.

@@ -11,8 +11,8 @@ import (
 	"github.com/gofrs/flock"
 
 	"github.com/irdb-project/irdb/api"
+	"github.com/irdb-project/irdb/internal/auth"
 	"github.com/irdb-project/irdb/internal/servertest"
-	"github.com/irdb-project/irdb/internal/service"
 	"github.com/irdb-project/irdb/internal/store"
 )
 
@@ -192,7 +192,7 @@ func testRerunStartsAfresh(t *testing.T, server *servertest.Database) {
 	}
 
 	signIn := func() {
-		_, _ = s.Service.SignInOIDC(ctx, service.Caller{}, api.OIDCSignIn{Subject: "https://id.example#1"})
+		_, _ = s.Auth.SignInOIDC(ctx, auth.Caller{}, api.OIDCSignIn{Subject: "https://id.example#1"})
 	}
 	signIn()
 	must(s.Admin.Users().Update(ctx, 1, api.UserInput{Role: api.Set(api.RoleAdmin)}))

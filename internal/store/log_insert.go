@@ -5,12 +5,14 @@ import (
 	"math/rand/v2"
 	"slices"
 	"strings"
+
+	"github.com/irdb-project/irdb/internal/event"
 )
 
 var logInserter = newInserter("log", strings.Split(logColumns, ", "))
 
 // Append stamps and adds entries, which must be numbered on from [Tx.Head].
-func (tx *Tx) Append(entries []Entry) error {
+func (tx *Tx) Append(entries []event.Entry) error {
 	if len(entries) == 0 {
 		return nil
 	}
@@ -39,7 +41,7 @@ func (tx *Tx) Append(entries []Entry) error {
 // tryAppend does all that an append does, and leaves nothing behind.
 func (tx *Tx) tryAppend() error {
 	next := tx.head.Seq + 1
-	if err := logInserter.run(tx, appendRows(nil, []Entry{{Seq: next}})); err != nil {
+	if err := logInserter.run(tx, appendRows(nil, []event.Entry{{Seq: next}})); err != nil {
 		return err
 	}
 	if err := tx.exec("DELETE FROM log WHERE seq = ?", next); err != nil {
@@ -48,11 +50,12 @@ func (tx *Tx) tryAppend() error {
 	return tx.Touch()
 }
 
-func appendRows(values []any, entries []Entry) []any {
+func appendRows(values []any, entries []event.Entry) []any {
+	var encoder detailEncoder
 	for i := range entries {
 		e := &entries[i]
 		values = append(values, e.Seq, int64(e.Kind), e.ReceivedAt.UnixMilli(), millis{&e.ObservedAt}, addrBytes{&e.Addr},
-			e.PrevSeq, e.ReporterID, e.SubjectID, e.Weight, e.Stamp, e.Data)
+			e.PrevSeq, e.ReporterID, e.SubjectID, e.Weight, e.Stamp, encoder.encode(&e.Detail))
 	}
 	return values
 }
@@ -64,16 +67,16 @@ const alikeRows = 64
 var insertAlike = "INSERT INTO log (" + logColumns + ") SELECT column1, ?, ?, ?, column2, column3, ?, ?, ?, ?, ? FROM (VALUES " +
 	strings.Repeat("(?, ?, ?), ", alikeRows-1) + "(?, ?, ?))"
 
-func alike(entries []Entry) bool {
-	return !slices.ContainsFunc(entries, func(e Entry) bool {
+func alike(entries []event.Entry) bool {
+	return !slices.ContainsFunc(entries, func(e event.Entry) bool {
 		e.Seq, e.Addr, e.PrevSeq = entries[0].Seq, entries[0].Addr, entries[0].PrevSeq
 		return e != entries[0]
 	})
 }
 
-func appendAlike(values []any, entries []Entry) []any {
+func appendAlike(values []any, entries []event.Entry) []any {
 	e := &entries[0]
-	values = append(values, int64(e.Kind), e.ReceivedAt.UnixMilli(), millis{&e.ObservedAt}, e.ReporterID, e.SubjectID, e.Weight, e.Stamp, e.Data)
+	values = append(values, int64(e.Kind), e.ReceivedAt.UnixMilli(), millis{&e.ObservedAt}, e.ReporterID, e.SubjectID, e.Weight, e.Stamp, new(detailEncoder).encode(&e.Detail))
 	for i := range entries {
 		values = append(values, entries[i].Seq, addrBytes{&entries[i].Addr}, entries[i].PrevSeq)
 	}

@@ -4,6 +4,8 @@ import (
 	"database/sql"
 	"strconv"
 	"time"
+
+	"github.com/irdb-project/irdb/internal/event"
 )
 
 // Retention takes entries out of the log in two ways. Reports that count nothing
@@ -34,7 +36,7 @@ func (tx *Tx) Prune(before time.Time, limit int64) (int64, error) {
 	if last <= tx.pruned {
 		return 0, nil
 	}
-	if err := tx.exec("DELETE FROM log WHERE seq > ? AND seq <= ? AND (kind = ? OR kind >= ?)", tx.pruned, last, KindReport, KindRules); err != nil {
+	if err := tx.exec("DELETE FROM log WHERE seq > ? AND seq <= ? AND (kind = ? OR kind >= ?)", tx.pruned, last, event.Report, event.RulesChanged); err != nil {
 		return 0, err
 	}
 	return last - tx.pruned, tx.exec("UPDATE head SET pruned = ?", last)

@@ -5,25 +5,12 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
+
+	"github.com/irdb-project/irdb/internal/event"
 )
 
-// Gap is a run of log entries that cannot be read.
-type Gap struct{ First, Last int64 }
-
-// Gaps is a list of gaps in order.
-type Gaps []Gap
-
-// Add returns the list with a later gap, joined to the last one if they touch.
-func (g Gaps) Add(gap Gap) Gaps {
-	if last := len(g) - 1; last >= 0 && g[last].Last+1 == gap.First {
-		return append(slices.Clone(g[:last]), Gap{g[last].First, gap.Last})
-	}
-	return append(slices.Clip(g), gap)
-}
-
-// Fault describes the gaps, of which there must be one at least.
-func (g Gaps) Fault() *Fault {
+// GapsFault describes gaps, of which there must be one at least.
+func GapsFault(g event.Gaps) *Fault {
 	var count int64
 	for _, gap := range g {
 		count += gap.Last - gap.First + 1
@@ -32,7 +19,7 @@ func (g Gaps) Fault() *Fault {
 }
 
 // ReadableEntries is [Tx.Entries] for a log that may be damaged. It adds what it cannot read to gaps.
-func (s *Store) ReadableEntries(ctx context.Context, after, last int64, gaps *Gaps) (entries []Entry, err error) {
+func (s *Store) ReadableEntries(ctx context.Context, after, last int64, gaps *event.Gaps) (entries []event.Entry, err error) {
 	err = s.Follow(ctx, func(tx *Tx) (err error) {
 		entries, err = tx.Entries(after, last)
 		return err
@@ -41,7 +28,7 @@ func (s *Store) ReadableEntries(ctx context.Context, after, last int64, gaps *Ga
 		return entries, err
 	}
 	if last == after+1 || s.seemsLost(ctx, after, last) {
-		*gaps = gaps.Add(Gap{after + 1, last})
+		*gaps = gaps.Add(event.Gap{First: after + 1, Last: last})
 		return nil, nil
 	}
 	middle := (after + last) / 2
@@ -74,7 +61,7 @@ func (s *Store) seemsLost(ctx context.Context, after, last int64) bool {
 // SalvagePlan says what to do with the parts that the store cannot judge.
 type SalvagePlan struct {
 	// Checkpoint is the position of the checkpoint, if that is sound and is to be kept.
-	Checkpoint *Position
+	Checkpoint *event.Position
 	// FoldedState, unless it is nil, stands in place of a damaged one.
 	FoldedState []byte
 }
@@ -91,7 +78,7 @@ func (s *Store) Salvage(ctx context.Context, path string, plan SalvagePlan) (los
 		skipped = append(skipped, "checkpoints", "checkpoint_parts")
 	}
 	err = writeDatabase(ctx, path, func(to *Tx) error {
-		var head Position
+		var head event.Position
 		var pruned int64
 		if err := s.Read(ctx, func(from *Tx) error {
 			head, pruned = from.head, from.pruned
@@ -118,7 +105,7 @@ func (s *Store) Salvage(ctx context.Context, path string, plan SalvagePlan) (los
 			losses = append(losses, fmt.Sprintf("log entries %d to %d", gap.First, gap.Last))
 		}
 		// Their entries may be among the lost ones.
-		for _, known := range []*Position{&head, plan.Checkpoint} {
+		for _, known := range []*event.Position{&head, plan.Checkpoint} {
 			if err == nil && known != nil {
 				err = to.exec("UPDATE log SET stamp = ? WHERE seq = ?", known.Stamp, known.Seq)
 			}
@@ -167,13 +154,13 @@ func (s *Store) salvageRecords(ctx context.Context, to *Tx, table string) (whole
 }
 
 // salvageLog puts an empty notice in place of each lost entry, since a log has no gaps.
-func (s *Store) salvageLog(ctx context.Context, to *Tx, head, pruned int64) (gaps Gaps, err error) {
+func (s *Store) salvageLog(ctx context.Context, to *Tx, head, pruned int64) (gaps event.Gaps, err error) {
 	const page = 8192
 	after, err := to.Folded()
-	filler := Entry{Kind: KindAccess}
+	filler := event.Entry{Kind: event.AccessChanged}
 	for ; err == nil && after < head; after += page {
 		last := min(after+page, head)
-		var read, entries []Entry
+		var read, entries []event.Entry
 		if read, err = s.ReadableEntries(ctx, after, last, &gaps); err != nil {
 			break
 		}

@@ -9,6 +9,8 @@ import (
 	"strings"
 	"testing"
 	"time"
+
+	"github.com/irdb-project/irdb/internal/event"
 )
 
 func require[V any](value V, err error) V {
@@ -21,7 +23,7 @@ func require[V any](value V, err error) V {
 func appendReports(t *testing.T, s *Store, count int) {
 	for range count {
 		require(0, s.Write(t.Context(), func(tx *Tx) error {
-			return tx.Append([]Entry{{Seq: tx.Head().Seq + 1, Kind: KindReport, ReceivedAt: time.Now()}})
+			return tx.Append([]event.Entry{{Seq: tx.Head().Seq + 1, Kind: event.Report, ReceivedAt: time.Now()}})
 		}))
 	}
 }

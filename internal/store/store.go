@@ -10,6 +10,8 @@ import (
 	"fmt"
 	"log/slog"
 	"time"
+
+	"github.com/irdb-project/irdb/internal/event"
 )
 
 var (
@@ -156,9 +158,9 @@ func (s *Store) read(ctx context.Context, pool *sql.DB, fn func(*Tx) error) erro
 }
 
 // Head returns the end of the log, in one round trip.
-func (s *Store) Head(ctx context.Context) (Position, error) {
+func (s *Store) Head(ctx context.Context) (event.Position, error) {
 	if err := s.checkFiles(ctx); err != nil {
-		return Position{}, err
+		return event.Position{}, err
 	}
 	ctx, cancel := s.health.whileUp(ctx)
 	defer cancel()

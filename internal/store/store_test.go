@@ -17,6 +17,9 @@ import (
 
 	"github.com/irdb-project/irdb/api"
 	"github.com/irdb-project/irdb/client"
+	"github.com/irdb-project/irdb/internal/entity"
+	"github.com/irdb-project/irdb/internal/event"
+	"github.com/irdb-project/irdb/internal/score"
 	"github.com/irdb-project/irdb/internal/servertest"
 	"github.com/irdb-project/irdb/internal/store"
 )
@@ -58,24 +61,25 @@ func TestStorage(t *testing.T) {
 var moment = time.Date(2100, 3, 28, 1, 30, 0, 7e6, time.UTC)
 
 // chainOf returns awkward entries, each linked to the one before.
-func chainOf(count int) []store.Entry {
-	entries := make([]store.Entry, count)
+func chainOf(count int) []event.Entry {
+	entries := make([]event.Entry, count)
 	for i := range entries {
-		entries[i] = store.Entry{
-			Seq: int64(i + 1), PrevSeq: int64(i), Kind: store.KindReport, ReceivedAt: moment.Add(time.Duration(i) * time.Second), Weight: 0.1 + 0.2,
-			Addr: []netip.Addr{netip.IPv4Unspecified(), netip.MustParseAddr("2027:5c00::"), {}}[i%3],
-			Data: `{"a":"🙂 '?' \\ \u0000 ` + strings.Repeat("é", 2000) + `"}`, ReporterID: 1 << 40,
+		entries[i] = event.Entry{
+			Seq: int64(i + 1), PrevSeq: int64(i), Kind: event.Report, ReceivedAt: moment.Add(time.Duration(i) * time.Second), Weight: 0.1 + 0.2,
+			Addr:   []netip.Addr{netip.IPv4Unspecified(), netip.MustParseAddr("2027:5c00::"), {}}[i%3],
+			Detail: event.Detail{Text: `{"a":"🙂 '?' \\ \u0000 ` + strings.Repeat("é", 2000) + `"}`}, ReporterID: 1 << 40,
 		}
 	}
-	entries[1].ObservedAt, entries[2].Kind = time.UnixMilli(0).UTC(), store.KindIncident
+	entries[1].ObservedAt, entries[2].Kind = time.UnixMilli(0).UTC(), event.Incident
+	entries[2].Detail = event.Detail{Incident: &score.Incident{Rule: "🙂", AlertPoints: 3}}
 	return entries
 }
 
-func appendAll(t *testing.T, db *store.Store, entries []store.Entry) {
+func appendAll(t *testing.T, db *store.Store, entries []event.Entry) {
 	must(0, db.Write(t.Context(), func(tx *store.Tx) error { return tx.Append(entries) }))
 }
 
-func requireLog(t *testing.T, db *store.Store, want []store.Entry) {
+func requireLog(t *testing.T, db *store.Store, want []event.Entry) {
 	t.Helper()
 	must(0, db.Read(t.Context(), func(tx *store.Tx) error {
 		if got := must(tx.Entries(0, tx.Head().Seq)); !reflect.DeepEqual(got, want) {
@@ -92,10 +96,10 @@ func testValuesComeBackAsWritten(t *testing.T, opts store.Options) {
 	requireLog(t, db, entries)
 	must(0, db.Read(t.Context(), func(tx *store.Tx) error {
 		chain := must(tx.Chain(entries[0].Addr, 2100, 2050, 1001))
-		if len(chain) != 2050 || chain[2049].Seq != 51 || chain[1000].Data == "" || chain[1001].Data != "" {
+		if len(chain) != 2050 || chain[2049].Seq != 51 || chain[1000].Text == "" || chain[1001].Text != "" {
 			t.Errorf("the chain has %d entries", len(chain))
 		}
-		if last := tx.Head(); !must(tx.Has(last)) || must(tx.Has(store.Position{Seq: last.Seq, Stamp: last.Stamp + 1})) {
+		if last := tx.Head(); !must(tx.Has(last)) || must(tx.Has(event.Position{Seq: last.Seq, Stamp: last.Stamp + 1})) {
 			t.Error("positions are not told apart")
 		}
 		return nil
@@ -109,7 +113,7 @@ func testWritersShareOneOrder(t *testing.T, opts store.Options) {
 			db := open(t, opts) // all at once, on an empty database
 			for range 20 {
 				must(0, db.Write(t.Context(), func(tx *store.Tx) error {
-					return tx.Append([]store.Entry{{Seq: tx.Head().Seq + 1, ReceivedAt: moment}})
+					return tx.Append([]event.Entry{{Seq: tx.Head().Seq + 1, ReceivedAt: moment}})
 				}))
 			}
 		})
@@ -129,7 +133,7 @@ func testNamesAreExact(t *testing.T, opts store.Options) {
 	for _, result := range []error{refused, nil} {
 		if err := db.Write(t.Context(), func(tx *store.Tx) error {
 			for _, name := range names {
-				must(0, store.Reporters.Insert(tx, &store.Reporter{Name: name, CreatedAt: moment}))
+				must(0, store.Reporters.Insert(tx, &entity.Reporter{Name: name, CreatedAt: moment}))
 				must(0, store.AuditLog.Insert(tx, &store.AuditEntry{EntityID: name, OccurredAt: moment}))
 			}
 			return result
@@ -139,7 +143,7 @@ func testNamesAreExact(t *testing.T, opts store.Options) {
 	}
 	must(0, db.Read(t.Context(), func(tx *store.Tx) error {
 		_, found, err := tx.SearchAudit(api.AuditFilter{EntityID: "e"}, store.Window{Limit: 9})
-		same := slices.EqualFunc(must(store.Reporters.All(tx)), names, func(r store.Reporter, name string) bool { return r.Name == name })
+		same := slices.EqualFunc(must(store.Reporters.All(tx)), names, func(r entity.Reporter, name string) bool { return r.Name == name })
 		if found != 1 || !same {
 			t.Errorf("one name matches %d, or the names changed", found)
 		}
@@ -153,7 +157,7 @@ func testBackupHoldsEverything(t *testing.T, opts store.Options) {
 	part := slices.Repeat([]byte{0, 255, '\''}, 170_000)
 	must(0, db.SaveCheckpoint(t.Context(), 700, slices.Values(slices.Repeat([][]byte{part}, 12))))
 	must(0, db.Backup(t.Context(), backup))
-	appendAll(t, db, []store.Entry{{Seq: 701, ReceivedAt: moment}})
+	appendAll(t, db, []event.Entry{{Seq: 701, ReceivedAt: moment}})
 	must(0, db.Close())
 	if _, err := store.Restore(t.Context(), backup, opts, false); !errors.Is(err, store.ErrHasData) {
 		t.Fatal(err)
@@ -193,7 +197,7 @@ func testFrozenWriterLosesTheLock(t *testing.T, opts store.Options) {
 				t.Fatal("the lock never expired")
 			}
 		}
-		return tx.Append([]store.Entry{{Seq: 1, ReceivedAt: moment}})
+		return tx.Append([]event.Entry{{Seq: 1, ReceivedAt: moment}})
 	})
 	if !errors.Is(err, store.ErrUnavailable) || must(other.Head(t.Context())).Seq != 0 {
 		t.Fatalf("a writer that lost the lock: %v", err)
@@ -253,7 +257,7 @@ func testLostCommit(t *testing.T, server *servertest.Database) {
 func TestRowsThatAreAlikeComeBackAsWritten(t *testing.T) {
 	db, entries := open(t, store.Options{DataDir: t.TempDir()}), chainOf(300)
 	for i := range entries {
-		entries[i].Kind, entries[i].ReceivedAt, entries[i].ObservedAt, entries[i].SubjectID = store.KindReport, moment, moment.Add(-time.Hour), 3
+		entries[i].Kind, entries[i].ReceivedAt, entries[i].ObservedAt, entries[i].SubjectID = event.Report, moment, moment.Add(-time.Hour), 3
 	}
 	entries[100].Weight = 2
 	appendAll(t, db, entries)

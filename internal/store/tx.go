@@ -6,6 +6,8 @@ import (
 	"database/sql/driver"
 	"errors"
 	"fmt"
+
+	"github.com/irdb-project/irdb/internal/event"
 )
 
 // Tx is a transaction of [Store.Read] or [Store.Write], for one goroutine.
@@ -16,14 +18,14 @@ type Tx struct {
 		QueryContext(ctx context.Context, query string, args ...any) (*sql.Rows, error)
 	}
 	dialect *dialect
-	head    Position
+	head    event.Position
 	pruned  int64
 	// unbounded lets statements take as long as the caller waits.
 	unbounded bool
 }
 
 // Head returns the end of the log.
-func (tx *Tx) Head() Position { return tx.head }
+func (tx *Tx) Head() event.Position { return tx.head }
 
 // Touch makes a change that means nothing, so that the commit is a real one: it
 // reaches the disk and any synchronous standby, as does all that came before.

@@ -4,27 +4,15 @@ import (
 	"errors"
 	"strconv"
 	"time"
+
+	"github.com/irdb-project/irdb/internal/entity"
 )
 
-// Webhook is a row of [Webhooks].
-type Webhook struct {
-	ID     int64
-	Name   string
-	URL    string
-	Secret string
-	Active bool
-	// The dispatcher changes these three without a notice in the log.
-	LastSuccessAt time.Time
-	LastError     string
-	Dropped       int64
-	CreatedAt     time.Time
-}
-
 // Webhooks holds the receivers of events.
-var Webhooks = &Table[Webhook]{
+var Webhooks = &Table[entity.Webhook]{
 	name: "webhooks",
-	id:   func(w *Webhook) *int64 { return &w.ID },
-	columns: func(w *Webhook) []column {
+	id:   func(w *entity.Webhook) *int64 { return &w.ID },
+	columns: func(w *entity.Webhook) []column {
 		return []column{
 			{"name", &w.Name}, {"url", &w.URL}, {"secret", &w.Secret}, {"active", &w.Active},
 			{"last_success_at", millis{&w.LastSuccessAt}}, {"last_error", &w.LastError}, {"dropped", &w.Dropped},

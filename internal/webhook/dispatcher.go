@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/irdb-project/irdb/internal/engine"
+	"github.com/irdb-project/irdb/internal/entity"
 	"github.com/irdb-project/irdb/internal/outbound"
 	"github.com/irdb-project/irdb/internal/store"
 )
@@ -70,7 +71,7 @@ func (d *Dispatcher) Run(ctx context.Context) {
 
 // turn is one process's go at a webhook's queue.
 type turn struct {
-	hook store.Webhook
+	hook entity.Webhook
 	// keys are those that its requests are signed with.
 	keys    [][]byte
 	claimed []store.Delivery
@@ -157,7 +158,7 @@ func (d *Dispatcher) claim(ctx context.Context, id int64) (t turn, err error) {
 	return t, err
 }
 
-func (d *Dispatcher) dropExcess(tx *store.Tx, hook store.Webhook) error {
+func (d *Dispatcher) dropExcess(tx *store.Tx, hook entity.Webhook) error {
 	oldest := d.engine.Now().Add(-maxAge)
 	if d.store.ClockDoubt() != nil {
 		oldest = time.Unix(0, 0)

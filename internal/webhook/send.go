@@ -11,12 +11,12 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/irdb-project/irdb/internal/entity"
 	"github.com/irdb-project/irdb/internal/outbound"
-	"github.com/irdb-project/irdb/internal/service"
 	"github.com/irdb-project/irdb/internal/store"
 )
 
-func (d *Dispatcher) send(ctx context.Context, hook store.Webhook, keys [][]byte, delivery store.Delivery) error {
+func (d *Dispatcher) send(ctx context.Context, hook entity.Webhook, keys [][]byte, delivery store.Delivery) error {
 	request, err := http.NewRequestWithContext(ctx, http.MethodPost, hook.URL, strings.NewReader(delivery.Payload))
 	if err != nil {
 		return outbound.WithoutURL(err)
@@ -56,7 +56,7 @@ func sign(keys [][]byte, id, timestamp, payload string) string {
 // mark, a secret is the key as it is. But the specification's libraries decode every
 // secret, so one that is valid base64 gives a second key.
 func signingKeys(secret string) [][]byte {
-	if encoded, marked := strings.CutPrefix(secret, service.WebhookSecretMark); marked {
+	if encoded, marked := strings.CutPrefix(secret, SecretMark); marked {
 		if decoded, err := base64.RawStdEncoding.DecodeString(strings.TrimRight(encoded, "=")); err == nil {
 			return [][]byte{decoded}
 		}

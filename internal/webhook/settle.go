@@ -6,8 +6,10 @@ import (
 	"net/http"
 	"strconv"
 
+	"github.com/irdb-project/irdb/internal/auth"
 	"github.com/irdb-project/irdb/internal/engine"
-	"github.com/irdb-project/irdb/internal/service"
+	"github.com/irdb-project/irdb/internal/entity"
+	"github.com/irdb-project/irdb/internal/event"
 	"github.com/irdb-project/irdb/internal/store"
 )
 
@@ -44,7 +46,7 @@ func (d *Dispatcher) settle(ctx context.Context, t turn) error {
 }
 
 // recordFailure schedules a delivery's next attempt, or gives it up. The caller saves hook.
-func (d *Dispatcher) recordFailure(tx *store.Tx, hook *store.Webhook, failed store.Delivery, failure error) error {
+func (d *Dispatcher) recordFailure(tx *store.Tx, hook *entity.Webhook, failed store.Delivery, failure error) error {
 	hook.LastError = store.Printable(failure.Error())
 	// Not the cause, which may quote an answer that echoes the URL's key.
 	d.logger.Warn("a webhook failed. Its last_error says why", "webhook", hook.Name)
@@ -74,7 +76,7 @@ func (d *Dispatcher) recordFailure(tx *store.Tx, hook *store.Webhook, failed sto
 }
 
 // disable deactivates a webhook whose receiver is gone, unless it has been given another URL meanwhile.
-func (d *Dispatcher) disable(ctx context.Context, gone store.Webhook) error {
+func (d *Dispatcher) disable(ctx context.Context, gone entity.Webhook) error {
 	return d.engine.Change(ctx, func(change engine.Change) error {
 		hook, err := store.Webhooks.Get(change.Tx, gone.ID)
 		if errors.Is(err, store.ErrNotFound) {
@@ -87,10 +89,10 @@ func (d *Dispatcher) disable(ctx context.Context, gone store.Webhook) error {
 		if err := store.Webhooks.Update(change.Tx, hook); err != nil {
 			return err
 		}
-		change.Log(store.Entry{Kind: store.KindAccess, SubjectID: hook.ID})
+		change.Log(event.Entry{Kind: event.AccessChanged, SubjectID: hook.ID})
 		details := struct {
 			Reason string `json:"reason"`
 		}{"the receiver answered 410 Gone"}
-		return service.Audit(change.Tx, change.Now, service.Caller{}, "webhook", "disabled", strconv.FormatInt(hook.ID, 10), details)
+		return auth.Audit(change.Tx, change.Now, auth.Caller{}, "webhook", "disabled", strconv.FormatInt(hook.ID, 10), details)
 	})
 }

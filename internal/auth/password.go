@@ -1,0 +1,102 @@
+package auth
+
+import (
+	"context"
+	"crypto/subtle"
+
+	"github.com/irdb-project/irdb/api"
+	"github.com/irdb-project/irdb/internal/engine"
+	"github.com/irdb-project/irdb/internal/entity"
+	"github.com/irdb-project/irdb/internal/password"
+	"github.com/irdb-project/irdb/internal/store"
+	"github.com/irdb-project/irdb/internal/validate"
+)
+
+const (
+	passwordMark      = "local_admin_password"
+	minPasswordLength = 12
+)
+
+// localHash returns the hash in force: the setting's, or else the stored one.
+func (s *Service) localHash(tx *store.Tx) (string, error) {
+	if s.opts.LocalAdmin.PasswordHash != "" {
+		return s.opts.LocalAdmin.PasswordHash, nil
+	}
+	return tx.Mark(passwordMark)
+}
+
+// EnsurePassword gives the local admin a password if there is none, and returns
+// it. Of processes that start together, one does.
+func (s *Service) EnsurePassword(ctx context.Context) (made string, err error) {
+	var hash string
+	look := func(tx *store.Tx) (err error) {
+		hash, err = s.localHash(tx)
+		return err
+	}
+	if err := s.store.Read(ctx, look); err != nil || hash != "" || !s.opts.LocalAdmin.Enabled {
+		return "", err
+	}
+	made = password.Generate()
+	fresh := password.New(made).String()
+	err = s.store.Write(ctx, func(tx *store.Tx) error {
+		if err := look(tx); err != nil || hash != "" {
+			return err
+		}
+		return tx.SetMark(passwordMark, fresh)
+	})
+	if err != nil || hash != "" {
+		return "", err
+	}
+	return made, nil
+}
+
+// SetPassword replaces the local admin's stored password, and ends their sessions.
+func (s *Service) SetPassword(ctx context.Context, caller Caller, newPassword string) error {
+	if len(newPassword) < minPasswordLength {
+		return validate.Invalid("password", "must be at least 12 characters")
+	}
+	hash := password.New(newPassword).String()
+	return s.engine.Change(ctx, func(change engine.Change) error {
+		// A session names a user's id, and the next sign-in makes a new one.
+		for _, user := range change.View.Catalog.Users.All() {
+			if user.Source == entity.SourceLocal {
+				if err := store.Users.Delete(change.Tx, user.ID); err != nil {
+					return err
+				}
+				if err := s.auditUser(change, caller, "deleted", user); err != nil {
+					return err
+				}
+			}
+		}
+		if err := change.Tx.SetMark(passwordMark, hash); err != nil {
+			return err
+		}
+		return Audit(change.Tx, change.Now, caller, "password", "reset", "", struct{}{})
+	})
+}
+
+// SignInWithPassword checks the local admin's password and records the sign-in.
+// Limiting the attempts is the caller's job.
+func (s *Service) SignInWithPassword(ctx context.Context, caller Caller, in api.PasswordSignIn) (api.Identity, error) {
+	var stored string
+	if err := s.store.Read(ctx, func(tx *store.Tx) (err error) {
+		stored, err = s.localHash(tx)
+		return err
+	}); err != nil {
+		return api.Identity{}, err
+	}
+	if stored == "" || !s.opts.LocalAdmin.Enabled {
+		return api.Identity{}, ErrNoAccess
+	}
+	hash, err := password.Parse(stored)
+	if err != nil {
+		return api.Identity{}, err
+	}
+	// A wrong name takes as long as a wrong password.
+	if matches, err := hash.Matches(ctx, in.Password); err != nil {
+		return api.Identity{}, err
+	} else if !matches || subtle.ConstantTimeCompare([]byte(in.Username), []byte(s.opts.LocalAdmin.Username)) != 1 {
+		return api.Identity{}, ErrNoAccess
+	}
+	return s.SignInLocal(ctx, caller, api.LocalSignIn{Username: in.Username})
+}

@@ -1,0 +1,106 @@
+// Package entity defines what admins manage, as it is stored: one type for each table.
+package entity
+
+import (
+	"net/netip"
+	"time"
+
+	"github.com/irdb-project/irdb/api"
+	"github.com/irdb-project/irdb/internal/score"
+)
+
+// Category is a kind of abuse.
+type Category struct {
+	ID            int64
+	Slug          string
+	Name          string
+	Description   string
+	DecayFunction api.DecayFunction
+	DecayParam    float64
+	Active        bool
+	// IncidentSeverity is empty unless each report is also an incident.
+	IncidentSeverity api.Severity
+	CreatedAt        time.Time
+}
+
+// Policy says which addresses a list holds.
+type Policy struct {
+	ID                      int64
+	Name                    string
+	Description             string
+	IncludeManualBlocks     bool
+	IncludeEscalationBlocks bool
+	MaxReputation           *int
+	// FeedIDs may name feeds that have been deleted.
+	FeedIDs    []int64
+	IPv6Prefix int
+	MaxEntries *int
+	// Thresholds is keyed by category id.
+	Thresholds map[int64]float64
+	CreatedAt  time.Time
+}
+
+// Override is a manual block or an entry of the allowlist.
+type Override struct {
+	ID             int64
+	Kind           api.OverrideKind
+	Prefix         netip.Prefix
+	NormalizedFrom string
+	Reason         string
+	// ExpiresAt is a whole second, or zero for never.
+	ExpiresAt time.Time
+	CreatedAt time.Time
+}
+
+// Target returns the address or the subnet as the API writes it.
+func (o *Override) Target() string {
+	if o.Kind == api.OverrideIP {
+		return o.Prefix.Addr().String()
+	}
+	return o.Prefix.String()
+}
+
+// Until returns the Unix second at which the override ends, or [score.Never].
+func (o *Override) Until() int64 {
+	if o.ExpiresAt.IsZero() {
+		return score.Never
+	}
+	return o.ExpiresAt.Unix()
+}
+
+// Retraction voids what a reporter sent from Since up to the log entry LastSeq.
+type Retraction struct {
+	ID         int64
+	ReporterID int64
+	Since      time.Time
+	LastSeq    int64
+	CreatedAt  time.Time
+}
+
+// Feed is a list that comes from elsewhere. Its entries are stored apart.
+type Feed struct {
+	ID             int64
+	Name           string
+	Use            api.FeedUse
+	URL            string
+	RefreshSeconds int64
+	KeepSpecialUse bool
+	Column         string
+	// Digest is the SHA-256 of the stored entries, in hex.
+	Digest    string
+	CreatedAt time.Time
+
+	// The rest describes the last attempts, and changes without a notice in the log.
+	ETag, LastModified string
+	SkippedLines       int64
+	FirstSkipped       string
+	LastError          string
+	SucceededAt        time.Time
+	// DueAt is the next attempt. A process claims it by moving it on.
+	DueAt time.Time
+}
+
+// ReadsLike reports whether a download for one feed gives the other's entries too.
+func (f *Feed) ReadsLike(other *Feed) bool {
+	return f.URL == other.URL && f.Column == other.Column && f.KeepSpecialUse == other.KeepSpecialUse
+}

@@ -1,0 +1,152 @@
+// Package ingest checks and stores what reporters send: reports, incidents, and iprepd's
+// violations and entries. A call that returns nil has put its events on disk.
+package ingest
+
+import (
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/irdb-project/irdb/api"
+	"github.com/irdb-project/irdb/internal/auth"
+	"github.com/irdb-project/irdb/internal/engine"
+	"github.com/irdb-project/irdb/internal/entity"
+	"github.com/irdb-project/irdb/internal/event"
+	"github.com/irdb-project/irdb/internal/present"
+	"github.com/irdb-project/irdb/internal/rules"
+	"github.com/irdb-project/irdb/internal/store"
+	"github.com/irdb-project/irdb/internal/validate"
+)
+
+// Service is safe for concurrent use.
+type Service struct {
+	store  *store.Store
+	engine *engine.Engine
+}
+
+// New returns a service over an open store and its engine.
+func New(db *store.Store, eng *engine.Engine) *Service { return &Service{store: db, engine: eng} }
+
+// Draft is a report on its way to the log.
+type Draft struct {
+	entry    event.Entry
+	category string
+	problems validate.Problems
+	// wasValid says that the draft had no problem when it first reached the writer.
+	wasValid bool
+}
+
+// Draft checks what can be checked without the writer's view, on the caller's
+// own goroutine.
+func (s *Service) Draft(report *api.Report) Draft {
+	d := Draft{entry: event.Entry{Kind: event.Report}, category: report.Category}
+	d.entry.Addr = d.problems.Addr(report.IP)
+	d.entry.Text = checkMetadata(&d.problems, "metadata", report.Metadata)
+	d.entry.ObservedAt = s.observedAt(report.ObservedAt, &d.problems)
+	return d
+}
+
+// Unreadable returns the draft of a report that could not be decoded.
+func Unreadable(details api.Details) Draft {
+	return Draft{problems: validate.Problems{Details: details}}
+}
+
+func (s *Service) observedAt(at *time.Time, p *validate.Problems) time.Time {
+	if at == nil {
+		return time.Time{}
+	}
+	// While our own clock is in doubt, the reporter's may be the right one.
+	tooLate := at.After(s.engine.Now().Add(validate.ClockTolerance)) && s.store.ClockDoubt() == nil
+	p.AddIf(tooLate, "observed_at", "must not be more than 5 minutes in the future")
+	p.AddIf(at.Unix() < 0, "observed_at", "must not be before 1970")
+	return at.Truncate(time.Millisecond)
+}
+
+// checkCategory returns the draft's category if it takes reports.
+func (d *Draft) checkCategory(catalog *rules.Catalog) *entity.Category {
+	category := catalog.Categories.ByName(d.category)
+	if category != nil && category.Active {
+		return category
+	}
+	if d.entry.Kind == event.Report {
+		var slugs []string
+		for _, known := range catalog.Categories.All() {
+			if known.Active {
+				slugs = append(slugs, known.Slug)
+			}
+		}
+		const mostNamed = 12
+		if len(slugs) > mostNamed {
+			slugs = append(slugs[:mostNamed], "…")
+		}
+		d.problems.Add("category", "must be the slug of an active category: "+strings.Join(slugs, ", "))
+	}
+	return nil
+}
+
+// file logs a valid draft with the trust that its reporter has now.
+func (d *Draft) file(b *engine.Batch, reporterID int64, trust float64) {
+	if d.wasValid {
+		// The write runs again, and the category may have become active since.
+		d.problems = validate.Problems{}
+	}
+	d.wasValid = d.problems.Details == nil
+	category := d.checkCategory(b.View.Catalog)
+	if d.problems.Details != nil {
+		return
+	}
+	d.entry.ReporterID, d.entry.Weight, d.entry.SubjectID = reporterID, trust, category.ID
+	d.entry.Seq, d.entry.ReceivedAt = b.Log(d.entry), b.Now
+	if category.IncidentSeverity != "" {
+		logIncident(b, d.entry, b.View.Escalation.Incident(category.Slug, category.IncidentSeverity, false))
+	}
+}
+
+func (s *Service) file(caller auth.Caller, drafts []Draft) error {
+	if !slices.ContainsFunc(drafts, func(d Draft) bool { return d.problems.Details == nil }) {
+		for i := range drafts {
+			drafts[i].checkCategory(s.engine.View().Catalog)
+		}
+		return nil
+	}
+	return s.engine.Append(len(drafts), func(b *engine.Batch) {
+		trust := b.View.Catalog.Trust(caller.ReporterID)
+		for i := range drafts {
+			drafts[i].file(b, caller.ReporterID, trust)
+		}
+	})
+}
+
+// TakesReports reports whether a slug is that of an active category.
+func (s *Service) TakesReports(slug string) bool {
+	category := s.engine.View().Catalog.Categories.ByName(slug)
+	return category != nil && category.Active
+}
+
+// Report files one report. When it returns nil, the report is on disk.
+func (s *Service) Report(caller auth.Caller, report *api.Report) (api.ReportReceipt, error) {
+	drafts := []Draft{s.Draft(report)}
+	if err := s.file(caller, drafts); err != nil {
+		return api.ReportReceipt{}, err
+	}
+	filed := &drafts[0]
+	if err := filed.problems.Err(); err != nil {
+		return api.ReportReceipt{}, err
+	}
+	return api.ReportReceipt{ReportID: filed.entry.Seq, IP: filed.entry.Addr.String(), ReceivedAt: present.Time(filed.entry.ReceivedAt)}, nil
+}
+
+// ReportBatch files the valid drafts in one transaction and names the others.
+func (s *Service) ReportBatch(caller auth.Caller, drafts []Draft) (api.BatchReceipt, error) {
+	receipt := api.BatchReceipt{Rejected: []api.Rejection{}}
+	if err := s.file(caller, drafts); err != nil {
+		return receipt, err
+	}
+	for i := range drafts {
+		if details := drafts[i].problems.Details; details != nil {
+			receipt.Rejected = append(receipt.Rejected, api.Rejection{Index: i, Details: details})
+		}
+	}
+	receipt.Accepted = len(drafts) - len(receipt.Rejected)
+	return receipt, nil
+}

@@ -1,0 +1,143 @@
+// Package ledger adds up the events of the log: scores, threats and reputations.
+// It uses no database and no clock. Times are whole Unix seconds unless named otherwise.
+package ledger
+
+import (
+	"slices"
+
+	"github.com/irdb-project/irdb/internal/event"
+	"github.com/irdb-project/irdb/internal/ordered"
+	"github.com/irdb-project/irdb/internal/score"
+)
+
+// Settings is all that a ledger rests on besides the events. Reports are folded
+// as they arrive, so after a change of these the ledger must be rebuilt from the log.
+// It is stored as JSON.
+type Settings struct {
+	// Cutoff is the age in seconds past which a report counts nothing.
+	Cutoff int64
+	// Curves is indexed by category id. Their own cut-off is not filled in.
+	Curves []score.Curve
+	// Retractions and Rebuilds count how many there have been.
+	Retractions int
+	Rebuilds    int64
+}
+
+// Equal reports whether a ledger that rests on one is right for the other.
+func (s *Settings) Equal(other *Settings) bool {
+	return s.Cutoff == other.Cutoff && s.Retractions == other.Retractions && s.Rebuilds == other.Rebuilds && slices.Equal(s.Curves, other.Curves)
+}
+
+// Curve returns the decay of a category.
+func (s *Settings) Curve(category int64) (curve score.Curve) {
+	if category < int64(len(s.Curves)) {
+		curve = s.Curves[category]
+	}
+	curve.Cutoff = s.Cutoff
+	return curve
+}
+
+// Header says which events a state holds, and how they were counted.
+type Header struct {
+	// Position is the last log entry that is included.
+	event.Position
+	Settings Settings
+	// Gaps holds the log entries that could not be read, and so count nothing.
+	Gaps event.Gaps
+}
+
+// State is a ledger at one instant. It never changes, and is safe for concurrent use.
+type State struct {
+	Header
+	// cells is keyed by address and category, and has an entry's packed points as its tail.
+	cells ordered.Snapshot[storedCell]
+	// series has the older points of the cells with too many to pack.
+	series   ordered.Snapshot[*score.Series]
+	activity ordered.Snapshot[counter]
+	threats  ordered.Snapshot[Threat]
+	// reputations is keyed by prefix, and emails by a hash.
+	reputations ordered.Snapshot[score.Reputation]
+	emails      ordered.Snapshot[emailEntry]
+}
+
+// Ledger is the state while it changes. One goroutine owns it.
+type Ledger struct {
+	Header
+	retractions Retractions
+	cells       ordered.Map[storedCell]
+	series      ordered.Map[*score.Series]
+	activity    ordered.Map[counter]
+	threats     ordered.Map[Threat]
+	reputations ordered.Map[score.Reputation]
+	emails      ordered.Map[emailEntry]
+}
+
+// New returns a ledger without events.
+func New(settings Settings, retractions Retractions) *Ledger {
+	return &Ledger{Header: Header{Settings: settings}, retractions: retractions}
+}
+
+// SetRetractions gives a decoded ledger the retractions for the entries that it has yet to apply.
+func (l *Ledger) SetRetractions(retractions Retractions) { l.retractions = retractions }
+
+// Freeze returns the present state. Later changes do not show in it.
+func (l *Ledger) Freeze() State {
+	return State{
+		Header: l.Header, cells: l.cells.Freeze(), series: l.series.Freeze(), activity: l.activity.Freeze(),
+		threats: l.threats.Freeze(), reputations: l.reputations.Freeze(), emails: l.emails.Freeze(),
+	}
+}
+
+// AdoptCurves takes over the curves of the categories that have no report yet, which needs no rebuild.
+func (l *Ledger) AdoptCurves(curves []score.Curve) {
+	adopted := slices.Clone(curves)
+	for id, curve := range l.Settings.Curves {
+		if reportsIn(l.activity.Snapshot, int64(id)) > 0 {
+			adopted = append(adopted, make([]score.Curve, max(0, id+1-len(adopted)))...)
+			adopted[id] = curve
+		}
+	}
+	l.Settings.Curves = adopted
+}
+
+// Apply adds the next entries of the log. It makes no cell for an entry that was
+// received before horizon, since a sweep would only remove it again.
+func (l *Ledger) Apply(entries []event.Entry, horizon int64) {
+	l.count(entries)
+	for i := range entries {
+		entry := &entries[i]
+		l.Position = entry.Position()
+		voided := l.retractions.Void(entry)
+		if entry.Addr.IsValid() && entry.ReceivedAt.Unix() >= horizon {
+			l.addToCell(entry, voided)
+		}
+		if voided {
+			continue
+		}
+		switch entry.Kind {
+		case event.Forgive:
+			l.forgive(entry)
+		case event.Incident, event.ThreatSet:
+			l.changeThreat(entry)
+		case event.ThreatCleanup:
+			l.cleanUpThreats(entry)
+		case event.Reputation:
+			l.changeReputation(entry)
+		}
+	}
+}
+
+// ApplyWithoutScores is Apply for entries whose reports are past the cut-off, and so
+// are only counted. It reorders entries.
+func (l *Ledger) ApplyWithoutScores(entries []event.Entry, horizon int64) {
+	if len(entries) == 0 {
+		return
+	}
+	last := entries[len(entries)-1].Position()
+	l.count(entries)
+	l.Apply(slices.DeleteFunc(entries, func(entry event.Entry) bool { return entry.Kind == event.Report }), horizon)
+	l.Position = last
+}
+
+// Size counts the cells, threats and iprepd entries of addresses.
+func (s *State) Size() int { return s.cells.Len() + s.threats.Len() + s.reputations.Len() }

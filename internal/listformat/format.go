@@ -1,0 +1,105 @@
+// Package listformat writes lists of addresses as firewalls and proxies read them.
+package listformat
+
+import (
+	"net/netip"
+	"time"
+
+	"github.com/irdb-project/irdb/internal/ipnet"
+)
+
+// Format is one way of writing a list. A file is one or more sections of lines,
+// with fixed text before, between and after them. The text of a line depends on no
+// other line, so that a change redoes only a small part of a file.
+type Format struct {
+	Name        string
+	ContentType string
+	// Bulky formats take many times the space of the addresses.
+	Bulky bool
+	// Detailed formats say why each line is listed.
+	Detailed bool
+
+	// Sections is at least 1. sectionOf is nil if there is only one.
+	Sections  int
+	sectionOf func(line netip.Prefix) int
+	// AppendLine gets nil for details unless the format is detailed.
+	AppendLine func(buf []byte, line netip.Prefix, details *Details) []byte
+	// Separator stands between two lines of a section.
+	Separator string
+	// Frame returns the text before each section, and then that after the last.
+	Frame func(Summary) []string
+	// Trailer, if not nil, gives the very end of the file, which may tell the time.
+	Trailer func(generatedAt time.Time) string
+}
+
+// Summary is what a format's frame may depend on.
+type Summary struct {
+	Policy string
+	// Family is 4 or 6 if the list is for that family alone, and else 0.
+	Family int
+	// Counts has the number of lines in each section.
+	Counts []int
+	// Cut counts the lines that a cap has left out.
+	Cut int
+}
+
+const plainText = "text/plain; charset=utf-8"
+
+// Formats lists the formats. The first is the default.
+var Formats = []*Format{
+	{Name: "text", ContentType: plainText, Sections: 1, AppendLine: plainLine("", "\n"), Frame: header("")},
+	{
+		Name: "json", ContentType: "application/json", Bulky: true, Detailed: true,
+		Sections: 1, AppendLine: appendJSONLine, Separator: ",", Frame: jsonFrame, Trailer: jsonTrailer,
+	},
+	// pfSense keeps its old table after an empty answer, and clears it after a comment.
+	{Name: "edl", ContentType: plainText, Sections: 1, AppendLine: plainLine("", "\n"), Frame: header("# IRDB blocklist\n")},
+	{Name: "nftables", ContentType: plainText, Sections: len(NftSets), sectionOf: NftSetOf, AppendLine: plainLine("", ",\n"), Frame: nftFrame},
+	{Name: "ipset", ContentType: plainText, Bulky: true, Sections: 1, AppendLine: appendIpsetCommands, Frame: ipsetFrame},
+	{Name: "nginx", ContentType: plainText, Sections: 1, AppendLine: plainLine("", " 1;\n"), Frame: header("")},
+	{Name: "haproxy", ContentType: plainText, Sections: 1, AppendLine: appendHAProxyLines, Frame: header("")},
+	{Name: "mikrotik", ContentType: plainText, Bulky: true, Sections: 2, sectionOf: familyOf, AppendLine: plainLine(mikroTikEntry, "\n"), Frame: mikroTikFrame},
+}
+
+// Lookup returns the format of a name, or nil. The empty name is the default.
+func Lookup(name string) *Format {
+	for _, format := range Formats {
+		if format.Name == name || name == "" {
+			return format
+		}
+	}
+	return nil
+}
+
+// SectionOf returns the section in which a line belongs.
+func (f *Format) SectionOf(line netip.Prefix) int {
+	if f.sectionOf == nil {
+		return 0
+	}
+	return f.sectionOf(line)
+}
+
+// Render returns a whole file. The format must not be detailed.
+func (f *Format) Render(lines []netip.Prefix) (file []byte) {
+	sections, counts := make([][]byte, f.Sections), make([]int, f.Sections)
+	for _, line := range lines {
+		i := f.SectionOf(line)
+		sections[i] = f.AppendLine(sections[i], line, nil)
+		counts[i]++
+	}
+	frame := f.Frame(Summary{Counts: counts})
+	for i, section := range sections {
+		file = append(append(file, frame[i]...), section...)
+	}
+	return append(file, frame[f.Sections]...)
+}
+
+func plainLine(before, after string) func([]byte, netip.Prefix, *Details) []byte {
+	return func(buf []byte, line netip.Prefix, _ *Details) []byte {
+		return append(ipnet.Append(append(buf, before...), line), after...)
+	}
+}
+
+func header(text string) func(Summary) []string {
+	return func(Summary) []string { return []string{text, ""} }
+}

@@ -1,0 +1,96 @@
+// Package present turns stored values into those of the API, for the use cases that share them.
+package present
+
+import (
+	"net/netip"
+	"time"
+
+	"github.com/irdb-project/irdb/api"
+	"github.com/irdb-project/irdb/internal/entity"
+	"github.com/irdb-project/irdb/internal/ledger"
+	"github.com/irdb-project/irdb/internal/score"
+	"github.com/irdb-project/irdb/internal/verdict"
+)
+
+// Time returns a time as the API writes it.
+func Time(t time.Time) time.Time { return t.UTC().Truncate(time.Second) }
+
+// TimeOrNil is shown, with nil for the zero time.
+func TimeOrNil(t time.Time) *time.Time {
+	if t.IsZero() {
+		return nil
+	}
+	return new(Time(t))
+}
+
+// SecondOrNil converts one of the engine's times, with nil for none and for never.
+func SecondOrNil(unix int64) *time.Time {
+	if unix == 0 || unix == score.Never {
+		return nil
+	}
+	return new(time.Unix(unix, 0).UTC())
+}
+
+// Threat shows an escalation state as it is at the time now.
+func Threat(view *verdict.View, threat ledger.Threat, now int64) api.Threat {
+	current := threat.At(now)
+	out := api.Threat{
+		Score: current, Status: view.Escalation.Status(current),
+		TotalAlerts: threat.TotalAlerts, CriticalAlerts: threat.CriticalAlerts, AutoBlockCount: threat.AutoBlocks,
+		BlockMultiplier: score.BlockMultiplier(current), RateLimitMultiplier: score.RateLimitMultiplier(current),
+		FirstSeenAt: SecondOrNil(threat.FirstSeen), LastIncidentAt: SecondOrNil(threat.LastIncident),
+	}
+	if block := threat.Block; block.Until > now {
+		out.Block = &api.TimedBlock{Until: time.Unix(block.Until, 0).UTC(), DurationSeconds: block.Seconds, Reason: block.Reason()}
+	}
+	return out
+}
+
+// Reputation shows an iprepd entry.
+func Reputation(object ledger.Object, r score.Reputation) api.ReputationEntry {
+	entry := api.ReputationEntry{
+		Object: object.Email, Type: api.ObjectEmail, Reputation: int(r.Score), Reviewed: r.Reviewed, LastUpdated: time.UnixMilli(r.Updated).UTC(),
+	}
+	if object.Prefix.IsValid() {
+		entry.Object, entry.Type = object.Prefix.Addr().String(), api.ObjectIP
+		entry.IP = entry.Object
+	}
+	if r.DecayAfter != 0 {
+		entry.DecayAfter = new(time.UnixMilli(r.DecayAfter).UTC())
+	}
+	return entry
+}
+
+// ReputationOf returns the number that verdicts go by.
+func ReputationOf(view *verdict.View, addr netip.Addr, now int64) int {
+	current, exists := view.Reputation(view.ObjectOf(addr), now*1000)
+	if exists && view.Excepted(addr) {
+		return score.Spotless
+	}
+	return int(current.Score)
+}
+
+// Scores shows those above zero, by category slug.
+func Scores(scores []verdict.Score) map[string]float64 {
+	bySlug := map[string]float64{}
+	for _, standing := range scores {
+		if value := score.Shown(standing.Value); value > 0 {
+			bySlug[standing.Category.Slug] = value
+		}
+	}
+	return bySlug
+}
+
+// Override shows a manual block or an entry of the allowlist.
+func Override(row entity.Override) api.Override {
+	override := api.Override{
+		ID: row.ID, Kind: row.Kind, Reason: row.Reason, ExpiresAt: TimeOrNil(row.ExpiresAt),
+		NormalizedFrom: row.NormalizedFrom, CreatedAt: Time(row.CreatedAt),
+	}
+	if row.Kind == api.OverrideIP {
+		override.IP = row.Target()
+	} else {
+		override.CIDR = row.Target()
+	}
+	return override
+}

@@ -1,0 +1,140 @@
+package query
+
+import (
+	"context"
+	"net/netip"
+	"slices"
+	"strings"
+
+	"github.com/irdb-project/irdb/api"
+	"github.com/irdb-project/irdb/internal/auth"
+	"github.com/irdb-project/irdb/internal/engine"
+	"github.com/irdb-project/irdb/internal/geoip"
+	"github.com/irdb-project/irdb/internal/ipnet"
+	"github.com/irdb-project/irdb/internal/present"
+	"github.com/irdb-project/irdb/internal/rules"
+	"github.com/irdb-project/irdb/internal/score"
+	"github.com/irdb-project/irdb/internal/store"
+	"github.com/irdb-project/irdb/internal/validate"
+	"github.com/irdb-project/irdb/internal/verdict"
+)
+
+// Explorer shows admins what is known of addresses. It is safe for concurrent use.
+type Explorer struct {
+	store  *store.Store
+	engine *engine.Engine
+	geoIP  *geoip.Locator
+}
+
+// NewExplorer returns an explorer of an open store and its engine.
+func NewExplorer(db *store.Store, eng *engine.Engine, geoIP *geoip.Locator) *Explorer {
+	return &Explorer{store: db, engine: eng, geoIP: geoIP}
+}
+
+// SearchAddresses returns a page of the reported addresses, highest score first.
+func (s *Explorer) SearchAddresses(filter api.AddressFilter) (api.Page[api.AddressSummary], error) {
+	var p validate.Problems
+	view, now := s.engine.View(), s.engine.Now().Unix()
+	page, part := validate.Page[api.AddressSummary](&p, filter.Paging)
+	query := parseQuery(view.Catalog, filter, &p)
+	query.Where = s.placeFilter(filter, &p)
+	if err := p.Err(); err != nil {
+		return page, err
+	}
+	var addrs []netip.Addr
+	addrs, page.Total = view.Search(query, now, part.Offset, part.Limit)
+	for _, addr := range addrs {
+		page.Items = append(page.Items, s.summarise(view, addr, now))
+	}
+	return page, nil
+}
+
+func parseQuery(catalog *rules.Catalog, filter api.AddressFilter, p *validate.Problems) verdict.Query {
+	query := verdict.Query{MinScore: filter.MinScore, MaxScore: filter.MaxScore, Status: filter.Status, ThreatStatus: api.ThreatStatus(strings.ToUpper(string(filter.ThreatStatus)))}
+	p.AddIf(query.ThreatStatus != "" && !slices.Contains(threatStatuses, query.ThreatStatus), "threat_status", "must be NORMAL, SUSPICIOUS or MALICIOUS")
+	statuses := []api.AddressStatus{"", api.StatusAllowlisted, api.StatusManuallyBlocked, api.StatusScored, api.StatusClean}
+	p.AddIf(!slices.Contains(statuses, filter.Status), "status", "must be allowlisted, manually_blocked, scored or clean")
+	if category := catalog.Categories.ByName(filter.Category); category != nil {
+		query.Category = category.ID
+	} else {
+		p.AddIf(filter.Category != "", "category", "must be the slug of a category")
+	}
+	text := strings.ToLower(strings.TrimSpace(filter.Query))
+	if strings.Contains(text, "/") {
+		query.Within = p.Subnet("q", text, true)
+		return query
+	}
+	// "2001:db8::" is an address too, but is meant as the start of others.
+	if addr, err := ipnet.ParseAddr(text); err == nil && !strings.HasSuffix(text, ":") {
+		text = addr.String()
+	}
+	query.Text = []byte(strings.Trim(text, "%"))
+	query.Anywhere = strings.HasPrefix(text, "%")
+	return query
+}
+
+func (s *Explorer) summarise(view *verdict.View, addr netip.Addr, now int64) api.AddressSummary {
+	summary := api.AddressSummary{
+		IP: addr.String(), ThreatStatus: view.Escalation.Status(view.Threat(addr).At(now)), Reputation: present.ReputationOf(view, addr, now),
+	}
+	summary.Enrichment = s.geoIP.Enrich(addr)
+	var highest float64
+	var lastReport int64
+	for _, own := range view.Scores(addr, now, nil) {
+		if own.Value > highest {
+			highest, summary.TopCategory = own.Value, own.Category.Slug
+		}
+		lastReport = max(lastReport, own.LastReport)
+	}
+	summary.MaxScore, summary.LastReportAt = score.Shown(highest), present.SecondOrNil(lastReport)
+	summary.Status = view.Status(addr, highest, now)
+	return summary
+}
+
+// Address returns all that is known of an address, reported or not.
+func (s *Explorer) Address(ctx context.Context, caller auth.Caller, ip string) (api.AddressDetail, error) {
+	addr, err := validate.ParseAddr(ip)
+	if err != nil {
+		return api.AddressDetail{}, err
+	}
+	view, now := s.engine.View(), s.engine.Now().Unix()
+	covering := func(overrides *rules.Overrides, addr netip.Addr) []api.Override {
+		found := []api.Override{}
+		for row := range overrides.Covering(ipnet.Host(addr), now) {
+			found = append(found, present.Override(*row))
+		}
+		return found
+	}
+	detail := api.AddressDetail{
+		AddressSummary: s.summarise(view, addr, now), Scores: present.Scores(view.Scores(addr, now, nil)),
+		ManualBlocks: covering(view.Blocks, addr), Allowlist: covering(view.Allowed, addr), Verdicts: []api.PolicyVerdict{},
+		Threat: present.Threat(view, view.Threat(addr), now), Attribution: s.geoIP.Attribution(),
+	}
+	if client, translated := ipnet.Translated(addr); translated {
+		detail.Allowlist = append(detail.Allowlist, covering(view.Allowed, client)...)
+	}
+	if current, exists := view.Reputation(view.ObjectOf(addr), now*1000); exists {
+		detail.ReputationEntry = new(present.Reputation(view.ObjectOf(addr), current))
+	}
+	if feed := view.AllowingFeed(addr); feed != nil {
+		detail.AllowingFeed = &api.Ref{ID: feed.ID, Name: feed.Name}
+	}
+	for _, policy := range view.Catalog.Policies.All() {
+		found := judge(s.engine.Lists, &verdict.List{View: view, Policy: &policy, Now: now}, addr, detail.ThreatStatus)
+		if !caller.IsAdmin() {
+			hideFeedEntries(found.Reasons, addr)
+		}
+		detail.Verdicts = append(detail.Verdicts, api.PolicyVerdict{PolicyID: policy.ID, Policy: policy.Name, Verdict: found})
+	}
+	err = s.addHistory(ctx, view, addr, now, &detail)
+	return detail, err
+}
+
+// hideFeedEntries has each reason name the address that was asked about, in place of the feed's entry.
+func hideFeedEntries(reasons []api.Reason, asked netip.Addr) {
+	for i := range reasons {
+		if reasons[i].Kind == api.ReasonFeed {
+			reasons[i].IPOrCIDR = asked.String()
+		}
+	}
+}

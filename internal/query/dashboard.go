@@ -1,0 +1,68 @@
+package query
+
+import (
+	"cmp"
+	"slices"
+	"time"
+
+	"github.com/irdb-project/irdb/api"
+	"github.com/irdb-project/irdb/internal/rules"
+)
+
+const (
+	referencePolicy = "moderate"
+	leaderCount     = 10
+)
+
+// Dashboard returns the headline figures, all but the jobs.
+func (s *Explorer) Dashboard() api.Dashboard {
+	view := s.engine.View()
+	catalog, activity := view.Catalog, view.Activity(s.engine.Now().Unix())
+	dashboard := api.Dashboard{
+		ManualBlocks:     view.Blocks.Len(),
+		AllowlistEntries: view.Allowed.Len(),
+		TopReporters:     leaders(activity.ByReporter, func(id int64) string { return reporterName(catalog, id) }),
+		TopCategories:    leaders(activity.ByCategory, func(id int64) string { return catalog.Categories.ByID(id).Slug }),
+	}
+	for i, count := range activity.PerHour {
+		hour := time.Unix(activity.Start, 0).UTC().Add(time.Duration(i) * time.Hour)
+		dashboard.ReportsPerHour = append(dashboard.ReportsPerHour, api.HourCount{Hour: hour, Count: count})
+		dashboard.Reports24h += count
+	}
+	policies := catalog.Policies.All()
+	if len(policies) == 0 {
+		return dashboard
+	}
+	reference := cmp.Or(catalog.Policies.ByName(referencePolicy), &policies[0])
+	dashboard.ReferencePolicy = reference.Name
+	if list := s.engine.Lists.Current(reference.ID); list != nil {
+		dashboard.ActiveBlocks = list.Len()
+	}
+	return dashboard
+}
+
+func leaders(counts map[int64]int64, name func(id int64) string) []api.NameCount {
+	all := make([]api.NameCount, 0, len(counts))
+	for id, count := range counts {
+		all = append(all, api.NameCount{Name: name(id), Count: count})
+	}
+	return ranked(all)[:min(len(all), leaderCount)]
+}
+
+// ranked sorts counts, highest first.
+func ranked(counts []api.NameCount) []api.NameCount {
+	slices.SortFunc(counts, func(a, b api.NameCount) int {
+		return cmp.Or(cmp.Compare(b.Count, a.Count), cmp.Compare(a.Name, b.Name))
+	})
+	return counts
+}
+
+func reporterName(catalog *rules.Catalog, id int64) string {
+	if id == 0 {
+		return "(operator)"
+	}
+	if reporter := catalog.Reporters.ByID(id); reporter != nil {
+		return reporter.Name
+	}
+	return "(unknown)"
+}

@@ -1,0 +1,95 @@
+package verdict
+
+import (
+	"iter"
+	"net/netip"
+	"time"
+
+	"github.com/irdb-project/irdb/api"
+	"github.com/irdb-project/irdb/internal/ipnet"
+	"github.com/irdb-project/irdb/internal/rules"
+	"github.com/irdb-project/irdb/internal/score"
+)
+
+// List is a policy's blocklist at one time, before any cap. It is worked out as it
+// is read, and is safe for concurrent use.
+type List struct {
+	View   *View
+	Policy *rules.Policy
+	Now    int64
+}
+
+// Verdict is what a policy says of an address.
+type Verdict struct {
+	Allowlisted bool
+	// Listings is empty unless the address is blocked. The foremost comes first.
+	Listings []Listing
+}
+
+// Judge gives the verdict on an address. It keeps the listings in scratch if they fit.
+func (l *List) Judge(addr netip.Addr, scratch []Listing) Verdict {
+	if l.View.Allows(addr) {
+		return Verdict{Allowlisted: true}
+	}
+	return Verdict{Listings: l.Covering(ipnet.Host(addr), scratch)}
+}
+
+// Covering returns the listings that each hold the whole of a prefix. It keeps them in scratch if they fit.
+func (l *List) Covering(prefix netip.Prefix, scratch []Listing) []Listing {
+	f := newFinder(l)
+	defer f.release()
+	// Asking about one address is cheap however much the prefix holds.
+	for source := range sources {
+		f.ask(source, ipnet.Host(prefix.Addr()))
+	}
+	covering := scratch[:0]
+	for i := range f.found {
+		if ipnet.Covers(f.found[i].Prefix, prefix) {
+			covering = append(covering, f.found[i])
+		}
+	}
+	return covering
+}
+
+// Overlapping yields the listings that share an address with a prefix, in no order.
+// Each is good until the next.
+func (l *List) Overlapping(prefix netip.Prefix) iter.Seq[*Listing] {
+	return func(yield func(*Listing) bool) {
+		for source := range sources {
+			for batch := range l.batches(source, prefix) {
+				for i := range batch {
+					if !yield(&batch[i]) {
+						return
+					}
+				}
+			}
+		}
+	}
+}
+
+// batches yields what one source finds. A batch is never empty, and is good until the next.
+func (l *List) batches(source int, region netip.Prefix) iter.Seq[[]Listing] {
+	return func(yield func([]Listing) bool) {
+		f := newFinder(l)
+		defer f.release()
+		f.flush = yield
+		f.ask(source, region)
+		if !f.stopped && len(f.found) > 0 {
+			yield(f.found)
+		}
+	}
+}
+
+// Explain fills reason with a listing as the API shows it.
+func (l *List) Explain(listing *Listing, reason *api.Reason) {
+	*reason = api.Reason{Kind: listing.Kind}
+	if listing.Until != score.Never {
+		reason.ExpiresAt = new(time.Unix(listing.Until, 0).UTC())
+	}
+	sources[listing.source].explain(*l, *listing, reason)
+}
+
+// Rank orders listings for a cap as of a time, highest first.
+func (l *List) Rank(listing *Listing, at int64) float32 {
+	return sources[listing.source].rank(*l, *listing, at)
+}

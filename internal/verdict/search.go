@@ -1,0 +1,122 @@
+package verdict
+
+import (
+	"bytes"
+	"cmp"
+	"net/netip"
+
+	"github.com/irdb-project/irdb/api"
+	"github.com/irdb-project/irdb/internal/ledger"
+	"github.com/irdb-project/irdb/internal/ordered"
+	"github.com/irdb-project/irdb/internal/score"
+)
+
+// Query selects among the reported addresses. A zero field selects all.
+type Query struct {
+	Within netip.Prefix
+	// Text must start the address as a list writes it, or with Anywhere be in it.
+	Text     []byte
+	Anywhere bool
+	Category int64
+	// MinScore and MaxScore bound the highest score, rounded to two decimals.
+	MinScore, MaxScore *float64
+	Status             api.AddressStatus
+	ThreatStatus       api.ThreatStatus
+	// Where is called with addresses in ascending order.
+	Where func(netip.Addr) bool
+}
+
+// SearchableFor is how long, in seconds, an address without a score stays in search results.
+const SearchableFor = 90 * score.Day
+
+// candidate is an address with what a search needs to know of its cells.
+type candidate struct {
+	addr       netip.Addr
+	highest    float64
+	received   int64
+	inCategory bool
+	// otherEvents says that it has had events other than reports.
+	otherEvents bool
+}
+
+// Search returns limit matches from offset on, highest score first, and the
+// number of all matches.
+func (v *View) Search(q Query, now int64, offset, limit int) (page []netip.Addr, total int) {
+	best := ordered.NewTop(offset+limit, func(a, b candidate) int {
+		if a.highest != b.highest {
+			return cmp.Compare(b.highest, a.highest)
+		}
+		return a.addr.Compare(b.addr)
+	})
+	var current candidate
+	var text []byte
+	// wanted is decided by the address alone, so that no other address's score is worked out.
+	wanted := false
+	consider := func() {
+		if wanted && v.matches(&q, current, now) {
+			total++
+			best.Add(current)
+		}
+	}
+	for cell := range v.Cells(q.Within) {
+		if addr := cell.Addr(); addr != current.addr {
+			consider()
+			if len(q.Text) > 0 {
+				text = addr.AppendTo(text[:0])
+			}
+			current, wanted = candidate{addr: addr}, q.matchesText(text) && (q.Where == nil || q.Where(addr))
+		}
+		if cell.Category() == ledger.NoCategory {
+			current.otherEvents = true
+		} else if wanted {
+			value := cell.Score(now)
+			current.highest, current.received = max(current.highest, value), max(current.received, cell.Received())
+			current.inCategory = current.inCategory || cell.Category() == q.Category && score.Shown(value) > 0
+		}
+	}
+	consider()
+	for _, match := range best.From(offset) {
+		page = append(page, match.addr)
+	}
+	return page, total
+}
+
+func (q *Query) matchesText(text []byte) bool {
+	if q.Anywhere {
+		return bytes.Contains(text, q.Text)
+	}
+	return bytes.HasPrefix(text, q.Text)
+}
+
+func (v *View) matches(q *Query, c candidate, now int64) bool {
+	addr, rounded := c.addr, score.Round(c.highest).Float()
+	var threat ledger.Threat
+	known := rounded > 0 || c.received >= now-SearchableFor
+	if c.otherEvents {
+		threat = v.Threat(addr)
+		_, hasEntry := v.Reputation(v.ObjectOf(addr), now*1000)
+		known = known || hasEntry || threat.Written >= now-SearchableFor || threat.At(now) != 0
+	}
+	switch {
+	case !known,
+		q.ThreatStatus != "" && q.ThreatStatus != v.Escalation.Status(threat.At(now)),
+		q.Category != 0 && !c.inCategory,
+		q.MinScore != nil && rounded < *q.MinScore,
+		q.MaxScore != nil && rounded > *q.MaxScore:
+		return false
+	}
+	return q.Status == "" || q.Status == v.Status(addr, c.highest, now)
+}
+
+// Status sums up an address, given its highest score.
+func (v *View) Status(addr netip.Addr, highest float64, now int64) api.AddressStatus {
+	switch {
+	case v.Allows(addr):
+		return api.StatusAllowlisted
+	case v.Blocks.Holds(addr, now):
+		return api.StatusManuallyBlocked
+	case score.Round(highest) > 0:
+		return api.StatusScored
+	}
+	return api.StatusClean
+}
