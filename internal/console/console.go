@@ -4,18 +4,16 @@ package console
 
 import (
 	"context"
-	"crypto/rand"
 	"encoding/json"
 	"log/slog"
 	"net/http"
 	"net/netip"
 	"time"
 
-	"github.com/alexedwards/scs/v2"
-
 	"github.com/irdb-project/irdb/api"
 	"github.com/irdb-project/irdb/client"
 	"github.com/irdb-project/irdb/internal/config"
+	"github.com/irdb-project/irdb/internal/console/signin"
 )
 
 // Options configure a [Console].
@@ -36,32 +34,19 @@ type Options struct {
 type Console struct {
 	Options
 	// outer serves what needs no session, and hands the rest to mux.
-	outer    *http.ServeMux
-	mux      *http.ServeMux
-	sessions *scs.SessionManager
-	// csrfKey signs the tokens in forms.
-	csrfKey  string
-	throttle throttle
-	sso      singleSignOn
+	outer *http.ServeMux
+	mux   *http.ServeMux
+	auth  *signin.Manager
 }
 
-const (
-	sessionLife = 24 * time.Hour
-	sessionIdle = 8 * time.Hour
-	// maxFormBytes leaves room for the API's own limit, and for the escapes of a form.
-	maxFormBytes = 4 * api.MaxBodyBytes
-)
-
-// New returns the handler of every page. Its sweep of expired sessions lasts as long as
-// the process, since the store's way of stopping that has a data race.
+// New returns the handler of every page. It starts a goroutine that never stops; see [signin.New].
 func New(opts Options) *Console {
-	c := &Console{Options: opts, outer: http.NewServeMux(), mux: http.NewServeMux(), sessions: scs.New(), csrfKey: rand.Text()}
-	c.sessions.Lifetime, c.sessions.IdleTimeout = sessionLife, sessionIdle
-	c.sessions.Cookie.Name, c.sessions.Cookie.Secure = c.cookieName("session"), opts.Settings.Production()
+	c := &Console{Options: opts, outer: http.NewServeMux(), mux: http.NewServeMux()}
+	c.auth = signin.New(signin.Options{Settings: opts.Settings, LocalAdmin: opts.LocalAdmin, Now: opts.Now, Logger: opts.Logger})
 	c.routes()
 	c.outer.HandleFunc("GET /static/{file}", serveStatic)
 	c.outer.HandleFunc("GET /healthz", c.health)
-	c.outer.Handle("/", new(http.CrossOriginProtection).Handler(c.sessions.LoadAndSave(c.mux)))
+	c.outer.Handle("/", c.auth.Middleware(c.mux))
 	return c
 }
 
@@ -70,9 +55,9 @@ func (c *Console) routes() {
 	c.public("GET /{$}", func(v *visit) { v.redirect(home) })
 	c.public("GET /app/{$}", func(v *visit) { v.redirect(home) })
 	c.public("GET /login", c.loginPage)
-	c.public("POST /login", c.signInLocally)
-	c.public("GET /login/oidc", c.startOIDC)
-	c.public("GET /oidc/callback", c.finishOIDC)
+	c.public("POST /login", c.signInWithPassword)
+	c.public("GET /login/oidc", c.beginOIDC)
+	c.public("GET "+signin.CallbackPath, c.finishOIDC)
 	c.public("GET /no-access", c.noAccessPage)
 	c.public("POST /logout", c.signOut)
 	c.mux.HandleFunc("/", c.unmatched)

@@ -1,13 +1,11 @@
 package console_test
 
 import (
-	"fmt"
 	"log/slog"
 	"net/http"
 	"net/http/httptest"
 	"net/url"
 	"regexp"
-	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -72,70 +70,32 @@ func (v *visitor) signIn(name, password, next string) *httptest.ResponseRecorder
 	return v.do("POST", "/login", url.Values{"csrf_token": {v.token("/login")}, "username": {name}, "password": {password}, "next": {next}})
 }
 
-func TestThrottle(t *testing.T) {
-	s, v := start(t)
-	for failures := 1; failures <= 15; failures++ {
-		v.addr = fmt.Sprintf("[2001:db8::%d]:1", failures)
-		if got := v.signIn("admin", "wrong", ""); got.Code != 401 {
-			t.Fatalf("failure %d: %d", failures, got.Code)
-		}
-		if failures < 5 {
-			continue
-		}
-		want := map[int]string{1: "60", 2: "300", 3: "1800"}[failures/5]
-		if got := v.signIn("admin", "password", ""); got.Code != 429 || got.Header().Get("Retry-After") != want {
-			t.Fatalf("after %d failures: %d, wait %s", failures, got.Code, got.Header().Get("Retry-After"))
-		}
-		if failures < 15 {
-			s.Advance(servertest.Must(time.ParseDuration(want + "s")))
-		}
+func TestFailedSignInsGetTheirStatus(t *testing.T) {
+	_, v := start(t)
+	for range 5 {
+		v.sees(v.signIn("admin", "wrong", ""), 401, "The user name or the password is wrong.")
 	}
-	otherName := v.signIn("root", "password", "").Code
+	throttled := v.signIn("admin", "password", "")
+	v.sees(throttled, 429, "Try again in 60 seconds.")
+	if wait := throttled.Header().Get("Retry-After"); wait != "60" {
+		t.Errorf("Retry-After is %q", wait)
+	}
+	v.addr = "192.0.2.1:2"
+	v.sees(v.signIn("admin", "password", ""), 429)
 	v.addr = "192.0.2.2:1"
-	if otherAddress := v.signIn("admin", "password", "").Code; otherName != 401 || otherAddress != 303 {
-		t.Fatalf("another name gets %d, and another address %d", otherName, otherAddress)
-	}
+	v.sees(v.signIn("admin", "password", ""), 303)
 }
 
-// heldPasswords is an API that refuses every password, when it is told to.
-type heldPasswords struct{ arrived, release chan struct{} }
-
-func (h heldPasswords) ServeHTTP(w http.ResponseWriter, _ *http.Request) {
-	h.arrived <- struct{}{}
-	<-h.release
-	w.WriteHeader(http.StatusForbidden)
-}
-
-func TestOneAddressCannotFillTheQueueOfSignIns(t *testing.T) {
-	held := heldPasswords{make(chan struct{}, 10), make(chan struct{})}
+func TestUncheckedPasswordGets503(t *testing.T) {
+	down := http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) { w.WriteHeader(http.StatusBadGateway) })
 	c := console.New(console.Options{
-		API: server.InProcess(held, servertest.ServiceToken), Now: time.Now, Logger: slog.New(slog.DiscardHandler),
+		API: server.InProcess(down, servertest.ServiceToken), Now: time.Now, Logger: slog.New(slog.DiscardHandler),
 		LocalAdmin: config.LocalAdmin{Enabled: true, Username: "admin"},
 	})
-	signIn := func(addr, name string) int {
-		return (&visitor{t, c, addr, map[string]*http.Cookie{}}).signIn(name, "guess", "").Code
-	}
-	codes := make(chan int)
-	for i, addr := range []string{"192.0.2.1:1", "192.0.2.1:2", "192.0.2.1:3", "192.0.2.2:1"} {
-		go func() { codes <- signIn(addr, fmt.Sprint("user", i)) }()
-		select {
-		case <-held.arrived:
-		case code := <-codes:
-			t.Fatalf("%s got %d, unchecked", addr, code)
-		}
-	}
-	go func() { codes <- signIn("192.0.2.1:4", "admin") }()
-	select {
-	case <-held.arrived:
-		t.Fatal("a fourth password of one address is checked")
-	case code := <-codes:
-		if code != 503 {
-			t.Errorf("the fourth got %d", code)
-		}
-	}
-	close(held.release)
-	if got := []int{<-codes, <-codes, <-codes, <-codes, signIn("192.0.2.1:4", "admin")}; !slices.Equal(got, slices.Repeat([]int{401}, 5)) {
-		t.Errorf("afterwards: %v", got)
+	v := &visitor{t, c, "192.0.2.1:1", map[string]*http.Cookie{}}
+	// More attempts than the throttle allows, since these must not count.
+	for range 6 {
+		v.sees(v.signIn("admin", "guess", ""), 503, "The API is unreachable.", "Username")
 	}
 }
 

@@ -58,17 +58,17 @@ type secret struct {
 
 func (v *visit) showOnce(s secret) {
 	encoded, _ := json.Marshal(s) // has no field that can fail
-	v.sessions.Put(v.ctx, keySecret, encoded)
+	v.session.SetSecret(encoded)
 }
 
 func (v *visit) render(status int, p *page) {
-	f := &frame{page: p, Me: v.me, Menu: v.menu(), CSRF: v.csrfToken(), Now: v.Now(), Version: v.Version}
+	f := &frame{page: p, Me: v.me, Menu: v.menu(), CSRF: v.session.CSRFToken(), Now: v.Now(), Version: v.Version}
 	if v.rejected != nil {
 		p.Problem = v.rejected.summary()
 	}
 	if v.me.UserID != 0 && status == http.StatusOK {
-		f.Flash = v.sessions.PopString(v.ctx, keyFlash)
-		_ = json.Unmarshal(v.sessions.PopBytes(v.ctx, keySecret), &f.Secret)
+		f.Flash = v.session.PopFlash()
+		_ = json.Unmarshal(v.session.PopSecret(), &f.Secret)
 	}
 	var html bytes.Buffer
 	if err := templates().ExecuteTemplate(&html, "layout", f); err != nil {

@@ -13,15 +13,17 @@ import (
 	"github.com/irdb-project/irdb/api"
 	"github.com/irdb-project/irdb/client"
 	"github.com/irdb-project/irdb/clientip"
+	"github.com/irdb-project/irdb/internal/console/signin"
 )
 
 // visit is one request.
 type visit struct {
 	*Console
-	w    http.ResponseWriter
-	r    *http.Request
-	ctx  context.Context
-	addr netip.Addr
+	w       http.ResponseWriter
+	r       *http.Request
+	ctx     context.Context
+	addr    netip.Addr
+	session *signin.Session
 	// irdb acts as the user, once there is one.
 	irdb *client.Client
 	me   api.Identity
@@ -30,19 +32,6 @@ type visit struct {
 	// rejected is the form that was just sent and must be shown again.
 	rejected *input
 }
-
-// Keys of the session.
-const (
-	keyUser   = "user"
-	keyName   = "name"
-	keyRole   = "role"
-	keyFlash  = "flash"
-	keySecret = "secret"
-	// keyGeneration is set at the sign-in alone, so that the API can tell a session that it has ended.
-	keyGeneration = "generation"
-	// keyIDToken is for signing out at the provider.
-	keyIDToken = "id_token"
-)
 
 const (
 	readPatience = 15 * time.Second
@@ -63,12 +52,12 @@ func (c *Console) visited(handle func(*visit)) http.HandlerFunc {
 		}
 		ctx, cancel := context.WithTimeout(r.Context(), patience)
 		defer cancel()
-		v := &visit{Console: c, w: w, r: r, ctx: ctx, addr: clientip.Of(r, c.TrustedProxies)}
+		v := &visit{Console: c, w: w, r: r, ctx: ctx, addr: clientip.Of(r, c.TrustedProxies), session: c.auth.Session(w, r)}
 		v.irdb = c.API.With(client.WithHeader(api.ActingAddressHeader, v.addr.String()))
-		if id := c.sessions.GetInt64(ctx, keyUser); id != 0 {
-			v.irdb = v.irdb.With(client.WithSession(id, c.sessions.GetInt64(ctx, keyGeneration)))
-			// As last seen, for the frame of a page that has no API behind it.
-			v.me = api.Identity{UserID: id, DisplayName: c.sessions.GetString(ctx, keyName), Role: api.Role(c.sessions.GetString(ctx, keyRole))}
+		// The stored user is enough to render the layout while the API is down.
+		v.me = v.session.User()
+		if v.me.UserID != 0 {
+			v.irdb = v.irdb.With(client.WithSession(v.me.UserID, v.me.SessionGeneration))
 		}
 		defer v.discardFiles()
 		if r.Method != http.MethodPost || v.readForm() {
@@ -87,26 +76,23 @@ func (c *Console) private(pattern string, role api.Role, handle func(*visit)) {
 		ctx, cancel := context.WithTimeout(v.ctx, readPatience)
 		defer cancel()
 		me, err := v.irdb.Me(ctx)
-		switch {
-		case client.StatusOf(err) == http.StatusForbidden:
-			_ = c.sessions.Destroy(v.ctx) // a store in memory does not fail
+		if client.StatusOf(err) == http.StatusForbidden {
+			v.session.Destroy()
 			v.askToSignIn()
-		case err != nil:
-			v.fail(err)
-		case !v.become(me).Includes(role):
-			v.fail(&client.Error{Status: http.StatusForbidden})
-		default:
-			handle(v)
+			return
 		}
+		if err != nil {
+			v.fail(err)
+			return
+		}
+		v.me = me
+		v.session.UpdateUser(me)
+		if !v.can(role) {
+			v.fail(&client.Error{Status: http.StatusForbidden})
+			return
+		}
+		handle(v)
 	})
-}
-
-func (v *visit) become(me api.Identity) api.Role {
-	v.me = me
-	v.sessions.Put(v.ctx, keyUser, me.UserID)
-	v.sessions.Put(v.ctx, keyName, me.DisplayName)
-	v.sessions.Put(v.ctx, keyRole, string(me.Role))
-	return me.Role
 }
 
 func (v *visit) askToSignIn() {
@@ -167,7 +153,7 @@ func (c *Console) action(path string, role api.Role, origin pageFunc, do actionF
 		in := &input{values: v.r.PostForm, action: v.r.URL.Path}
 		done, err := do(v, in)
 		if err == nil {
-			c.sessions.Put(v.ctx, keyFlash, done.message)
+			v.session.SetFlash(done.message)
 			v.redirect(done.to)
 			return
 		}
