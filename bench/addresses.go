@@ -1,7 +1,9 @@
 package main
 
 import (
-	"math/rand/v2"
+	"bufio"
+	"encoding/binary"
+	"io"
 	"net/netip"
 
 	"github.com/irdb-project/irdb/api"
@@ -10,8 +12,10 @@ import (
 const (
 	textFile   = "addresses.txt"
 	packedFile = "addresses.bin"
-	// maxAddresses keeps a repeated draw rare.
+	// maxAddresses is the most that a machine with 24 GB is meant to hold.
 	maxAddresses = 100_000_000
+	// firstMulticast is the first octet from which no address is dealt.
+	firstMulticast = 224
 )
 
 // An addressPool deals distinct IPv4 addresses, the same in every run. They are
@@ -19,27 +23,31 @@ const (
 // safe for concurrent use.
 type addressPool struct {
 	loaded [][4]byte
-	dealt  map[[4]byte]bool
-	random *rand.Rand
+	draws  uint32
 }
 
 func newAddressPool(size int) *addressPool {
-	p := &addressPool{dealt: make(map[[4]byte]bool, size), random: rand.New(rand.NewPCG(1, 1))}
-	for range size {
-		p.loaded = append(p.loaded, p.deal())
+	p := &addressPool{loaded: make([][4]byte, size)}
+	for i := range p.loaded {
+		p.loaded[i] = p.deal()
 	}
 	return p
 }
 
-func (p *addressPool) deal() [4]byte {
-	for {
-		n := p.random.Uint32()
-		addr := [4]byte{byte(n >> 24), byte(n >> 16), byte(n >> 8), byte(n)}
-		if listable := addr[0] != 0 && addr[0] != 127 && addr[0] < 224; listable && !p.dealt[addr] {
-			p.dealt[addr] = true
-			return addr
-		}
+func (p *addressPool) deal() (addr [4]byte) {
+	for addr[0] == 0 || addr[0] == 127 || addr[0] >= firstMulticast {
+		p.draws++
+		binary.BigEndian.PutUint32(addr[:], scatter(p.draws))
 	}
+	return addr
+}
+
+// scatter is the last step of MurmurHash3. No two numbers give the same result,
+// so the pool need not remember what it has dealt.
+func scatter(n uint32) uint32 {
+	n = (n ^ n>>16) * 0x85ebca6b
+	n = (n ^ n>>13) * 0xc2b2ae35
+	return n ^ n>>16
 }
 
 // freshReports returns reports of n addresses that no server has seen.
@@ -51,18 +59,25 @@ func (p *addressPool) freshReports(n int) []api.Report {
 	return reports
 }
 
-func (p *addressPool) text() (lines []byte) {
+func (p *addressPool) writeText(w io.Writer) error { return p.writePart(w, 0, 1) }
+
+// writePart divides the address space into equal ranges, and writes the addresses in one.
+func (p *addressPool) writePart(w io.Writer, part, parts int) error {
+	out := bufio.NewWriter(w)
 	for _, addr := range p.loaded {
-		lines = append(netip.AddrFrom4(addr).AppendTo(lines), '\n')
+		if int(addr[0])*parts/firstMulticast == part {
+			_, _ = out.Write(append(netip.AddrFrom4(addr).AppendTo(out.AvailableBuffer()), '\n'))
+		}
 	}
-	return lines
+	return out.Flush()
 }
 
-func (p *addressPool) packed() (octets []byte) {
-	for _, addr := range p.loaded {
-		octets = append(octets, addr[:]...)
+func (p *addressPool) writePacked(w io.Writer) error {
+	out := bufio.NewWriter(w)
+	for i := range p.loaded {
+		_, _ = out.Write(p.loaded[i][:])
 	}
-	return octets
+	return out.Flush()
 }
 
 func dotted(addr [4]byte) string { return netip.AddrFrom4(addr).String() }

@@ -40,13 +40,22 @@ func measureRestart(ctx context.Context, l *lab) ([]row, error) {
 	if err != nil {
 		return nil, err
 	}
+	// The server limits the time for that, and stops cleanly all the same.
+	gaveUp, err := s.hasLogged("cannot save a checkpoint")
+	if err != nil {
+		return nil, err
+	}
+	stop, restart := "Stop, saving a checkpoint", "Restart until ready"
+	if gaveUp {
+		stop, restart = "Stop, giving up on the checkpoint", "Restart until ready, replaying the log"
+	}
 	starting, err := timed(func() error { return l.launch(ctx, s) })
 	if err != nil {
 		return nil, err
 	}
 	return []row{
-		{name: "Stop, saving a checkpoint", unit: seconds, measured: stopping.Seconds()},
-		{name: "Restart until ready", unit: seconds, measured: starting.Seconds(), target: l.atAMillion(2)},
+		{name: stop, unit: seconds, measured: stopping.Seconds()},
+		{name: restart, unit: seconds, measured: starting.Seconds(), target: l.atAMillion(2)},
 	}, s.expectBlocked(ctx, dotted(l.pool.loaded[0]))
 }
 

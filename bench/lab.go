@@ -2,7 +2,8 @@ package main
 
 import (
 	"context"
-	"fmt"
+	"errors"
+	"io"
 	"log"
 	"os"
 	"os/exec"
@@ -60,12 +61,7 @@ func (l *lab) prepare(ctx context.Context) error {
 			return err
 		}
 	}
-	for name, content := range map[string][]byte{textFile: l.pool.text(), packedFile: l.pool.packed(), scriptFile: script} {
-		if err := l.write(name, content); err != nil {
-			return err
-		}
-	}
-	return nil
+	return errors.Join(l.stream(textFile, l.pool.writeText), l.stream(packedFile, l.pool.writePacked), l.write(scriptFile, script))
 }
 
 func (l *lab) close() {
@@ -83,23 +79,11 @@ func (l *lab) write(name string, content []byte) error {
 	return os.WriteFile(l.path(name), content, 0o600)
 }
 
-// loaded returns the shared server, which has one report for each address.
-func (l *lab) loaded(ctx context.Context) (*server, error) {
-	if l.shared != nil {
-		return l.shared, nil
-	}
-	s, err := l.newServer(ctx, nil)
+// stream is write for content that is too large to hold.
+func (l *lab) stream(name string, fill func(io.Writer) error) error {
+	file, err := os.Create(l.path(name))
 	if err != nil {
-		return nil, err
-	}
-	env := []string{"IRDB_URL=" + s.url, "IRDB_TOKEN=" + s.tokens.reporter}
-	l.loadTime, err = timed(func() error {
-		_, err := output(l.command(ctx, env, l.irdb, "import", textFile, "--category", category))
 		return err
-	})
-	if err != nil {
-		return nil, fmt.Errorf("loading the addresses: %w", err)
 	}
-	l.shared = s
-	return s, nil
+	return errors.Join(fill(file), file.Close())
 }

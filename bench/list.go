@@ -4,8 +4,6 @@ import (
 	"context"
 	"fmt"
 	"time"
-
-	"github.com/irdb-project/irdb/api"
 )
 
 const listRounds = 7
@@ -43,11 +41,7 @@ func measureList(ctx context.Context, l *lab) ([]row, error) {
 		return nil, err
 	}
 
-	list, err := s.consumer.Blocklist(ctx, api.BlocklistOptions{}, "")
-	if err != nil {
-		return nil, err
-	}
-	nginx, url, err := l.startNginx(ctx, list.Body)
+	nginx, url, err := l.startNginx(ctx, s)
 	if err != nil {
 		return nil, err
 	}

@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"fmt"
+	"io"
 	"os/exec"
 )
 
@@ -29,13 +30,21 @@ http {
 }
 `
 
-// startNginx serves content from a file, at every path of the URL that it returns.
-func (l *lab) startNginx(ctx context.Context, content []byte) (*process, string, error) {
+// startNginx serves a copy of the text list of s, at every path of the URL that it returns.
+func (l *lab) startNginx(ctx context.Context, s *server) (*process, string, error) {
 	address, err := freeAddress(ctx)
 	if err != nil {
 		return nil, "", err
 	}
-	if err := l.write("list.txt", content); err != nil {
+	list, err := s.listRequest().open(ctx, s.url)
+	if err != nil {
+		return nil, "", err
+	}
+	defer func() { _ = list.Body.Close() }()
+	if err := l.stream("list.txt", func(w io.Writer) error {
+		_, err := io.Copy(w, list.Body)
+		return err
+	}); err != nil {
 		return nil, "", err
 	}
 	if err := l.write("nginx.conf", fmt.Appendf(nil, nginxConfig, address)); err != nil {

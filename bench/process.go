@@ -13,7 +13,10 @@ import (
 	"time"
 )
 
-const startTimeout = 2 * time.Minute
+// startTimeout leaves a server the time to replay its whole log.
+func (l *lab) startTimeout() time.Duration {
+	return 2*time.Minute + time.Duration(l.addresses)*30*time.Microsecond
+}
 
 // command runs in the lab's folder and inherits only PATH, so that the caller's
 // settings cannot point it at real data or tune it.
@@ -63,7 +66,7 @@ func (l *lab) start(ctx context.Context, cmd *exec.Cmd, ready func(context.Conte
 		close(p.ended)
 	}()
 
-	ctx, cancel := context.WithTimeout(ctx, startTimeout)
+	ctx, cancel := context.WithTimeout(ctx, l.startTimeout())
 	defer cancel()
 	for {
 		err := ready(ctx)
@@ -83,6 +86,11 @@ func (l *lab) start(ctx context.Context, cmd *exec.Cmd, ready func(context.Conte
 func (p *process) failure(what string, cause error) error {
 	log, _ := os.ReadFile(p.logPath)
 	return fmt.Errorf("%s %s: %w\n%s", filepath.Base(p.cmd.Path), what, cause, tail(log))
+}
+
+func (p *process) hasLogged(text string) (bool, error) {
+	log, err := os.ReadFile(p.logPath)
+	return bytes.Contains(log, []byte(text)), err
 }
 
 // memory returns a figure of /proc/PID/status, in megabytes.
