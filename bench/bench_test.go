@@ -48,6 +48,7 @@ func TestVerdicts(t *testing.T) {
 		{row{"a", perSecond, 49, bare, target{atLeast, 0.5}}, "| 0.49× | ≥ 0.5× | **missed** |"},
 		{row{"a", seconds, 200, bare, target{atMost, 2}}, "| 2.00× | ≤ 2× | met |"},
 		{row{"a", seconds, 200, bare, target{under, 2}}, "| 2.00× | < 2× | **missed** |"},
+		{row{"a", count, 0.12, bare, target{atMost, 0.01}}, "| 0.0012× | ≤ 0.01× | met |"},
 		{row{"a", seconds, 8.5, yardstick{}, target{atMost, 8}}, "| a | 8.5 s |  |  | ≤ 8 s | **missed** |"},
 		{row{"a", megabytes, 150, yardstick{}, target{atMost, 200}}, "| ≤ 200 MB | met |"},
 		{row{"a", seconds, 0.0125, yardstick{}, target{}}, "| a | 12.5 ms |  |  |  |  |"},

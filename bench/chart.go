@@ -11,7 +11,7 @@ import (
 // longest, so that one wide margin does not hide the narrow ones.
 func chart(rows []row) string {
 	const (
-		width, left, top, pitch = 800, 340, 56, 26
+		width, left, top, pitch = 920, 460, 56, 26
 		scale, longest          = 130.0, 3.0
 	)
 	rows = slices.DeleteFunc(slices.Clone(rows), func(r row) bool { return !r.hasTarget() })

@@ -89,6 +89,10 @@ func (r request) send(ctx context.Context, url string) (int64, error) {
 	if length := response.ContentLength; length >= 0 && length < 64<<10 {
 		return io.Copy(io.Discard, response.Body)
 	}
+	return copyBody(io.Discard, response)
+}
+
+func copyBody(w io.Writer, response *http.Response) (int64, error) {
 	// Discard's own small reads would make this client the bottleneck of a pull.
-	return io.CopyBuffer(struct{ io.Writer }{io.Discard}, response.Body, make([]byte, 256<<10))
+	return io.CopyBuffer(struct{ io.Writer }{w}, response.Body, make([]byte, 256<<10))
 }

@@ -61,7 +61,7 @@ func (r row) cells() []string {
 	bound := r.unit(r.target.bound)
 	if r.hasYardstick() {
 		stick = fmt.Sprintf("%s (%s)", r.unit(r.yardstick.value), r.yardstick.name)
-		ratio = fmt.Sprintf("%.2f×", r.measured/r.yardstick.value)
+		ratio = factor(r.measured / r.yardstick.value)
 		bound = fmt.Sprintf("%g×", r.target.bound)
 	}
 	if r.hasTarget() {
@@ -85,6 +85,14 @@ func table(rows []row) string {
 func count(n float64) string     { return humanize.Comma(int64(math.Round(n))) }
 func perSecond(n float64) string { return count(n) + "/s" }
 func megabytes(n float64) string { return count(n) + " MB" }
+
+// factor keeps two digits of a small ratio.
+func factor(n float64) string {
+	if n < 0.1 {
+		return fmt.Sprintf("%.2g×", n)
+	}
+	return fmt.Sprintf("%.2f×", n)
+}
 
 func seconds(n float64) string {
 	switch {

@@ -9,18 +9,20 @@ import (
 	"time"
 )
 
-// A step measures the rows that one name in -only stands for.
+// A step measures some rows. A name in -only stands for every step that has it.
 type step struct {
 	name    string
 	measure func(context.Context, *lab) ([]row, error)
 }
 
 // steps run in this order. Most share a server, so the ones that
-// need the data as loaded come before the ones that add to it.
+// need the data as loaded come before the ones that add to it, and memory is
+// read before the server has built any format but text.
 var steps = []step{
 	{"load", measureLoad},
 	{"list", measureList},
 	{"memory", measureMemory},
+	{"list", measureOtherFormats},
 	{"restart", measureRestart},
 	{"lookups", measureLookups},
 	{"writes", measureWrites},
@@ -36,7 +38,9 @@ var steps = []step{
 
 func stepNames() (names []string) {
 	for _, s := range steps {
-		names = append(names, s.name)
+		if !slices.Contains(names, s.name) {
+			names = append(names, s.name)
+		}
 	}
 	return names
 }
