@@ -73,7 +73,7 @@ func TestChartShowsTheMarginsOfRowsWithATarget(t *testing.T) {
 }
 
 func TestOnlyKeepsTheOrderAndRefusesTypos(t *testing.T) {
-	if got, err := chooseSteps(options{only: "writes,memory"}); err != nil || len(got) != 2 || got[0].name != "memory" {
+	if got, err := chooseSteps(options{only: "writes,memory"}); err != nil || len(got) != 3 || got[1].name != "memory" || got[2].name != "writes" {
 		t.Errorf("got %v, %v", got, err)
 	}
 	for _, only := range []string{"lookup", "replicas"} {

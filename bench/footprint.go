@@ -18,18 +18,6 @@ func measureLoad(ctx context.Context, l *lab) ([]row, error) {
 	return []row{{name: "Load the addresses", unit: seconds, measured: l.loadTime.Seconds(), target: l.atAMillion(8)}}, err
 }
 
-func measureMemory(ctx context.Context, l *lab) ([]row, error) {
-	s, err := l.loaded(ctx)
-	if err != nil {
-		return nil, err
-	}
-	if _, err := s.listRequest().send(ctx, s.url); err != nil {
-		return nil, err
-	}
-	resident, err := s.memory("VmRSS")
-	return []row{{name: "Resident memory after serving the list", unit: megabytes, measured: resident, target: l.atAMillion(200)}}, err
-}
-
 // measureRestart times a start after a clean stop, which has saved a checkpoint.
 func measureRestart(ctx context.Context, l *lab) ([]row, error) {
 	s, err := l.loaded(ctx)

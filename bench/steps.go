@@ -23,6 +23,7 @@ var steps = []step{
 	{"list", measureList},
 	{"memory", measureMemory},
 	{"list", measureOtherFormats},
+	{"memory", measureMemoryInFullUse},
 	{"restart", measureRestart},
 	{"lookups", measureLookups},
 	{"writes", measureWrites},
