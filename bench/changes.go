@@ -41,8 +41,11 @@ func measureChanges(ctx context.Context, l *lab) ([]row, error) {
 	if err != nil {
 		return nil, err
 	}
-	// The server now keeps that list in step with every write.
-	followed, err := l.againstBare(ctx, "Single reports while a list's changes are followed", s, s.reportRequest(), target{})
+	var followed row
+	err = l.whileFollowed(ctx, s, func() (err error) {
+		followed, err = l.againstBare(ctx, "Single reports while a list's changes are followed", s, s.reportRequest(), writeShare)
+		return err
+	})
 	return []row{followed, {
 		name: "A report reaches the last of " + count(waiters) + " waiting clients", unit: seconds, measured: took[0].Seconds(),
 		yardstick: yardstick{"one client", took[1].Seconds()},

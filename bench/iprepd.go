@@ -28,10 +28,11 @@ var iprepdKey = header{"Authorization", "APIKey bench"}
 var iprepdLoads = []struct {
 	name    string
 	request request
-	share   target
+	// share is against the bare server, and lead against the original.
+	share, lead target
 }{
-	{"iprepd lookups", request{http.MethodGet, "/type/ip/{ip}", iprepdKey, ""}, readShare},
-	{"iprepd single violations", request{http.MethodPut, "/violations/type/ip/{ip}", iprepdKey, `{"violation":"bench"}`}, writeShare},
+	{"iprepd lookups", request{http.MethodGet, "/type/ip/{ip}", iprepdKey, ""}, readShare, target{}},
+	{"iprepd single violations", request{http.MethodPut, "/violations/type/ip/{ip}", iprepdKey, `{"violation":"bench"}`}, writeShare, target{atLeast, 3}},
 }
 
 func measureIprepd(ctx context.Context, l *lab) (rows []row, err error) {
@@ -97,7 +98,7 @@ func (l *lab) againstOriginal(ctx context.Context, ours []row) (rows []row, err 
 		}
 		rows = append(rows, row{
 			name: load.name + ", beside the original", unit: perSecond, measured: ours[i].measured,
-			yardstick: yardstick{"iprepd, Redis in memory only", theirs.perSecond},
+			yardstick: yardstick{"iprepd, Redis in memory only", theirs.perSecond}, target: load.lead,
 		})
 	}
 	return rows, nil

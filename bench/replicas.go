@@ -21,7 +21,10 @@ func measureReplicas(ctx context.Context, l *lab) (rows []row, err error) {
 		name := "Single reports on " + scheme
 		rows = append(rows,
 			row{name: name + ", 1 replica", unit: perSecond, measured: rates[0]},
-			row{name: fmt.Sprintf("%s, %d replicas", name, replicaCount), unit: perSecond, measured: rates[1], yardstick: yardstick{"1 replica", rates[0]}})
+			row{
+				name: fmt.Sprintf("%s, %d replicas", name, replicaCount), unit: perSecond, measured: rates[1],
+				yardstick: yardstick{"1 replica", rates[0]}, target: target{atLeast, 0.8},
+			})
 	}
 	return rows, nil
 }

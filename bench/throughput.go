@@ -5,7 +5,7 @@ import "context"
 // The least shares of the bare server's rate.
 var (
 	readShare  = target{atLeast, 0.85}
-	writeShare = target{atLeast, 0.5}
+	writeShare = target{atLeast, 0.6}
 )
 
 func measureLookups(ctx context.Context, l *lab) ([]row, error) {
