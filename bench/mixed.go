@@ -25,10 +25,16 @@ func measureMixed(ctx context.Context, l *lab) ([]row, error) {
 	if err != nil {
 		return nil, err
 	}
+	// The first pull builds the list from nothing, and has a row of its own in the list step.
+	warmSize, err := s.listRequest().send(ctx, s.url)
+	if err != nil {
+		return nil, err
+	}
 	var pullTimes []time.Duration
+	var size int64
 	pull := func() error {
-		took, err := timed(func() error {
-			_, err := s.listRequest().send(ctx, s.url)
+		took, err := timed(func() (err error) {
+			size, err = s.listRequest().send(ctx, s.url)
 			return err
 		})
 		pullTimes = append(pullTimes, took)
@@ -53,12 +59,15 @@ func measureMixed(ctx context.Context, l *lab) ([]row, error) {
 	if err != nil {
 		return nil, err
 	}
+	if size <= warmSize {
+		return nil, fmt.Errorf("the list did not grow under ingest: it went from %d to %d bytes", warmSize, size)
+	}
 	return []row{
 		{
 			name: "Lookup p99 under ingest, pulls and a checkpoint", unit: seconds, measured: p99[1].Seconds(),
 			yardstick: yardstick{"ingest alone", p99[0].Seconds()}, target: target{under, 2},
 		},
-		{name: "The slowest of those pulls", unit: seconds, measured: slices.Max(pullTimes).Seconds()},
+		{name: "The slowest list pull under that load", unit: seconds, measured: slices.Max(pullTimes).Seconds(), target: l.atAMillion(0.5)},
 	}, nil
 }
 
