@@ -3,7 +3,6 @@ package main
 import (
 	"context"
 	"fmt"
-	"slices"
 	"time"
 
 	"github.com/irdb-project/irdb/api"
@@ -28,26 +27,20 @@ func measureHotAddress(ctx context.Context, l *lab) (rows []row, err error) {
 }
 
 func (l *lab) hotAddress(ctx context.Context, decay api.DecayFunction) ([]row, error) {
-	s, err := l.newServer(ctx, nil)
+	now := time.Now()
+	other, spreadLoad, err := l.loadFresh(ctx, decay, now, func(i int) string { return dotted(l.pool.loaded[i]) })
+	if err != nil {
+		return nil, err
+	}
+	other.kill()
+	pair := l.pool.freshReports(2)
+	hot, quiet := pair[0], pair[1]
+	s, load, err := l.loadFresh(ctx, decay, now, func(int) string { return hot.IP })
 	if err != nil {
 		return nil, err
 	}
 	defer s.kill()
-	if err := s.setDecay(ctx, decay); err != nil {
-		return nil, err
-	}
-	pair := l.pool.freshReports(2)
-	hot, quiet := pair[0], pair[1]
 	if err := s.report(ctx, quiet); err != nil {
-		return nil, err
-	}
-	now, gap := time.Now(), hotSpan/time.Duration(l.addresses)
-	reports := slices.Repeat([]api.Report{hot}, l.addresses)
-	for i := range reports {
-		reports[i].ObservedAt = new(now.Add(-gap * time.Duration(len(reports)-1-i)))
-	}
-	load, err := timed(func() error { return s.report(ctx, reports...) })
-	if err != nil {
 		return nil, err
 	}
 	lookup := func(ip string) trial { return timing(func() error { return s.expectBlocked(ctx, ip) }) }
@@ -57,26 +50,34 @@ func (l *lab) hotAddress(ctx context.Context, decay api.DecayFunction) ([]row, e
 	}
 	name := fmt.Sprintf("%s reports on one address, %s: ", count(float64(l.addresses)), decay)
 	return []row{
-		{name: name + "load", unit: seconds, measured: load.Seconds()},
+		{
+			name: name + "load", unit: seconds, measured: load.Seconds(),
+			yardstick: yardstick{"different addresses", spreadLoad.Seconds()}, target: target{atMost, 1.2},
+		},
 		{name: name + "lookup", unit: seconds, measured: took[0].Seconds(), yardstick: yardstick{"one report", took[1].Seconds()}},
 	}, nil
 }
 
-// setDecay changes the built-in category, because the policy counts it: a lookup
-// then has to work out when the block ends.
-func (s *server) setDecay(ctx context.Context, decay api.DecayFunction) error {
-	all, err := s.admin.Categories().All(ctx)
+// loadFresh starts a server, and times sending it reports that lead up to end.
+// The caller kills the server.
+func (l *lab) loadFresh(ctx context.Context, decay api.DecayFunction, end time.Time, ipAt func(i int) string) (*server, time.Duration, error) {
+	gap, last := hotSpan/time.Duration(l.addresses), l.addresses-1
+	batches, err := encodeBatches(l.addresses, func(i int) api.Report {
+		return api.Report{IP: ipAt(i), Category: category, ObservedAt: new(end.Add(-gap * time.Duration(last-i)))}
+	})
 	if err != nil {
-		return err
+		return nil, 0, err
 	}
-	i := slices.IndexFunc(all, func(c api.Category) bool { return c.Slug == category })
-	if i < 0 {
-		return fmt.Errorf("there is no category %s", category)
+	s, err := l.newServer(ctx, nil)
+	if err != nil {
+		return nil, 0, err
 	}
-	if _, err := s.admin.Categories().Update(ctx, all[i].ID, api.CategoryInput{DecayFunction: &decay}); err != nil {
-		return err
+	if err := s.setDecay(ctx, api.CategoryInput{DecayFunction: &decay}); err != nil {
+		return nil, 0, err
 	}
-	// The change rebuilds the scores in the background. This waits for a rebuild.
-	_, err = s.admin.TriggerJob(ctx, "recompute-scores", api.JobInput{Full: true})
-	return err
+	took, err := timed(func() error { return s.sendBatches(ctx, batches) })
+	if err != nil {
+		return nil, 0, err
+	}
+	return s, took, s.expectBlocked(ctx, ipAt(last))
 }

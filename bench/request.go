@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"encoding/json"
 	"fmt"
 	"io"
 	"net/http"
@@ -77,6 +78,20 @@ func (r request) open(ctx context.Context, url string) (*http.Response, error) {
 		return nil, err
 	}
 	return roundTrip(outgoing)
+}
+
+// decode reads a JSON answer into result.
+func (r request) decode(ctx context.Context, url string, result any) error {
+	response, err := r.open(ctx, url)
+	if err != nil {
+		return err
+	}
+	defer func() { _ = response.Body.Close() }()
+	body, err := io.ReadAll(response.Body)
+	if err != nil {
+		return err
+	}
+	return json.Unmarshal(body, result)
 }
 
 // send returns the length of the answer's body.
