@@ -64,8 +64,11 @@ func (l *lab) newServer(ctx context.Context, env []string, args ...string) (*ser
 }
 
 // launch starts a server that is not running, and waits until it is ready.
-func (l *lab) launch(ctx context.Context, s *server) (err error) {
-	s.process, err = l.start(ctx, l.command(ctx, s.env, l.irdb, s.args...), s.consumer.Ready)
+func (l *lab) launch(ctx context.Context, s *server) error {
+	started, err := l.start(ctx, l.command(ctx, s.env, l.irdb, s.args...), s.consumer.Ready)
+	if err == nil {
+		s.process = started
+	}
 	return err
 }
 

@@ -32,6 +32,7 @@ var steps = []step{
 	{"floods", measureFloods},
 	{"iprepd", measureIprepd},
 	{"hot", measureHotAddress},
+	{"heap", measureHeap},
 	{"pressure", measurePressure},
 	{"replicas", measureReplicas},
 	{"crowdsec", measureCrowdSec},
