@@ -8,8 +8,6 @@ import (
 	"time"
 
 	"golang.org/x/sync/errgroup"
-
-	"github.com/irdb-project/irdb/api"
 )
 
 // Ingest is paced, so that both runs carry the same: 5,000 new addresses a second.
@@ -46,7 +44,8 @@ func measureMixed(ctx context.Context, l *lab) ([]row, error) {
 	pulls := func(done <-chan struct{}) error { return every(pullInterval, done, pull) }
 	checkpoint := func(<-chan struct{}) error {
 		pause(ctx, l.duration/5)
-		return s.checkpoint(ctx)
+		_, err := s.checkpoint(ctx)
+		return err
 	}
 
 	p99Beside := func(work ...func(<-chan struct{}) error) trial {
@@ -81,13 +80,4 @@ func (l *lab) lookupsBeside(ctx context.Context, s *server, work ...func(done <-
 	result, err := l.wrk(ctx, s.url, s.lookupRequest(), connections, l.duration)
 	close(done)
 	return result, errors.Join(err, group.Wait())
-}
-
-// checkpoint fails unless one has been saved.
-func (s *server) checkpoint(ctx context.Context) error {
-	job, err := s.admin.TriggerJob(ctx, "recompute-scores", api.JobInput{})
-	if err == nil && (job.Error != "" || job.ItemsProcessed == 0) {
-		return fmt.Errorf("no checkpoint was saved: the job ended with %s %s", job.Status, job.Error)
-	}
-	return err
 }

@@ -30,6 +30,7 @@ var steps = []step{
 	{"changes", measureChanges},
 	{"mixed", measureMixed},
 	{"floods", measureFloods},
+	{"checkpoint", measureCheckpoint},
 	{"iprepd", measureIprepd},
 	{"hot", measureHotAddress},
 	{"heap", measureHeap},
