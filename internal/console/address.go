@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"maps"
+	"net/url"
 	"slices"
 	"strconv"
 	"strings"
@@ -129,3 +130,5 @@ func eventCells(e api.Event) []cell {
 	}
 	return []cell{at, {Pill: string(e.Kind), Note: choose(e.Voided, "voided by "+e.VoidedBy, "")}, what, text(e.Reporter), weight, metadata}
 }
+
+func addressPath(ip string) string { return "/app/ips/" + url.PathEscape(ip) }

@@ -47,24 +47,6 @@ func parseConsumer(v *visit, in *input) api.ConsumerInput {
 	return api.ConsumerInput{Name: new(in.text("name")), Description: new(in.text("description")), PolicyID: in.id("policy_id"), Active: activeOf(v, in)}
 }
 
-func optionsOf[Item any](items []Item, identify func(Item) (int64, string)) []option {
-	all := make([]option, len(items))
-	for i, item := range items {
-		id, name := identify(item)
-		all[i] = option{idText(id), name}
-	}
-	return all
-}
-
 func policyOptions(v *visit) []option {
 	return optionsOf(call(v.irdb.Policies().All(v.ctx)).in(v), policies.identify)
-}
-
-func labelOf(known []option, id int64) string {
-	for _, candidate := range known {
-		if candidate.Value == idText(id) {
-			return candidate.Label
-		}
-	}
-	return "#" + idText(id)
 }

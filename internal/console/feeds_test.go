@@ -3,7 +3,6 @@ package console_test
 import (
 	"fmt"
 	"io"
-	"mime/multipart"
 	"net/http"
 	"net/http/httptest"
 	"net/url"
@@ -18,15 +17,6 @@ import (
 	"github.com/irdb-project/irdb/client"
 	"github.com/irdb-project/irdb/internal/servertest"
 )
-
-func (v *visitor) upload(path, content string) *httptest.ResponseRecorder {
-	var body strings.Builder
-	form := multipart.NewWriter(&body)
-	_ = form.WriteField("csrf_token", v.token("/app/me"))
-	_, _ = io.WriteString(servertest.Must(form.CreateFormFile("file", "list.txt")), content)
-	_ = form.Close()
-	return v.follow(v.send("POST", path, body.String(), "Content-Type", form.FormDataContentType()))
-}
 
 func addFeed(t *testing.T, s *servertest.Server, name string, use api.FeedUse, content string) int64 {
 	feed := servertest.Must(s.Admin.Feeds().Create(t.Context(), api.FeedInput{Name: &name, Use: &use, KeepSpecialUse: new(true)}))

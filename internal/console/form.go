@@ -1,16 +1,9 @@
 package console
 
 import (
-	"errors"
 	"net/http"
-	"net/url"
-	"slices"
-	"strconv"
 	"strings"
 	"time"
-
-	"github.com/irdb-project/irdb/api"
-	"github.com/irdb-project/irdb/client"
 )
 
 type form struct {
@@ -96,114 +89,20 @@ func (v *visit) fill(f *form) *form {
 	return f
 }
 
-// input reads a form that was sent. Its methods note what they cannot read.
-type input struct {
-	action   string
-	values   url.Values
-	problems api.Details
-	// message is a refusal that concerns no one field.
-	message string
-	// shown lists the fields that have their problem beside them.
-	shown []string
+func optionsOf[Item any](items []Item, identify func(Item) (int64, string)) []option {
+	all := make([]option, len(items))
+	for i, item := range items {
+		id, name := identify(item)
+		all[i] = option{idText(id), name}
+	}
+	return all
 }
 
-func (in *input) note(name, problem string) {
-	if in.problems == nil {
-		in.problems = api.Details{}
-	}
-	in.problems[name] = problem
-}
-
-// err returns a refusal if a field could not be read. The API is then not asked.
-func (in *input) err() error {
-	if in.problems == nil {
-		return nil
-	}
-	return &client.Error{Status: http.StatusBadRequest, Body: api.Error{Details: in.problems}}
-}
-
-// refuse keeps why the form failed, and returns the status for its page.
-func (in *input) refuse(err error) int {
-	refusal, answered := errors.AsType[*client.Error](err)
-	if !answered || refusal.Status >= http.StatusInternalServerError || refusal.Status == http.StatusUnauthorized {
-		in.message = awayMessage(err)
-		return http.StatusServiceUnavailable
-	}
-	if in.problems = refusal.Body.Details; in.problems == nil {
-		in.message = "That was refused: " + refusal.Body.Error() + "."
-	}
-	return refusal.Status
-}
-
-// summary says what the fields themselves do not.
-func (in *input) summary() string {
-	rest := api.Details{}
-	for name, problem := range in.problems {
-		if !slices.Contains(in.shown, name) {
-			rest[name] = problem
+func labelOf(known []option, id int64) string {
+	for _, candidate := range known {
+		if candidate.Value == idText(id) {
+			return candidate.Label
 		}
 	}
-	return strings.TrimSpace(choose(in.message != "", in.message, "That did not work. "+choose(len(rest) > 0, rest.String(), "See the marked fields.")))
-}
-
-func (in *input) text(name string) string { return strings.TrimSpace(in.values.Get(name)) }
-
-func (in *input) checked(name string) *bool { return new(in.values.Get(name) != "") }
-
-// parsed returns nil for a field that is empty or wrong.
-func parsed[T any](in *input, name, problem string, parse func(string) (T, error)) *T {
-	if in.text(name) == "" {
-		return nil
-	}
-	value, err := parse(in.text(name))
-	if err != nil {
-		in.note(name, problem)
-		return nil
-	}
-	return &value
-}
-
-func (in *input) decimal(name string) *float64 {
-	return parsed(in, name, "must be a number", func(text string) (float64, error) {
-		if strings.ContainsAny(text, "nN") {
-			return 0, strconv.ErrSyntax // NaN and Inf, which JSON cannot carry
-		}
-		return strconv.ParseFloat(text, 64)
-	})
-}
-
-func (in *input) whole(name string) *int {
-	return parsed(in, name, "must be a whole number", strconv.Atoi)
-}
-
-func (in *input) id(name string) *int64 {
-	return parsed(in, name, "must be a whole number", func(text string) (int64, error) { return strconv.ParseInt(text, 10, 64) })
-}
-
-func (in *input) time(name string) *time.Time {
-	return parsed(in, name, "must be a date and time", func(text string) (at time.Time, err error) {
-		for _, layout := range []string{time.RFC3339, localTimeLayout, "2006-01-02T15:04", time.DateOnly} {
-			if at, err = time.Parse(layout, text); err == nil {
-				break
-			}
-		}
-		return at, err
-	})
-}
-
-func nullable[T any](value *T) api.Nullable[T] { return api.Nullable[T]{Present: true, Value: value} }
-
-// filtered runs a search from a filter form. A bad filter comes back beside its field, with no results.
-func filtered[Filter, Item any](v *visit, read func(*input) Filter, search func(Filter) (api.Page[Item], error)) (page api.Page[Item]) {
-	in := &input{action: v.r.URL.Path, values: v.r.URL.Query()}
-	filter := read(in)
-	err := in.err()
-	if err == nil {
-		page, err = search(filter)
-	}
-	if client.StatusOf(err) == http.StatusBadRequest {
-		in.refuse(err)
-		v.rejected, err = in, nil
-	}
-	return call(page, err).in(v)
+	return "#" + idText(id)
 }

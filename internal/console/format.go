@@ -1,6 +1,8 @@
 package console
 
 import (
+	"bytes"
+	"encoding/json"
 	"math"
 	"strconv"
 	"strings"
@@ -66,9 +68,33 @@ func flagged(code string) string {
 	return string([]rune{regionalA + rune(code[0]), regionalA + rune(code[1])}) + " " + code
 }
 
-var tones = map[string]string{
-	"active": "good", "success": "good", "allowlisted": "good", "allow": "good", "fresh": "good", "loaded": "good",
-	"blocked": "bad", "block": "bad", "manually_blocked": "bad", "MALICIOUS": "bad", "failure": "bad", "failing": "bad", "revoked": "bad",
-	"scored": "warn", "SUSPICIOUS": "warn", "challenge": "warn", "overdue": "warn", "expired": "warn", "stale": "warn", "skipped_locked": "warn",
-	"running": "info", "admin": "info", "operator": "info",
+func choose(condition bool, yes, no string) string {
+	if condition {
+		return yes
+	}
+	return no
 }
+
+func indented(raw json.RawMessage) string {
+	var value any
+	decoder := json.NewDecoder(bytes.NewReader(raw))
+	if decoder.UseNumber(); decoder.Decode(&value) != nil {
+		return string(raw)
+	}
+	// Decoded and written again, so that "<" shows as itself and not as an escape.
+	var out bytes.Buffer
+	encoder := json.NewEncoder(&out)
+	encoder.SetEscapeHTML(false)
+	encoder.SetIndent("", "  ")
+	_ = encoder.Encode(value)
+	return out.String()
+}
+
+func optionalNumber(value *int) string {
+	if value == nil {
+		return ""
+	}
+	return strconv.Itoa(*value)
+}
+
+func asnText(asn uint32) string { return choose(asn == 0, "", "AS"+idText(int64(asn))) }

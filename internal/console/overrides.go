@@ -87,3 +87,15 @@ func overrides(s *overrideScreen, of func(*client.Client) overrideAPI, blocks bo
 	}
 	return s
 }
+
+func overridesCard(title string, blocks, allowed []api.Override, empty string) card {
+	c := card{Title: title, Table: &table{Columns: []string{"Target", "Effect", "Reason", "Created"}, Empty: empty}}
+	add := func(overrides []api.Override, effect api.AddressStatus) {
+		for _, o := range overrides {
+			c.Table.Rows = append(c.Table.Rows, []cell{mono(targetOf(o)), pill(string(effect)), text(o.Reason), when(&o.CreatedAt, "")})
+		}
+	}
+	add(allowed, api.StatusAllowlisted)
+	add(blocks, api.StatusManuallyBlocked)
+	return c
+}

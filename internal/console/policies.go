@@ -2,8 +2,6 @@ package console
 
 import (
 	"cmp"
-	"context"
-	"net/http"
 	"slices"
 	"strconv"
 	"strings"
@@ -48,13 +46,6 @@ var policies = &screen[api.Paging, api.PolicyInput, api.Policy]{
 		note := choose(v.can(api.RoleAdmin), "Follows the form as you type. Nothing changes until you save.", "Lines that come from feeds are counted, but only an admin can see them.")
 		return []card{{Title: "Preview", Note: note, Width: "half", Preview: &shown}}
 	},
-}
-
-func optionalNumber(value *int) string {
-	if value == nil {
-		return ""
-	}
-	return strconv.Itoa(*value)
 }
 
 func policyFields(v *visit, item *api.Policy) []field {
@@ -134,50 +125,4 @@ func parsePolicy(_ *visit, in *input) api.PolicyInput {
 		}
 	}
 	return changes
-}
-
-// preview is both a part of the page and what its script fetches.
-type preview struct {
-	Source string `json:"-"`
-	api.Preview
-	Summary string `json:"summary"`
-	Capped  string `json:"capped"`
-	Change  string `json:"change"`
-	Lines   string `json:"lines"`
-}
-
-func previewOf(found api.Preview) preview {
-	shown := preview{Preview: found, Summary: counted(found.Count, "entry", "entries"), Change: "As saved.", Lines: strings.Join(found.Sample, "\n")}
-	if found.Added != nil && *found.Added+*found.Removed > 0 {
-		shown.Change = "Saving would add " + number(*found.Added) + " and remove " + number(*found.Removed) + "."
-	} else if found.Added != nil {
-		shown.Change = "Saving would not change the list."
-	}
-	if found.Cut > 0 {
-		shown.Capped = "The cap cuts " + number(found.Cut) + " more."
-	}
-	if more := found.Count - len(found.Sample); more > 0 {
-		shown.Lines += "\n… and " + number(more) + " more"
-	}
-	return shown
-}
-
-func previewProxy(v *visit) {
-	in := &input{values: v.r.PostForm}
-	var found api.Preview
-	var err error
-	if v.r.Method == http.MethodGet {
-		found, err = v.irdb.Preview(v.ctx, v.id())
-	} else {
-		found, err = submit(v, in, func(ctx context.Context, changes api.PolicyInput) (api.Preview, error) {
-			return v.irdb.PreviewChanges(ctx, v.id(), changes)
-		}, parsePolicy(v, in))
-	}
-	shown := previewOf(found)
-	if err != nil {
-		// Still a 200: a half-typed number is no error of the page.
-		in.refuse(err)
-		shown = preview{Summary: "No preview", Change: cmp.Or(in.message, in.problems.String())}
-	}
-	writeJSON(v.w, http.StatusOK, shown)
 }

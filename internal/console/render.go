@@ -2,12 +2,9 @@ package console
 
 import (
 	"bytes"
-	"crypto/sha256"
 	"embed"
 	"encoding/json"
-	"fmt"
 	"html/template"
-	"io/fs"
 	"net/http"
 	"strings"
 	"sync"
@@ -50,17 +47,6 @@ type frame struct {
 	Version string
 }
 
-// secret is shown once, in a dialog.
-type secret struct {
-	Title, Note, Value string
-	Snippets           []snippet
-}
-
-func (v *visit) showOnce(s secret) {
-	encoded, _ := json.Marshal(s) // has no field that can fail
-	v.session.SetSecret(encoded)
-}
-
 func (v *visit) render(status int, p *page) {
 	f := &frame{page: p, Me: v.me, Menu: v.menu(), CSRF: v.session.CSRFToken(), Now: v.Now(), Version: v.Version}
 	if v.rejected != nil {
@@ -79,22 +65,4 @@ func (v *visit) render(status int, p *page) {
 	v.w.Header().Set("Content-Type", "text/html; charset=utf-8")
 	v.w.WriteHeader(status)
 	_, _ = html.WriteTo(v.w)
-}
-
-var staticVersion = sync.OnceValue(func() string {
-	hash := sha256.New()
-	paths, _ := fs.Glob(files, "static/*")
-	for _, path := range paths {
-		content, _ := files.ReadFile(path)
-		hash.Write(content)
-	}
-	return fmt.Sprintf("%.6x", hash.Sum(nil))
-})
-
-// staticPath changes with the files, so that browsers may keep them for ever.
-func staticPath(name string) string { return "/static/" + name + "?" + staticVersion() }
-
-func serveStatic(w http.ResponseWriter, r *http.Request) {
-	w.Header().Set("Cache-Control", "public, max-age=31536000, immutable")
-	http.ServeFileFS(w, r, files, "static/"+r.PathValue("file"))
 }

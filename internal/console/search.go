@@ -50,8 +50,6 @@ func searchPage(v *visit) *page {
 	return p
 }
 
-func asnText(asn uint32) string { return choose(asn == 0, "", "AS"+idText(int64(asn))) }
-
 func searchForm(v *visit, countries api.Countries) *form {
 	slugs := []string{""}
 	for _, category := range call(v.irdb.Categories().All(v.ctx)).in(v) {
@@ -79,18 +77,6 @@ func rangeCard(v *visit, prefix netip.Prefix) card {
 	filter := api.OverrideFilter{Overlaps: prefix.String()}
 	blocks, allowed := call(v.irdb.ManualBlocks().List(v.ctx, filter)).in(v), call(v.irdb.Allowlist().List(v.ctx, filter)).in(v)
 	return overridesCard("Overrides that touch "+prefix.String(), blocks.Items, allowed.Items, "No manual block or allowlist entry touches this range.")
-}
-
-func overridesCard(title string, blocks, allowed []api.Override, empty string) card {
-	c := card{Title: title, Table: &table{Columns: []string{"Target", "Effect", "Reason", "Created"}, Empty: empty}}
-	add := func(overrides []api.Override, effect api.AddressStatus) {
-		for _, o := range overrides {
-			c.Table.Rows = append(c.Table.Rows, []cell{mono(targetOf(o)), pill(string(effect)), text(o.Reason), when(&o.CreatedAt, "")})
-		}
-	}
-	add(allowed, api.StatusAllowlisted)
-	add(blocks, api.StatusManuallyBlocked)
-	return c
 }
 
 // statusCell never calls an address clean that is a threat or has lost reputation: the status goes by reports alone.

@@ -48,8 +48,6 @@ var tokens = &screen[api.Paging, api.TokenUpdate, api.Token]{
 	},
 }
 
-var roleOptions = options(api.RoleViewer, api.RoleOperator, api.RoleAdmin)
-
 func ownerOptions(v *visit) (knownReporters, knownConsumers []option) {
 	return optionsOf(call(v.irdb.Reporters().All(v.ctx)).in(v), reporters.identify), optionsOf(call(v.irdb.Consumers().All(v.ctx)).in(v), consumers.identify)
 }

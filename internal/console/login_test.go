@@ -3,72 +3,16 @@ package console_test
 import (
 	"log/slog"
 	"net/http"
-	"net/http/httptest"
 	"net/url"
-	"regexp"
 	"strings"
 	"testing"
 	"time"
 
-	"github.com/irdb-project/irdb/client"
 	"github.com/irdb-project/irdb/internal/config"
 	"github.com/irdb-project/irdb/internal/console"
 	"github.com/irdb-project/irdb/internal/server"
 	"github.com/irdb-project/irdb/internal/servertest"
 )
-
-// The reference implementation's hash of "password", as Docker Compose needs it written.
-const passwordHash = "$$argon2id$$v=19$$m=256,t=2,p=1$$c29tZXNhbHQ$$nf65EOgLrQMR/uIPnA4rEsF5h7TKyQwu9U1bMCHGi/4"
-
-// visitor keeps cookies as a browser does.
-type visitor struct {
-	t       testing.TB
-	console http.Handler
-	addr    string
-	cookies map[string]*http.Cookie
-}
-
-func start(t testing.TB, options ...client.Option) (*servertest.Server, *visitor) {
-	s := servertest.Start(t, servertest.Settings{"OUTBOUND_ALLOW_PRIVATE": "true"})
-	c := console.New(console.Options{
-		API: s.Client(servertest.ServiceToken).With(options...), APIURL: s.URL,
-		Settings: config.Console{Environment: "production"}, Now: s.Now, Logger: slog.New(slog.DiscardHandler),
-		LocalAdmin: config.LocalAdmin{Enabled: true, Username: "admin", PasswordHash: passwordHash},
-	})
-	return s, &visitor{t, c, "192.0.2.1:1", map[string]*http.Cookie{}}
-}
-
-func (v *visitor) do(method, path string, form url.Values, headers ...string) *httptest.ResponseRecorder {
-	return v.send(method, path, form.Encode(), headers...)
-}
-
-func (v *visitor) send(method, path, body string, headers ...string) *httptest.ResponseRecorder {
-	request, answer := httptest.NewRequestWithContext(v.t.Context(), method, path, strings.NewReader(body)), httptest.NewRecorder()
-	request.RemoteAddr = v.addr
-	request.Header.Set("Content-Type", "application/x-www-form-urlencoded")
-	for i := 0; i < len(headers); i += 2 {
-		request.Header.Set(headers[i], headers[i+1])
-	}
-	for _, cookie := range v.cookies {
-		request.AddCookie(cookie)
-	}
-	v.console.ServeHTTP(answer, request)
-	for _, line := range answer.Header()["Set-Cookie"] {
-		cookie := servertest.Must(http.ParseSetCookie(line))
-		v.cookies[cookie.Name] = cookie
-	}
-	return answer
-}
-
-var tokenInPage = regexp.MustCompile(`name="csrf_token" value="([^"]+)"`)
-
-func (v *visitor) token(page string) string {
-	return tokenInPage.FindStringSubmatch(v.do("GET", page, nil).Body.String())[1]
-}
-
-func (v *visitor) signIn(name, password, next string) *httptest.ResponseRecorder {
-	return v.do("POST", "/login", url.Values{"csrf_token": {v.token("/login")}, "username": {name}, "password": {password}, "next": {next}})
-}
 
 func TestFailedSignInsGetTheirStatus(t *testing.T) {
 	_, v := start(t)
@@ -132,24 +76,5 @@ func TestSessionsAndForms(t *testing.T) {
 	v.do("POST", "/logout", url.Values{"csrf_token": {token}})
 	if v.cookies[session] = cookie; v.do("GET", "/app/me", nil).Code != 303 {
 		t.Error("the session outlives signing out")
-	}
-}
-
-func BenchmarkPagesAtMillion(b *testing.B) {
-	s, v := start(b)
-	addrs := s.LoadRandom(1_000_000)
-	v.signIn("admin", "password", "")
-	for name, path := range map[string]string{
-		"dashboard": "/app/dashboard", "search": "/app/ips", "search by text": "/app/ips?q=%2513.%25", "address": "/app/ips/" + addrs[0],
-	} {
-		b.Run(name, func(b *testing.B) {
-			for b.Loop() {
-				// A write before each, so that nothing comes from a cache.
-				s.Report(addrs[0], "spam")
-				if got := v.do("GET", path, nil); got.Code != 200 {
-					b.Fatal(got.Code)
-				}
-			}
-		})
 	}
 }

@@ -1,0 +1,27 @@
+package console
+
+import (
+	"crypto/sha256"
+	"fmt"
+	"io/fs"
+	"net/http"
+	"sync"
+)
+
+var staticVersion = sync.OnceValue(func() string {
+	hash := sha256.New()
+	paths, _ := fs.Glob(files, "static/*")
+	for _, path := range paths {
+		content, _ := files.ReadFile(path)
+		hash.Write(content)
+	}
+	return fmt.Sprintf("%.6x", hash.Sum(nil))
+})
+
+// staticPath changes with the files, so that browsers may keep them for ever.
+func staticPath(name string) string { return "/static/" + name + "?" + staticVersion() }
+
+func serveStatic(w http.ResponseWriter, r *http.Request) {
+	w.Header().Set("Cache-Control", "public, max-age=31536000, immutable")
+	http.ServeFileFS(w, r, files, "static/"+r.PathValue("file"))
+}
