@@ -13,7 +13,7 @@ import (
 )
 
 func addressPage(v *visit) *page {
-	a := call(v.irdb.Address(v.ctx, v.r.PathValue("ip"))).in(v)
+	a := call(v.irdb.Address(v.ctx, v.r.PathValue("ip"))).orFail(v)
 	if v.err != nil {
 		return nil
 	}
@@ -22,25 +22,25 @@ func addressPage(v *visit) *page {
 	if a.Status == api.StatusClean && slices.ContainsFunc(a.Verdicts, func(verdict api.PolicyVerdict) bool { return verdict.Blocked }) {
 		p.Pill = "blocked"
 	}
-	if v.can(api.RoleOperator) {
+	if v.hasRole(api.RoleOperator) {
 		p.Actions, p.Dialogs = addressControls(v, a)
 	}
-	course := card{Title: "Scores over time", Width: "two-thirds", Note: "No score in the last 30 days."}
-	if curves := call(v.irdb.Curves(v.ctx, a.IP)).in(v); len(curves.Categories) > 0 {
-		course.Note, course.Chart = "Dashed: how they will fade if nothing more is reported.", scoreChart(curves, call(v.irdb.Policies().All(v.ctx)).in(v))
+	scoreHistory := card{Title: "Scores over time", Width: "two-thirds", Note: "No score in the last 30 days."}
+	if curves := call(v.irdb.Curves(v.ctx, a.IP)).orFail(v); len(curves.Categories) > 0 {
+		scoreHistory.Note, scoreHistory.Chart = "Dashed: how they will fade if nothing more is reported.", scoreChart(curves, call(v.irdb.Policies().All(v.ctx)).orFail(v))
 	}
 	p.Cards = []card{
-		course, scoresCard(a),
-		{Title: "Verdict of each policy", Table: listOf(a.Verdicts, []string{"Policy", "Verdict", "Because", "Until"}, "There is no policy.",
+		scoreHistory, scoresCard(a),
+		{Title: "Verdict of each policy", Table: plainTable(a.Verdicts, []string{"Policy", "Verdict", "Because", "Until"}, "There is no policy.",
 			func(verdict api.PolicyVerdict) []cell { return verdictCells(a, verdict) })},
-		threatCard(a.Threat), reputationCard(a), placeCard(a),
+		threatCard(a.Threat), reputationCard(a), enrichmentCard(a),
 	}
 	if len(a.ManualBlocks)+len(a.Allowlist) > 0 {
 		p.Cards = append(p.Cards, overridesCard("Overrides", a.ManualBlocks, a.Allowlist, ""))
 	}
 	p.Cards = append(p.Cards, card{
 		Title: "History", Note: choose(a.HasMore, "These are the last 200 events. There are older ones.", ""),
-		Table: listOf(a.History, []string{"When", "Event", "What", "Reporter", ">Weight", "Metadata"}, "Nothing has happened to this address.", eventCells),
+		Table: plainTable(a.History, []string{"When", "Event", "What", "Reporter", ">Weight", "Metadata"}, "Nothing has happened to this address.", eventCells),
 	})
 	return p
 }
@@ -48,28 +48,28 @@ func addressPage(v *visit) *page {
 func scoresCard(a api.AddressDetail) card {
 	c := card{Title: "Score per category", Width: "third", Note: choose(len(a.Scores) == 0, "No score.", "")}
 	for _, slug := range slices.SortedFunc(maps.Keys(a.Scores), func(x, y string) int { return cmp.Or(cmp.Compare(a.Scores[y], a.Scores[x]), cmp.Compare(x, y)) }) {
-		recent := fmt.Sprintf("%s (%s%s in 30d)", scoreText(a.Scores[slug]), number(a.Reports30d[slug]), choose(a.ReportsMore, "+", ""))
+		recent := fmt.Sprintf("%s (%s%s in 30d)", formatScore(a.Scores[slug]), formatInt(a.Reports30d[slug]), choose(a.ReportsMore, "+", ""))
 		c.Bars = append(c.Bars, bar{slug, recent, 100 * a.Scores[slug] / a.MaxScore})
 	}
 	return c
 }
 
 func verdictCells(a api.AddressDetail, verdict api.PolicyVerdict) []cell {
-	because := text(strings.Join(appendReasons(nil, a.IP, verdict, true), "; "))
+	reasons := textCell(strings.Join(appendReasons(nil, a.IP, verdict, true), "; "))
 	switch {
 	case verdict.Cut:
-		because = cell{Text: "the policy's cap cuts it from the list", Note: "It would be blocked because " + because.Text + "."}
+		reasons = cell{Text: "the policy's cap cuts it from the list", Note: "It would be blocked because " + reasons.Text + "."}
 	case verdict.Allowlisted && len(a.Allowlist) == 0 && a.AllowingFeed != nil:
-		because.Text = "the feed “" + a.AllowingFeed.Name + "” allows it"
+		reasons.Text = "the feed “" + a.AllowingFeed.Name + "” allows it"
 	case verdict.Allowlisted:
-		because.Text = "it is allowlisted"
+		reasons.Text = "it is allowlisted"
 	}
 	until := cell{}
 	if verdict.Blocked {
-		until = when(verdict.ExpiresAt, "no end")
+		until = timeCell(verdict.ExpiresAt, "no end")
 	}
 	return []cell{
-		{Text: verdict.Policy, Href: "/app/policies/" + idText(verdict.PolicyID)}, pill(string(verdict.Action)), because, until,
+		{Text: verdict.Policy, Href: "/app/policies/" + formatID(verdict.PolicyID)}, pillCell(string(verdict.Action)), reasons, until,
 	}
 }
 
@@ -80,9 +80,9 @@ func threatCard(t api.Threat) card {
 	}
 	return card{Title: "Threat", Width: "third", Facts: []fact{
 		{"Score", cell{Text: strconv.Itoa(t.Score), Pill: string(t.Status)}},
-		{"Alerts", text(number(t.TotalAlerts) + choose(t.TotalAlerts > 0, " ("+number(t.CriticalAlerts)+" critical)", ""))},
-		{"Auto-blocks", text(number(t.AutoBlockCount))},
-		{"Rate limit", text("divided by " + decimal(t.RateLimitMultiplier))},
+		{"Alerts", textCell(formatInt(t.TotalAlerts) + choose(t.TotalAlerts > 0, " ("+formatInt(t.CriticalAlerts)+" critical)", ""))},
+		{"Auto-blocks", textCell(formatInt(t.AutoBlockCount))},
+		{"Rate limit", textCell("divided by " + formatFloat(t.RateLimitMultiplier))},
 		{"Block ends", block},
 	}}
 }
@@ -92,43 +92,43 @@ func reputationCard(a api.AddressDetail) card {
 	if e := a.ReputationEntry; e != nil {
 		c.Note = choose(e.Reputation != a.Reputation, "An exception hides this entry.", "")
 		c.Facts = []fact{
-			{"Reputation", text(strconv.Itoa(e.Reputation) + " of 100")}, {"Reviewed", text(choose(e.Reviewed, "yes", "no"))},
-			{"Last write", when(&e.LastUpdated, "")}, {"Recovers", when(e.DecayAfter, "now")},
+			{"Reputation", textCell(strconv.Itoa(e.Reputation) + " of 100")}, {"Reviewed", textCell(choose(e.Reviewed, "yes", "no"))},
+			{"Last write", timeCell(&e.LastUpdated, "")}, {"Recovers", timeCell(e.DecayAfter, "now")},
 		}
 	}
 	return c
 }
 
-func placeCard(a api.AddressDetail) card {
+func enrichmentCard(a api.AddressDetail) card {
 	c := card{Title: "Enrichment", Width: "third", Note: "Not yet enriched: there is no GeoIP database.", Credits: a.Attribution}
 	if e := a.Enrichment; e != nil && e.CountryCode == "" && e.ASN == 0 {
 		c.Note = "The GeoIP files do not know this address."
 	} else if e != nil {
-		network := cell{Text: asnText(e.ASN), Href: choose(e.ASN == 0, "", "https://bgp.he.net/"+asnText(e.ASN)), External: true}
-		c.Note, c.Facts = "", []fact{{"Country", text(flagged(e.CountryCode))}, {"ASN", network}, {"Organisation", text(e.ASOrg)}, {"Enriched", when(&e.EnrichedAt, "")}}
+		network := cell{Text: formatASN(e.ASN), Href: choose(e.ASN == 0, "", "https://bgp.he.net/"+formatASN(e.ASN)), External: true}
+		c.Note, c.Facts = "", []fact{{"Country", textCell(formatCountry(e.CountryCode))}, {"ASN", network}, {"Organisation", textCell(e.ASOrg)}, {"Enriched", timeCell(&e.EnrichedAt, "")}}
 	}
 	return c
 }
 
 func eventCells(e api.Event) []cell {
-	what := cell{Text: cmp.Or(e.Category, e.Rule, e.IPOrCIDR, optionalNumber(e.Value)), Note: e.Reason}
+	what := cell{Text: cmp.Or(e.Category, e.Rule, e.IPOrCIDR, formatOptionalInt(e.Value)), Note: e.Reason}
 	switch e.Kind {
 	case api.EventIncident:
 		what.Note = string(e.Severity) + choose(e.AutoBlocked, ", auto-blocked", "")
 	case api.EventViolation:
-		what.Note = "penalty " + optionalNumber(e.Value)
+		what.Note = "penalty " + formatOptionalInt(e.Value)
 	}
-	at, weight, metadata := when(&e.At, ""), cell{Number: true}, cell{}
+	at, weight, metadata := timeCell(&e.At, ""), cell{Number: true}, cell{}
 	if e.ObservedAt != nil && !e.ObservedAt.Equal(e.At) {
-		at.Note = "observed " + dateTime(*e.ObservedAt)
+		at.Note = "observed " + formatDateTime(*e.ObservedAt)
 	}
 	if e.Kind == api.EventReport {
-		weight.Text = scoreText(*e.Weight)
+		weight.Text = formatScore(*e.Weight)
 	}
 	if e.Metadata != nil {
-		metadata.Details = indented(e.Metadata)
+		metadata.Details = indentJSON(e.Metadata)
 	}
-	return []cell{at, {Pill: string(e.Kind), Note: choose(e.Voided, "voided by "+e.VoidedBy, "")}, what, text(e.Reporter), weight, metadata}
+	return []cell{at, {Pill: string(e.Kind), Note: choose(e.Voided, "voided by "+e.VoidedBy, "")}, what, textCell(e.Reporter), weight, metadata}
 }
 
 func addressPath(ip string) string { return "/app/ips/" + url.PathEscape(ip) }

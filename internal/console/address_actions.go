@@ -9,8 +9,8 @@ import (
 	"github.com/irdb-project/irdb/client"
 )
 
-// ownOverrides returns those that name exactly one address. A range is not this page's to remove.
-func ownOverrides(overrides []api.Override) []api.Override {
+// singleIPOverrides returns those that name exactly one address. A range is not this page's to remove.
+func singleIPOverrides(overrides []api.Override) []api.Override {
 	return slices.DeleteFunc(slices.Clone(overrides), func(o api.Override) bool { return o.Kind != api.OverrideIP })
 }
 
@@ -18,14 +18,14 @@ func addressControls(v *visit, a api.AddressDetail) (actions []action, dialogs [
 	path, reason := addressPath(a.IP)+"/", field{Name: "reason", Label: "Reason"}
 	dialog := func(name, label, note string, fields ...field) {
 		actions = append(actions, action{Label: label, Dialog: name})
-		dialogs = append(dialogs, v.fill(&form{ID: name, Title: label, Note: note, Action: path + name, Submit: label, Fields: fields}))
+		dialogs = append(dialogs, v.fillForm(&form{ID: name, Title: label, Note: note, Action: path + name, Submit: label, Fields: fields}))
 	}
-	if len(ownOverrides(a.Allowlist)) > 0 {
+	if len(singleIPOverrides(a.Allowlist)) > 0 {
 		actions = append(actions, action{Label: "Remove from allowlist", Post: path + "disallow", Confirm: "Remove " + a.IP + " from the allowlist?"})
 	} else {
 		dialog("allow", "Add to allowlist", "No policy will list it, whatever is reported.", reason)
 	}
-	if len(ownOverrides(a.ManualBlocks)) > 0 {
+	if len(singleIPOverrides(a.ManualBlocks)) > 0 {
 		actions = append(actions, action{Label: "Remove manual block", Post: path + "unblock", Confirm: "Remove the manual block of " + a.IP + "?"})
 	} else {
 		dialog("block", "Manually block", "", reason, timeField("expires_at", "Expires", "Leave it empty for never.", nil))
@@ -45,19 +45,19 @@ func addressAction(message string, do func(v *visit, in *input, ip string) error
 	}
 }
 
-func addOverride(of func(*client.Client) overrideAPI) func(*visit, *input, string) error {
+func addOverride(collectionOf func(*client.Client) overrideAPI) func(*visit, *input, string) error {
 	return func(v *visit, in *input, ip string) error {
-		_, err := submit(v, in, of(v.irdb).Create, api.OverrideInput{IP: &ip, Reason: new(in.text("reason")), ExpiresAt: nullable(in.time("expires_at"))})
+		_, err := submit(v, in, collectionOf(v.irdb).Create, api.OverrideInput{IP: &ip, Reason: new(in.text("reason")), ExpiresAt: nullable(in.time("expires_at"))})
 		return err
 	}
 }
 
-func removeOverrides(of func(*client.Client) overrideAPI, pick func(api.AddressDetail) []api.Override) func(*visit, *input, string) error {
+func removeOverrides(collectionOf func(*client.Client) overrideAPI, pick func(api.AddressDetail) []api.Override) func(*visit, *input, string) error {
 	return func(v *visit, _ *input, ip string) error {
 		detail, err := v.irdb.Address(v.ctx, ip)
-		for _, override := range ownOverrides(pick(detail)) {
+		for _, override := range singleIPOverrides(pick(detail)) {
 			if err == nil {
-				err = of(v.irdb).Delete(v.ctx, override.ID)
+				err = collectionOf(v.irdb).Delete(v.ctx, override.ID)
 			}
 		}
 		return err
@@ -76,9 +76,9 @@ var addressActions = map[string]actionFunc{
 		return err
 	}),
 	"threat": addressAction("The threat score is set.", func(v *visit, in *input, ip string) error {
-		score := in.whole("score")
+		score := in.integer("score")
 		if score == nil {
-			in.note("score", "must be a whole number")
+			in.addProblem("score", "must be a whole number")
 		}
 		_, err := submit(v, in, func(ctx context.Context, score *int) (api.AddressThreat, error) {
 			return v.irdb.SetThreat(ctx, ip, *score)

@@ -22,15 +22,15 @@ const (
 // If it returns false, it has already responded.
 func (v *visit) readForm() bool {
 	limit := int64(maxFormBytes)
-	if v.can(api.RoleAdmin) && strings.HasSuffix(v.r.URL.Path, uploadSuffix) {
+	if v.hasRole(api.RoleAdmin) && strings.HasSuffix(v.r.URL.Path, uploadSuffix) {
 		limit = maxUploadBytes
 		// The server's own deadline is too short for a large file on a slow connection.
-		_ = http.NewResponseController(v.w).SetReadDeadline(time.Now().Add(writePatience))
+		_ = http.NewResponseController(v.w).SetReadDeadline(time.Now().Add(writeTimeout))
 	}
 	v.r.Body = http.MaxBytesReader(v.w, v.r.Body, limit)
 	err := errors.Join(v.r.ParseForm(), v.r.ParseMultipartForm(maxFormBytes))
 	if _, tooLarge := errors.AsType[*http.MaxBytesError](err); tooLarge {
-		v.render(http.StatusRequestEntityTooLarge, &page{Title: "Too large", Lead: "What you sent is larger than " + number(limit>>10) + " KiB."})
+		v.render(http.StatusRequestEntityTooLarge, &page{Title: "Too large", Lead: "What you sent is larger than " + formatInt(limit>>10) + " KiB."})
 		return false
 	}
 	if v.session.ValidCSRFToken(v.r.PostForm.Get(csrfField)) {
@@ -38,14 +38,14 @@ func (v *visit) readForm() bool {
 	}
 	v.render(http.StatusForbidden, &page{
 		Title: "This form has expired", Lead: "Nothing was changed. Your session may have ended; open the page again.",
-		Cards: []card{{Actions: []action{{Label: "Continue", Href: home}}}},
+		Cards: []card{{Actions: []action{{Label: "Continue", Href: homePath}}}},
 	})
 	return false
 }
 
-// discardFiles removes the temporary files of an upload. net/http cleans up only
+// removeTempFiles removes the temporary files of an upload. net/http cleans up only
 // the original request, and the session middleware passes on a copy.
-func (v *visit) discardFiles() {
+func (v *visit) removeTempFiles() {
 	if v.r.MultipartForm != nil {
 		_ = v.r.MultipartForm.RemoveAll()
 	}

@@ -6,24 +6,24 @@ import (
 )
 
 var categories = &screen[api.Paging, api.CategoryInput, api.Category]{
-	path: "/app/categories", title: "Categories", one: "category", read: api.RoleViewer, write: api.RoleAdmin,
-	lead:     "The kinds of abuse. An address has a score in each, which fades at the category's own pace.",
-	empty:    "There is no category, so nothing can be reported.",
-	api:      func(c *client.Client) collection[api.Paging, api.CategoryInput, api.Category] { return c.Categories() },
-	filter:   paged,
-	identify: func(c api.Category) (int64, string) { return c.ID, c.Slug },
-	columns:  []string{"Slug", "Name", "Decay", "Status"},
-	rows: plainRows(func(c api.Category) []cell {
-		return []cell{mono(c.Slug), {Text: c.Name, Note: c.Description}, text(decayText(c)), activeCell(c.Active)}
+	path: "/app/categories", title: "Categories", itemName: "category", readRole: api.RoleViewer, writeRole: api.RoleAdmin,
+	lead:       "The kinds of abuse. An address has a score in each, which fades at the category's own pace.",
+	emptyText:  "There is no category, so nothing can be reported.",
+	collection: func(c *client.Client) collection[api.Paging, api.CategoryInput, api.Category] { return c.Categories() },
+	filter:     pagingOnly,
+	identify:   func(c api.Category) (int64, string) { return c.ID, c.Slug },
+	columns:    []string{"Slug", "Name", "Decay", "Status"},
+	rowBuilder: plainRows(func(c api.Category) []cell {
+		return []cell{monoCell(c.Slug), {Text: c.Name, Note: c.Description}, textCell(describeDecay(c)), activeCell(c.Active)}
 	}),
 	fields: func(_ *visit, item *api.Category) []field {
 		c := orDefault(item, api.Category{DecayParam: 14})
 		return append([]field{
 			{Name: "slug", Label: "Slug", Value: c.Slug, Required: true, Help: "What reporters send, such as phishing."},
 			nameField(c.Name), descriptionField(c.Description),
-			{Name: "decay_function", Label: "Decay function", Type: "select", Value: string(c.DecayFunction), Options: options(api.DecayExponential, api.DecayLinear)},
+			{Name: "decay_function", Label: "Decay function", Type: "select", Value: string(c.DecayFunction), Options: enumOptions(api.DecayExponential, api.DecayLinear)},
 			{
-				Name: "decay_param", Label: "Decay param (days)", Type: "number", Value: decimal(c.DecayParam), Required: true,
+				Name: "decay_param", Label: "Decay param (days)", Type: "number", Value: formatFloat(c.DecayParam), Required: true,
 				Help: "The half-life, or with linear decay the time to reach zero. It applies to past reports too.",
 			},
 			{
@@ -37,23 +37,23 @@ var categories = &screen[api.Paging, api.CategoryInput, api.Category]{
 		_, err := submit(v, in, v.irdb.Categories().Create, parseCategory(v, in))
 		return "", err
 	},
-	removal: func(api.Category) (string, string) {
+	deletePrompt: func(api.Category) (string, string) {
 		return "Delete", "This works only if no policy or report uses it."
 	},
-	more: func(*visit, api.Category) []card {
+	extraCards: func(*visit, api.Category) []card {
 		return []card{{Title: "Decay preview", Note: "What one report is worth as it ages.", Width: "half", Chart: decayChart()}}
 	},
 }
 
-func decayText(c api.Category) string {
-	return choose(c.DecayFunction == api.DecayLinear, "linear, zero after ", "exponential, half-life ") + decimal(c.DecayParam) + choose(c.DecayParam == 1, " day", " days")
+func describeDecay(c api.Category) string {
+	return choose(c.DecayFunction == api.DecayLinear, "linear, zero after ", "exponential, half-life ") + formatFloat(c.DecayParam) + choose(c.DecayParam == 1, " day", " days")
 }
 
 func parseCategory(v *visit, in *input) api.CategoryInput {
 	changes := api.CategoryInput{
 		Slug: new(in.text("slug")), Name: new(in.text("name")), Description: new(in.text("description")),
-		DecayFunction: new(api.DecayFunction(in.text("decay_function"))), DecayParam: in.decimal("decay_param"),
-		Active: activeOf(v, in), IncidentSeverity: api.Null[api.Severity](),
+		DecayFunction: new(api.DecayFunction(in.text("decay_function"))), DecayParam: in.float("decay_param"),
+		Active: parseActive(v, in), IncidentSeverity: api.Null[api.Severity](),
 	}
 	if severity := in.text("incident_severity"); severity != "" {
 		changes.IncidentSeverity = api.Set(api.Severity(severity))

@@ -19,7 +19,7 @@ type chart struct {
 	XTicks     []tick
 	YTicks     []tick
 	Columns    []column
-	Lines      []line
+	Series     []series
 	Thresholds []tick
 	// Now, if not 0, is where the past ends.
 	Now float64
@@ -37,15 +37,15 @@ type column struct {
 	Label               string
 }
 
-type line struct {
+type series struct {
 	Name, Past, Projected string
 	Colour                int
 }
 
 const colours = 6
 
-// scale returns a round top for an axis that must reach highest, and its ticks.
-func scale(highest float64) (top float64, ticks []tick) {
+// yAxis returns a round top for an axis that must reach highest, and its ticks.
+func yAxis(highest float64) (top float64, ticks []tick) {
 	unit := math.Pow(10, math.Floor(math.Log10(highest/4)))
 	step := unit * 10
 	for _, factor := range []float64{5, 2, 1} {
@@ -66,15 +66,15 @@ func hourlyChart(hours []api.HourCount) *chart {
 		highest = max(highest, float64(hour.Count))
 	}
 	var top float64
-	top, c.YTicks = scale(highest)
+	top, c.YTicks = yAxis(highest)
 	for i, hour := range hours {
-		slot, height := 100/float64(len(hours)), 100*float64(hour.Count)/top
+		slotWidth, height := 100/float64(len(hours)), 100*float64(hour.Count)/top
 		c.Columns = append(c.Columns, column{
-			X: (float64(i) + 0.15) * slot, Y: 100 - height, Width: 0.7 * slot, Height: height,
-			Label: hour.Hour.Format("15:04") + ": " + counted(hour.Count, "report", "reports"),
+			X: (float64(i) + 0.15) * slotWidth, Y: 100 - height, Width: 0.7 * slotWidth, Height: height,
+			Label: hour.Hour.Format("15:04") + ": " + pluralize(hour.Count, "report", "reports"),
 		})
 		if i%4 == 1 {
-			c.XTicks = append(c.XTicks, tick{(float64(i) + 0.5) * slot, hour.Hour.Format("15:04")})
+			c.XTicks = append(c.XTicks, tick{(float64(i) + 0.5) * slotWidth, hour.Hour.Format("15:04")})
 		}
 	}
 	return c
@@ -82,7 +82,7 @@ func hourlyChart(hours []api.HourCount) *chart {
 
 func decayChart() *chart {
 	c := &chart{Label: "The worth of one report over 60 days", Live: true}
-	_, c.YTicks = scale(1)
+	_, c.YTicks = yAxis(1)
 	for days := 0; days <= 60; days += 15 {
 		c.XTicks = append(c.XTicks, tick{float64(days) / 60 * 100, fmt.Sprint(days, " d")})
 	}
@@ -92,29 +92,29 @@ func decayChart() *chart {
 // scoreChart draws each score, and the thresholds that are near enough to matter.
 func scoreChart(curves api.Curves, policies []api.Policy) *chart {
 	c, highest := &chart{Label: "Scores over the last 30 days, and as they will fade over the next 30", Now: 50}, 1.0
-	names := map[float64][]string{}
+	policiesAt := map[float64][]string{}
 	for _, curve := range curves.Categories {
 		highest = max(highest, slices.Max(slices.Concat(curve.Past, curve.Projected)))
 		for _, policy := range policies {
-			if threshold, set := policy.Thresholds[curve.Category]; set && !slices.Contains(names[threshold], policy.Name) {
-				names[threshold] = append(names[threshold], policy.Name)
+			if threshold, set := policy.Thresholds[curve.Category]; set && !slices.Contains(policiesAt[threshold], policy.Name) {
+				policiesAt[threshold] = append(policiesAt[threshold], policy.Name)
 			}
 		}
 	}
-	reach := 3 * highest
-	for threshold := range names {
-		if threshold <= reach {
+	maxThreshold := 3 * highest
+	for threshold := range policiesAt {
+		if threshold <= maxThreshold {
 			highest = max(highest, threshold)
 		}
 	}
 	var top float64
-	top, c.YTicks = scale(highest * 1.05)
-	labelled := 200.0
-	for _, threshold := range slices.Sorted(maps.Keys(names)) {
+	top, c.YTicks = yAxis(highest * 1.05)
+	lastLabelAt := 200.0
+	for _, threshold := range slices.Sorted(maps.Keys(policiesAt)) {
 		mark := tick{At: 100 - 100*threshold/top}
 		// Labels that would overlap are left out; the table of verdicts has every number.
-		if labelled-mark.At > 6 {
-			mark.Label, labelled = strings.Join(names[threshold], ", ")+" "+decimal(threshold), mark.At
+		if lastLabelAt-mark.At > 6 {
+			mark.Label, lastLabelAt = strings.Join(policiesAt[threshold], ", ")+" "+formatFloat(threshold), mark.At
 		}
 		if threshold <= top {
 			c.Thresholds = append(c.Thresholds, mark)
@@ -129,7 +129,7 @@ func scoreChart(curves api.Curves, policies []api.Policy) *chart {
 			}
 			return all.String()
 		}
-		c.Lines = append(c.Lines, line{curve.Category, points(-len(curve.Past), slices.Concat(curve.Past, curve.Projected[:1])), points(0, curve.Projected), i % colours})
+		c.Series = append(c.Series, series{curve.Category, points(-len(curve.Past), slices.Concat(curve.Past, curve.Projected[:1])), points(0, curve.Projected), i % colours})
 	}
 	for days := -20; days <= 20; days += 10 {
 		c.XTicks = append(c.XTicks, tick{50 + float64(days)/30*50, choose(days == 0, "now", curves.Now.Add(time.Duration(days)*24*time.Hour).Format("2 Jan"))})

@@ -33,19 +33,19 @@ type Options struct {
 type Console struct {
 	Options
 	// outer serves what needs no session, and hands the rest to mux.
-	outer *http.ServeMux
-	mux   *http.ServeMux
-	auth  *signin.Manager
+	rootMux    *http.ServeMux
+	sessionMux *http.ServeMux
+	auth       *signin.Manager
 }
 
 // New returns the handler of every page. It starts a goroutine that never stops; see [signin.New].
 func New(opts Options) *Console {
-	c := &Console{Options: opts, outer: http.NewServeMux(), mux: http.NewServeMux()}
+	c := &Console{Options: opts, rootMux: http.NewServeMux(), sessionMux: http.NewServeMux()}
 	c.auth = signin.New(signin.Options{Settings: opts.Settings, LocalAdmin: opts.LocalAdmin, Now: opts.Now, Logger: opts.Logger})
-	c.routes()
-	c.outer.HandleFunc("GET /static/{file}", serveStatic)
-	c.outer.HandleFunc("GET /healthz", c.health)
-	c.outer.Handle("/", c.auth.Middleware(c.mux))
+	c.registerRoutes()
+	c.rootMux.HandleFunc("GET /static/{file}", serveStatic)
+	c.rootMux.HandleFunc("GET /healthz", c.serveHealth)
+	c.rootMux.Handle("/", c.auth.Middleware(c.sessionMux))
 	return c
 }
 
@@ -62,11 +62,11 @@ func (c *Console) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	if c.Settings.Production() {
 		header.Set("Strict-Transport-Security", "max-age=31536000")
 	}
-	c.outer.ServeHTTP(w, r)
+	c.rootMux.ServeHTTP(w, r)
 }
 
-// health is 200 whenever the console runs, since it has something to say without the API.
-func (c *Console) health(w http.ResponseWriter, r *http.Request) {
+// serveHealth is 200 whenever the console runs, since it has something to say without the API.
+func (c *Console) serveHealth(w http.ResponseWriter, r *http.Request) {
 	ctx, cancel := context.WithTimeout(r.Context(), time.Second)
 	defer cancel()
 	writeJSON(w, http.StatusOK, struct {

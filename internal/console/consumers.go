@@ -8,25 +8,25 @@ import (
 )
 
 var consumers = &screen[api.Paging, api.ConsumerInput, api.Consumer]{
-	path: "/app/consumers", title: "Consumers", one: "consumer", read: api.RoleViewer, write: api.RoleAdmin,
-	lead:     "The firewalls, proxies and applications that follow a policy.",
-	empty:    "Nothing pulls a list yet. Create a consumer for each firewall, and then issue it a token.",
-	api:      func(c *client.Client) collection[api.Paging, api.ConsumerInput, api.Consumer] { return c.Consumers() },
-	filter:   paged,
-	identify: func(c api.Consumer) (int64, string) { return c.ID, c.Name },
-	columns:  []string{"Name", "Policy", "Description", "Last heard from", "Status"},
-	rows: func(v *visit) func(api.Consumer) []cell {
-		known := policyOptions(v)
+	path: "/app/consumers", title: "Consumers", itemName: "consumer", readRole: api.RoleViewer, writeRole: api.RoleAdmin,
+	lead:       "The firewalls, proxies and applications that follow a policy.",
+	emptyText:  "Nothing pulls a list yet. Create a consumer for each firewall, and then issue it a token.",
+	collection: func(c *client.Client) collection[api.Paging, api.ConsumerInput, api.Consumer] { return c.Consumers() },
+	filter:     pagingOnly,
+	identify:   func(c api.Consumer) (int64, string) { return c.ID, c.Name },
+	columns:    []string{"Name", "Policy", "Description", "Last heard from", "Status"},
+	rowBuilder: func(v *visit) func(api.Consumer) []cell {
+		choices := policyOptions(v)
 		return func(c api.Consumer) []cell {
-			policy := cell{Text: labelOf(known, c.PolicyID), Href: "/app/policies/" + idText(c.PolicyID)}
-			return []cell{text(c.Name), policy, text(c.Description), when(c.LastSeenAt, "never"), activeCell(c.Active)}
+			policy := cell{Text: labelOf(choices, c.PolicyID), Href: "/app/policies/" + formatID(c.PolicyID)}
+			return []cell{textCell(c.Name), policy, textCell(c.Description), timeCell(c.LastSeenAt, "never"), activeCell(c.Active)}
 		}
 	},
 	fields: func(v *visit, item *api.Consumer) []field {
-		c, known := orDefault(item, api.Consumer{}), policyOptions(v)
-		policy := field{Name: "policy_id", Label: "Policy", Type: "select", Value: idText(c.PolicyID), Options: known, Required: true}
-		if usual := slices.IndexFunc(known, func(o option) bool { return o.Label == "moderate" }); item == nil && usual >= 0 {
-			policy.Value = known[usual].Value
+		c, choices := orDefault(item, api.Consumer{}), policyOptions(v)
+		policy := field{Name: "policy_id", Label: "Policy", Type: "select", Value: formatID(c.PolicyID), Options: choices, Required: true}
+		if moderate := slices.IndexFunc(choices, func(o option) bool { return o.Label == "moderate" }); item == nil && moderate >= 0 {
+			policy.Value = choices[moderate].Value
 		}
 		return append([]field{nameField(c.Name), policy, descriptionField(c.Description)}, onlyWhenEditing(item, checkbox("active", "Active", c.Active))...)
 	},
@@ -35,18 +35,18 @@ var consumers = &screen[api.Paging, api.ConsumerInput, api.Consumer]{
 		_, err := submit(v, in, v.irdb.Consumers().Create, parseConsumer(v, in))
 		return "", err
 	},
-	removal: func(c api.Consumer) (string, string) {
+	deletePrompt: func(c api.Consumer) (string, string) {
 		return choose(c.Active, "Deactivate", ""), "Its tokens stop working, so it gets no more lists."
 	},
-	more: func(v *visit, _ api.Consumer) []card {
+	extraCards: func(v *visit, _ api.Consumer) []card {
 		return []card{{Title: "Set-up", Note: "Put one of this consumer's tokens in place of TOKEN. The steps for appliances were not tried on a device.", Width: "half", Snippets: v.consumerRecipes("TOKEN")}}
 	},
 }
 
 func parseConsumer(v *visit, in *input) api.ConsumerInput {
-	return api.ConsumerInput{Name: new(in.text("name")), Description: new(in.text("description")), PolicyID: in.id("policy_id"), Active: activeOf(v, in)}
+	return api.ConsumerInput{Name: new(in.text("name")), Description: new(in.text("description")), PolicyID: in.integer64("policy_id"), Active: parseActive(v, in)}
 }
 
 func policyOptions(v *visit) []option {
-	return optionsOf(call(v.irdb.Policies().All(v.ctx)).in(v), policies.identify)
+	return optionsOf(call(v.irdb.Policies().All(v.ctx)).orFail(v), policies.identify)
 }

@@ -17,7 +17,7 @@ func explain(a api.AddressDetail) *answer {
 	if a.AllowingFeed != nil {
 		return &answer{"good", a.IP + " is never blocked, because the feed “" + a.AllowingFeed.Name + "” allows it."}
 	}
-	found := explainVerdicts(a)
+	explanation := explainVerdicts(a)
 	var capped, reasons []string
 	for _, verdict := range a.Verdicts {
 		if verdict.Cut {
@@ -25,11 +25,11 @@ func explain(a api.AddressDetail) *answer {
 		}
 	}
 	if capped != nil {
-		found.Tone = cmp.Or(found.Tone, "warn")
-		found.Text += " It would be blocked by " + sentenceList(capped) + ", because " + sentenceList(reasons) +
+		explanation.Tone = cmp.Or(explanation.Tone, "warn")
+		explanation.Text += " It would be blocked by " + joinWithAnd(capped) + ", because " + joinWithAnd(reasons) +
 			choose(len(capped) == 1, ", but that list is full.", ", but those lists are full.")
 	}
-	return found
+	return explanation
 }
 
 func explainVerdicts(a api.AddressDetail) *answer {
@@ -41,21 +41,21 @@ func explainVerdicts(a api.AddressDetail) *answer {
 		}
 		end := "with no end"
 		if verdict.ExpiresAt != nil {
-			end = "until " + dateTime(*verdict.ExpiresAt)
+			end = "until " + formatDateTime(*verdict.ExpiresAt)
 		}
 		ends, policiesByEnd[end] = appendNew(ends, end), append(policiesByEnd[end], verdict.Policy)
 		reasons = appendReasons(reasons, a.IP, verdict, false)
 	}
 	for i, end := range ends {
-		ends[i] = "by " + sentenceList(policiesByEnd[end]) + " " + end
+		ends[i] = "by " + joinWithAnd(policiesByEnd[end]) + " " + end
 	}
 	switch {
 	case len(ends) > 0:
-		return &answer{"bad", a.IP + " is blocked " + sentenceList(ends) + ", because " + sentenceList(reasons) + "."}
+		return &answer{"bad", a.IP + " is blocked " + joinWithAnd(ends) + ", because " + joinWithAnd(reasons) + "."}
 	case a.ThreatStatus != api.ThreatNormal:
 		return &answer{"warn", fmt.Sprintf("%s is not blocked by any policy, but applications are told to challenge it, because its threat score is %d.", a.IP, a.Threat.Score)}
 	case a.Status == api.StatusScored:
-		return &answer{"", a.IP + " is not blocked by any policy; its highest score is " + scoreText(a.MaxScore) + ", in " + a.TopCategory + "."}
+		return &answer{"", a.IP + " is not blocked by any policy; its highest score is " + formatScore(a.MaxScore) + ", in " + a.TopCategory + "."}
 	}
 	return &answer{"", a.IP + " is not blocked by any policy."}
 }
@@ -67,22 +67,22 @@ func appendNew(list []string, item string) []string {
 	return append(list, item)
 }
 
-func appendReasons(list []string, ip string, verdict api.PolicyVerdict, limits bool) []string {
+func appendReasons(list []string, ip string, verdict api.PolicyVerdict, withThresholds bool) []string {
 	for _, reason := range verdict.Reasons {
-		list = appendNew(list, reasonText(ip, reason, limits))
+		list = appendNew(list, describeReason(ip, reason, withThresholds))
 	}
 	return list
 }
 
-// reasonText follows "because". With limits, it names what one policy compared with.
-func reasonText(ip string, reason api.Reason, limits bool) string {
+// describeReason follows "because". With limits, it names what one policy compared with.
+func describeReason(ip string, reason api.Reason, withThresholds bool) string {
 	switch reason.Kind {
 	case api.ReasonScored:
-		score := scoreText(*reason.Score) + choose(limits, " (threshold "+decimal(*reason.Threshold)+")", "")
+		score := formatScore(*reason.Score) + choose(withThresholds, " (threshold "+formatFloat(*reason.Threshold)+")", "")
 		if reason.IP != "" && reason.IP != ip {
 			return "it shares " + reason.IPOrCIDR + " with " + reason.IP + ", whose " + reason.Category + " score is " + score
 		}
-		return "its " + reason.Category + " score is " + score + choose(limits && reason.IP != "", ", which lists all of "+reason.IPOrCIDR, "")
+		return "its " + reason.Category + " score is " + score + choose(withThresholds && reason.IP != "", ", which lists all of "+reason.IPOrCIDR, "")
 	case api.ReasonFeed:
 		return "the feed “" + reason.Feed + "” lists " + choose(reason.IPOrCIDR == ip, "it", reason.IPOrCIDR)
 	case api.ReasonManual:
@@ -90,7 +90,7 @@ func reasonText(ip string, reason api.Reason, limits bool) string {
 	case api.ReasonEscalation:
 		return "an incident started a timed block"
 	case api.ReasonReputation:
-		return "its reputation is " + optionalNumber(reason.Reputation) + choose(limits, " (limit "+optionalNumber(reason.MaxReputation)+")", "")
+		return "its reputation is " + formatOptionalInt(reason.Reputation) + choose(withThresholds, " (limit "+formatOptionalInt(reason.MaxReputation)+")", "")
 	}
 	return "of a reason of the kind " + string(reason.Kind)
 }

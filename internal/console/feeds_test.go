@@ -34,19 +34,19 @@ func TestUploadedFeed(t *testing.T) {
 	_, v := startSignedIn(t)
 	const name, path = "<b>partner</b>", "/app/feeds/1"
 	form := url.Values{"name": {name}, "use": {"block"}, "refresh_seconds": {"soon"}}
-	v.sees(v.post("/app/feeds", form), 400, "This must be a whole number.")
+	v.expectPage(v.post("/app/feeds", form), 400, "This must be a whole number.")
 	form.Set("refresh_seconds", "60")
-	v.sees(v.post("/app/feeds", form), 200, name, "waiting for a file", "It blocks nothing until", "!Refresh now")
+	v.expectPage(v.post("/app/feeds", form), 200, name, "waiting for a file", "It blocks nothing until", "!Refresh now")
 
-	v.sees(v.upload(path+"/upload", "192.0.2.0/24\n198.51.100.1\n203.0.113.300\n"), 200, "Uploaded: 0 entries.", "Lines skipped 1", "Special-use dropped 2")
-	v.sees(v.get("/app/feeds"), 200, name+" uploaded block 0 1 2 just now loaded")
+	v.expectPage(v.upload(path+"/upload", "192.0.2.0/24\n198.51.100.1\n203.0.113.300\n"), 200, "Uploaded: 0 entries.", "Lines skipped 1", "Special-use dropped 2")
+	v.expectPage(v.get("/app/feeds"), 200, name+" uploaded block 0 1 2 just now loaded")
 	form.Set("keep_special_use", "on")
-	v.sees(v.post(path, form), 200, "Saved.", "Entries 2", "Special-use dropped 0")
+	v.expectPage(v.post(path, form), 200, "Saved.", "Entries 2", "Special-use dropped 0")
 
-	v.sees(v.upload(path+"/upload", "<!doctype html><html><body>Not found</body></html>"), 400, "This cannot be used", "Entries 2")
-	v.sees(v.post(path+"/upload", url.Values{}), 400, "This is required.", "Entries 2")
-	v.sees(v.post(path+"/delete", url.Values{}), 200, "There is no feed.")
-	v.sees(v.upload(path+"/upload", "192.0.2.1\n"), 404)
+	v.expectPage(v.upload(path+"/upload", "<!doctype html><html><body>Not found</body></html>"), 400, "This cannot be used", "Entries 2")
+	v.expectPage(v.post(path+"/upload", url.Values{}), 400, "This is required.", "Entries 2")
+	v.expectPage(v.post(path+"/delete", url.Values{}), 200, "There is no feed.")
+	v.expectPage(v.upload(path+"/upload", "192.0.2.1\n"), 404)
 }
 
 func TestLargeUploadLeavesNoFile(t *testing.T) {
@@ -54,7 +54,7 @@ func TestLargeUploadLeavesNoFile(t *testing.T) {
 	id, spool := addFeed(t, s, "large", api.FeedBlock, "192.0.2.1\n"), t.TempDir()
 	t.Setenv("TMPDIR", spool)
 	padding := strings.Repeat("# "+strings.Repeat("x", 61)+"\n", 5*api.MaxBodyBytes/64)
-	v.sees(v.upload(fmt.Sprintf("/app/feeds/%d/upload", id), padding+"192.0.2.1\n192.0.2.9\n"), 200, "Uploaded: 2 entries.")
+	v.expectPage(v.upload(fmt.Sprintf("/app/feeds/%d/upload", id), padding+"192.0.2.1\n192.0.2.9\n"), 200, "Uploaded: 2 entries.")
 	if left := servertest.Must(os.ReadDir(spool)); len(left) > 0 {
 		t.Errorf("left behind: %v", left)
 	}
@@ -71,22 +71,22 @@ func TestFetchedFeed(t *testing.T) {
 	}))
 	defer source.Close()
 	form := url.Values{"name": {"cdn"}, "use": {"allow"}, "url": {source.URL + "/list?key=hidden"}, "refresh_seconds": {"60"}}
-	v.sees(v.post("/app/feeds", form), 200, "waiting for its first fetch", "Refresh now", "Policies all", "!Upload a file")
-	v.sees(v.post("/app/feeds/1/refresh", url.Values{}), 200, "Refreshed: 1 entry.", "fresh")
+	v.expectPage(v.post("/app/feeds", form), 200, "waiting for its first fetch", "Refresh now", "Policies all", "!Upload a file")
+	v.expectPage(v.post("/app/feeds/1/refresh", url.Values{}), 200, "Refreshed: 1 entry.", "fresh")
 
 	broken.Store(true)
-	v.sees(v.post("/app/feeds/1/refresh", url.Values{}), 200, "The last fetch failed: the server answered 502", "stays in force", "failing", "!Refreshed:")
+	v.expectPage(v.post("/app/feeds/1/refresh", url.Values{}), 200, "The last fetch failed: the server answered 502", "stays in force", "failing", "!Refreshed:")
 	s.Advance(119 * time.Minute)
-	v.sees(v.get("/app/feeds"), 200, "allow 1 0 0 2 hours ago stale the server answered 502", "!hidden")
+	v.expectPage(v.get("/app/feeds"), 200, "allow 1 0 0 2 hours ago stale the server answered 502", "!hidden")
 
 	form.Set("url", "")
-	v.sees(v.post("/app/feeds/1", form), 200, "Upload a file", "!Refresh now")
+	v.expectPage(v.post("/app/feeds/1", form), 200, "Upload a file", "!Refresh now")
 }
 
-// standIn has the console act as another user, since the local admin's role cannot change.
-type standIn struct{ userID int64 }
+// impersonator has the console act as another user, since the local admin's role cannot change.
+type impersonator struct{ userID int64 }
 
-func (s *standIn) RoundTrip(r *http.Request) (*http.Response, error) {
+func (s *impersonator) RoundTrip(r *http.Request) (*http.Response, error) {
 	if r = r.Clone(r.Context()); s.userID != 0 {
 		r.Header.Set(api.ActingUserHeader, fmt.Sprint(s.userID))
 	}
@@ -94,17 +94,17 @@ func (s *standIn) RoundTrip(r *http.Request) (*http.Response, error) {
 }
 
 func TestFeedsAreForAdmins(t *testing.T) {
-	user := &standIn{}
+	user := &impersonator{}
 	s, v := start(t, client.WithHTTPClient(&http.Client{Transport: user}))
 	v.signIn("admin", "password", "")
 	policy := changeModerate(t, s, api.PolicyInput{FeedIDs: []int64{addFeed(t, s, "partner", api.FeedBlock, "192.0.2.1\n")}})
-	v.sees(v.get("/app/me"), 200, "Feeds")
+	v.expectPage(v.get("/app/me"), 200, "Feeds")
 
 	servertest.Must(s.Admin.RoleMappings().Create(t.Context(), api.RoleMappingInput{GroupID: new("ops"), Role: new(api.RoleOperator)}))
 	user.userID = servertest.Must(s.Client(servertest.ServiceToken).SignInOIDC(t.Context(), api.OIDCSignIn{Subject: "op", DisplayName: "Op", Groups: []string{"ops"}})).UserID
-	v.sees(v.get("/app/feeds"), 403, "!Feeds")
-	v.sees(v.upload("/app/feeds/1/upload", "192.0.2.2\n"), 403)
-	v.sees(v.get(fmt.Sprint("/app/policies/", policy.ID)), 200, "It lists 1 feed.", "!partner")
+	v.expectPage(v.get("/app/feeds"), 403, "!Feeds")
+	v.expectPage(v.upload("/app/feeds/1/upload", "192.0.2.2\n"), 403)
+	v.expectPage(v.get(fmt.Sprint("/app/policies/", policy.ID)), 200, "It lists 1 feed.", "!partner")
 }
 
 func TestPolicyKeepsFeedsAndLimits(t *testing.T) {
@@ -116,16 +116,16 @@ func TestPolicyKeepsFeedsAndLimits(t *testing.T) {
 	servertest.Must(s.Admin.Feeds().Update(t.Context(), turned, api.FeedInput{Use: new(api.FeedAllow)}))
 
 	form := v.editForm(path)
-	v.sees(v.post(path, form), 200, "Saved.", "2 entries The cap cuts 1 more.", "spare", "!own-cdn")
+	v.expectPage(v.post(path, form), 200, "Saved.", "2 entries The cap cuts 1 more.", "spare", "!own-cdn")
 	if p := changeModerate(t, s, api.PolicyInput{}); !slices.Equal(p.FeedIDs, []int64{listed, turned}) || p.IPv6Prefix != 64 || p.MaxEntries == nil || *p.MaxEntries != 2 {
 		t.Fatalf("saving the form as it came gives %+v", p)
 	}
 	form.Set("max_entries", "1")
-	v.sees(v.post(path+"/preview-proxy", form), 200, `"capped":"The cap cuts 2 more."`)
+	v.expectPage(v.post(path+"/preview-proxy", form), 200, `"capped":"The cap cuts 2 more."`)
 	form.Set("ipv6_prefix", "8")
-	v.sees(v.post(path, form), 400, "IPv6 prefix length This must be")
+	v.expectPage(v.post(path, form), 400, "IPv6 prefix length This must be")
 
-	v.sees(v.post(path, url.Values{"name": {"moderate"}, "ipv6_prefix": {""}, "max_entries": {""}}), 200, "Saved.", "!The cap cuts")
+	v.expectPage(v.post(path, url.Values{"name": {"moderate"}, "ipv6_prefix": {""}, "max_entries": {""}}), 200, "Saved.", "!The cap cuts")
 	if p := changeModerate(t, s, api.PolicyInput{}); len(p.FeedIDs) != 0 || p.IPv6Prefix != 128 || p.MaxEntries != nil {
 		t.Fatalf("saving the form emptied gives %+v", p)
 	}
@@ -138,15 +138,15 @@ func TestAddressPageExplains(t *testing.T) {
 		FeedIDs: []int64{addFeed(t, s, "partner", api.FeedBlock, "192.0.2.0/24\n")}, IPv6Prefix: new(64), Thresholds: api.Thresholds{"spam": 0.5},
 	})
 	s.Report("2001:db8::1", "spam")
-	v.sees(v.get("/app/ips/192.0.2.7"), 200, "is blocked by moderate with no end, because the feed “partner” lists 192.0.2.0/24.", "!clean")
-	v.sees(v.get("/app/ips/203.0.113.7"), 200, "is never blocked, because the feed “<i>cdn</i>” allows it.", "moderate allow the feed “<i>cdn</i>” allows it")
-	v.sees(v.get("/app/ips/2001:db8::2"), 200, "because it shares 2001:db8::/64 with 2001:db8::1, whose spam score is 1.00.")
-	v.sees(v.get("/app/ips/2001:db8::1"), 200, "its spam score is 1.00 (threshold 0.5), which lists all of 2001:db8::/64", "!it shares")
+	v.expectPage(v.get("/app/ips/192.0.2.7"), 200, "is blocked by moderate with no end, because the feed “partner” lists 192.0.2.0/24.", "!clean")
+	v.expectPage(v.get("/app/ips/203.0.113.7"), 200, "is never blocked, because the feed “<i>cdn</i>” allows it.", "moderate allow the feed “<i>cdn</i>” allows it")
+	v.expectPage(v.get("/app/ips/2001:db8::2"), 200, "because it shares 2001:db8::/64 with 2001:db8::1, whose spam score is 1.00.")
+	v.expectPage(v.get("/app/ips/2001:db8::1"), 200, "its spam score is 1.00 (threshold 0.5), which lists all of 2001:db8::/64", "!it shares")
 
 	changeModerate(t, s, api.PolicyInput{MaxEntries: api.Set(1)})
 	if list := s.List(); list != "2001:db8::/64" {
 		t.Fatalf("the capped list is %q", list)
 	}
-	v.sees(v.get("/app/ips/192.0.2.7"), 200, "is not blocked by any policy. It would be blocked by moderate, because the feed “partner” lists 192.0.2.0/24, but that list is full.",
+	v.expectPage(v.get("/app/ips/192.0.2.7"), 200, "is not blocked by any policy. It would be blocked by moderate, because the feed “partner” lists 192.0.2.0/24, but that list is full.",
 		"the policy's cap cuts it from the list")
 }

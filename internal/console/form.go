@@ -39,7 +39,7 @@ type field struct {
 
 type option struct{ Value, Label string }
 
-func options[T ~string](values ...T) []option {
+func enumOptions[T ~string](values ...T) []option {
 	all := make([]option, len(values))
 	for i, value := range values {
 		all[i] = option{string(value), choose(value == "", "Any", strings.ReplaceAll(string(value), "_", " "))}
@@ -69,8 +69,8 @@ func timeField(name, label, help string, value *time.Time) field {
 	return f
 }
 
-// fill puts back what was typed into a form that was refused, with the reasons.
-func (v *visit) fill(f *form) *form {
+// fillForm puts back what was typed into a form that was refused, with the reasons.
+func (v *visit) fillForm(f *form) *form {
 	in := v.rejected
 	if f.Filter {
 		for i := range f.Fields {
@@ -93,16 +93,16 @@ func optionsOf[Item any](items []Item, identify func(Item) (int64, string)) []op
 	all := make([]option, len(items))
 	for i, item := range items {
 		id, name := identify(item)
-		all[i] = option{idText(id), name}
+		all[i] = option{formatID(id), name}
 	}
 	return all
 }
 
-func labelOf(known []option, id int64) string {
-	for _, candidate := range known {
-		if candidate.Value == idText(id) {
+func labelOf(choices []option, id int64) string {
+	for _, candidate := range choices {
+		if candidate.Value == formatID(id) {
 			return candidate.Label
 		}
 	}
-	return "#" + idText(id)
+	return "#" + formatID(id)
 }

@@ -12,51 +12,51 @@ import (
 )
 
 const (
-	readPatience = 15 * time.Second
+	readTimeout = 15 * time.Second
 	// writePatience allows for a rebuild or a job.
-	writePatience = 10 * time.Minute
+	writeTimeout = 10 * time.Minute
 )
 
-func (c *Console) public(pattern string, handle func(*visit)) {
-	c.mux.HandleFunc(pattern, c.visited(handle))
+func (c *Console) handlePublic(pattern string, handle func(*visit)) {
+	c.sessionMux.HandleFunc(pattern, c.withVisit(handle))
 }
 
-// visited returns a handler that makes the visit and checks its form, if it has one.
-func (c *Console) visited(handle func(*visit)) http.HandlerFunc {
+// withVisit returns a handler that makes the visit and checks its form, if it has one.
+func (c *Console) withVisit(handle func(*visit)) http.HandlerFunc {
 	return func(w http.ResponseWriter, r *http.Request) {
-		patience := readPatience
+		timeout := readTimeout
 		if r.Method == http.MethodPost {
-			patience = writePatience
+			timeout = writeTimeout
 		}
-		ctx, cancel := context.WithTimeout(r.Context(), patience)
+		ctx, cancel := context.WithTimeout(r.Context(), timeout)
 		defer cancel()
-		v := &visit{Console: c, w: w, r: r, ctx: ctx, addr: clientip.Of(r, c.TrustedProxies), session: c.auth.Session(w, r)}
-		v.irdb = c.API.With(client.WithHeader(api.ActingAddressHeader, v.addr.String()))
+		v := &visit{Console: c, w: w, r: r, ctx: ctx, clientIP: clientip.Of(r, c.TrustedProxies), session: c.auth.Session(w, r)}
+		v.irdb = c.API.With(client.WithHeader(api.ActingAddressHeader, v.clientIP.String()))
 		// The stored user is enough to render the layout while the API is down.
 		v.me = v.session.User()
 		if v.me.UserID != 0 {
 			v.irdb = v.irdb.With(client.WithSession(v.me.UserID, v.me.SessionGeneration))
 		}
-		defer v.discardFiles()
+		defer v.removeTempFiles()
 		if r.Method != http.MethodPost || v.readForm() {
 			handle(v)
 		}
 	}
 }
 
-// private asks the API for the role on every request, so that a change applies at once.
-func (c *Console) private(pattern string, role api.Role, handle func(*visit)) {
-	c.public(pattern, func(v *visit) {
+// handleSignedIn asks the API for the role on every request, so that a change applies at once.
+func (c *Console) handleSignedIn(pattern string, role api.Role, handle func(*visit)) {
+	c.handlePublic(pattern, func(v *visit) {
 		if v.me.UserID == 0 {
-			v.askToSignIn()
+			v.redirectToLogin()
 			return
 		}
-		ctx, cancel := context.WithTimeout(v.ctx, readPatience)
+		ctx, cancel := context.WithTimeout(v.ctx, readTimeout)
 		defer cancel()
 		me, err := v.irdb.Me(ctx)
 		if client.StatusOf(err) == http.StatusForbidden {
 			v.session.Destroy()
-			v.askToSignIn()
+			v.redirectToLogin()
 			return
 		}
 		if err != nil {
@@ -65,7 +65,7 @@ func (c *Console) private(pattern string, role api.Role, handle func(*visit)) {
 		}
 		v.me = me
 		v.session.UpdateUser(me)
-		if !v.can(role) {
+		if !v.hasRole(role) {
 			v.fail(&client.Error{Status: http.StatusForbidden})
 			return
 		}
@@ -73,8 +73,8 @@ func (c *Console) private(pattern string, role api.Role, handle func(*visit)) {
 	})
 }
 
-func (v *visit) askToSignIn() {
-	if v.r.Method == http.MethodGet && v.r.URL.Path != home {
+func (v *visit) redirectToLogin() {
+	if v.r.Method == http.MethodGet && v.r.URL.Path != homePath {
 		v.redirect("/login?next=" + url.QueryEscape(v.r.URL.RequestURI()))
 	} else {
 		v.redirect("/login")
@@ -84,15 +84,15 @@ func (v *visit) askToSignIn() {
 // pageFunc makes a page. It returns nil if it has answered by itself.
 type pageFunc func(*visit) *page
 
-func (c *Console) page(path string, role api.Role, build pageFunc) {
-	c.private("GET "+path, role, func(v *visit) { v.show(http.StatusOK, build) })
+func (c *Console) handlePage(path string, role api.Role, build pageFunc) {
+	c.handleSignedIn("GET "+path, role, func(v *visit) { v.buildAndRender(http.StatusOK, build) })
 }
 
-func (v *visit) show(status int, build pageFunc) {
-	if made := build(v); v.err != nil {
+func (v *visit) buildAndRender(status int, build pageFunc) {
+	if p := build(v); v.err != nil {
 		v.fail(v.err)
-	} else if made != nil {
-		v.render(status, made)
+	} else if p != nil {
+		v.render(status, p)
 	}
 }
 
@@ -101,9 +101,9 @@ type outcome struct{ to, message string }
 
 type actionFunc func(*visit, *input) (outcome, error)
 
-// action handles a form. If that is refused, the page comes back with what was typed.
-func (c *Console) action(path string, role api.Role, origin pageFunc, do actionFunc) {
-	c.private("POST "+path, role, func(v *visit) {
+// handleAction handles a form. If that is refused, the page comes back with what was typed.
+func (c *Console) handleAction(path string, role api.Role, formPage pageFunc, do actionFunc) {
+	c.handleSignedIn("POST "+path, role, func(v *visit) {
 		in := &input{values: v.r.PostForm, action: v.r.URL.Path}
 		done, err := do(v, in)
 		if err == nil {
@@ -116,6 +116,6 @@ func (c *Console) action(path string, role api.Role, origin pageFunc, do actionF
 			return
 		}
 		v.rejected = in
-		v.show(in.refuse(err), origin)
+		v.buildAndRender(in.recordError(err), formPage)
 	})
 }

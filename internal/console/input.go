@@ -24,7 +24,7 @@ type input struct {
 	shown []string
 }
 
-func (in *input) note(name, problem string) {
+func (in *input) addProblem(name, problem string) {
 	if in.problems == nil {
 		in.problems = api.Details{}
 	}
@@ -39,17 +39,17 @@ func (in *input) err() error {
 	return &client.Error{Status: http.StatusBadRequest, Body: api.Error{Details: in.problems}}
 }
 
-// refuse keeps why the form failed, and returns the status for its page.
-func (in *input) refuse(err error) int {
-	refusal, answered := errors.AsType[*client.Error](err)
-	if !answered || refusal.Status >= http.StatusInternalServerError || refusal.Status == http.StatusUnauthorized {
-		in.message = awayMessage(err)
+// recordError keeps why the form failed, and returns the status for its page.
+func (in *input) recordError(err error) int {
+	apiErr, answered := errors.AsType[*client.Error](err)
+	if !answered || apiErr.Status >= http.StatusInternalServerError || apiErr.Status == http.StatusUnauthorized {
+		in.message = unavailableMessage(err)
 		return http.StatusServiceUnavailable
 	}
-	if in.problems = refusal.Body.Details; in.problems == nil {
-		in.message = "That was refused: " + refusal.Body.Error() + "."
+	if in.problems = apiErr.Body.Details; in.problems == nil {
+		in.message = "That was refused: " + apiErr.Body.Error() + "."
 	}
-	return refusal.Status
+	return apiErr.Status
 }
 
 // summary says what the fields themselves do not.
@@ -67,21 +67,21 @@ func (in *input) text(name string) string { return strings.TrimSpace(in.values.G
 
 func (in *input) checked(name string) *bool { return new(in.values.Get(name) != "") }
 
-// parsed returns nil for a field that is empty or wrong.
-func parsed[T any](in *input, name, problem string, parse func(string) (T, error)) *T {
+// parseField returns nil for a field that is empty or wrong.
+func parseField[T any](in *input, name, problem string, parse func(string) (T, error)) *T {
 	if in.text(name) == "" {
 		return nil
 	}
 	value, err := parse(in.text(name))
 	if err != nil {
-		in.note(name, problem)
+		in.addProblem(name, problem)
 		return nil
 	}
 	return &value
 }
 
-func (in *input) decimal(name string) *float64 {
-	return parsed(in, name, "must be a number", func(text string) (float64, error) {
+func (in *input) float(name string) *float64 {
+	return parseField(in, name, "must be a number", func(text string) (float64, error) {
 		if strings.ContainsAny(text, "nN") {
 			return 0, strconv.ErrSyntax // NaN and Inf, which JSON cannot carry
 		}
@@ -89,16 +89,16 @@ func (in *input) decimal(name string) *float64 {
 	})
 }
 
-func (in *input) whole(name string) *int {
-	return parsed(in, name, "must be a whole number", strconv.Atoi)
+func (in *input) integer(name string) *int {
+	return parseField(in, name, "must be a whole number", strconv.Atoi)
 }
 
-func (in *input) id(name string) *int64 {
-	return parsed(in, name, "must be a whole number", func(text string) (int64, error) { return strconv.ParseInt(text, 10, 64) })
+func (in *input) integer64(name string) *int64 {
+	return parseField(in, name, "must be a whole number", func(text string) (int64, error) { return strconv.ParseInt(text, 10, 64) })
 }
 
 func (in *input) time(name string) *time.Time {
-	return parsed(in, name, "must be a date and time", func(text string) (at time.Time, err error) {
+	return parseField(in, name, "must be a date and time", func(text string) (at time.Time, err error) {
 		for _, layout := range []string{time.RFC3339, localTimeLayout, "2006-01-02T15:04", time.DateOnly} {
 			if at, err = time.Parse(layout, text); err == nil {
 				break
@@ -110,8 +110,8 @@ func (in *input) time(name string) *time.Time {
 
 func nullable[T any](value *T) api.Nullable[T] { return api.Nullable[T]{Present: true, Value: value} }
 
-// filtered runs a search from a filter form. A bad filter comes back beside its field, with no results.
-func filtered[Filter, Item any](v *visit, read func(*input) Filter, search func(Filter) (api.Page[Item], error)) (page api.Page[Item]) {
+// runSearch runs a search from a filter form. A bad filter comes back beside its field, with no results.
+func runSearch[Filter, Item any](v *visit, read func(*input) Filter, search func(Filter) (api.Page[Item], error)) (page api.Page[Item]) {
 	in := &input{action: v.r.URL.Path, values: v.r.URL.Query()}
 	filter := read(in)
 	err := in.err()
@@ -119,8 +119,8 @@ func filtered[Filter, Item any](v *visit, read func(*input) Filter, search func(
 		page, err = search(filter)
 	}
 	if client.StatusOf(err) == http.StatusBadRequest {
-		in.refuse(err)
+		in.recordError(err)
 		v.rejected, err = in, nil
 	}
-	return call(page, err).in(v)
+	return call(page, err).orFail(v)
 }

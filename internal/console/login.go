@@ -24,7 +24,7 @@ type signInView struct {
 
 func (c *Console) loginPage(v *visit) {
 	if v.me.UserID != 0 {
-		v.redirect(localTarget(v.r.FormValue("next")))
+		v.redirect(safeRedirectTarget(v.r.FormValue("next")))
 		return
 	}
 	c.renderLogin(v, http.StatusOK, "")
@@ -33,7 +33,7 @@ func (c *Console) loginPage(v *visit) {
 func (c *Console) renderLogin(v *visit, status int, problem string) {
 	view := &signInView{
 		Local: c.LocalAdmin.Enabled, FixedPassword: c.LocalAdmin.PasswordHash != "",
-		Username: v.r.PostForm.Get("username"), Next: localTarget(v.r.FormValue("next")),
+		Username: v.r.PostForm.Get("username"), Next: safeRedirectTarget(v.r.FormValue("next")),
 	}
 	if c.Settings.OIDC.Enabled {
 		view.Provider = c.auth.ProviderName()
@@ -47,30 +47,30 @@ func (c *Console) renderLogin(v *visit, status int, problem string) {
 	v.render(status, &page{Title: "Sign in", Problem: problem, SignIn: view})
 }
 
-// localTarget returns a page of the console, whatever it is given.
-func localTarget(next string) string {
+// safeRedirectTarget returns a page of the console, whatever it is given.
+func safeRedirectTarget(next string) string {
 	target, err := url.Parse(next)
 	if err != nil || !strings.HasPrefix(next, "/app/") || !strings.HasPrefix(path.Clean(target.Path), "/app/") || strings.Contains(target.Path, `\`) {
-		return home
+		return homePath
 	}
 	return target.RequestURI()
 }
 
 func (c *Console) signInWithPassword(v *visit) {
 	credentials := api.PasswordSignIn{Username: v.r.PostForm.Get("username"), Password: v.r.PostForm.Get("password")}
-	accepted, err := v.session.CheckPassword(v.ctx, v.irdb, v.addr, credentials)
+	accepted, err := v.session.CheckPassword(v.ctx, v.irdb, v.clientIP, credentials)
 	switch failure, failed := errors.AsType[*signin.Failure](err); {
 	case failed:
 		c.renderLogin(v, failure.Status, failure.Message)
 	case err != nil:
-		c.renderLogin(v, http.StatusServiceUnavailable, awayMessage(err))
+		c.renderLogin(v, http.StatusServiceUnavailable, unavailableMessage(err))
 	default:
 		c.startSession(v, accepted, v.r.PostForm.Get("next"))
 	}
 }
 
 func (c *Console) beginOIDC(v *visit) {
-	authURL, err := v.session.BeginOIDC(v.ctx, localTarget(v.r.FormValue("next")))
+	authURL, err := v.session.BeginOIDC(v.ctx, safeRedirectTarget(v.r.FormValue("next")))
 	if err != nil {
 		c.failOIDC(v, err)
 		return
@@ -106,7 +106,7 @@ func (c *Console) startSession(v *visit, accepted signin.Result, next string) {
 		v.fail(err)
 		return
 	}
-	v.redirect(localTarget(next))
+	v.redirect(safeRedirectTarget(next))
 }
 
 func (c *Console) signOut(v *visit) {
@@ -115,13 +115,13 @@ func (c *Console) signOut(v *visit) {
 }
 
 func (c *Console) noAccessPage(v *visit) {
-	refused := &page{
+	p := &page{
 		Title: "No access", Lead: "You signed in, but your account has no role here. Ask an admin to map one of your groups to a role.",
 		Cards: []card{{Actions: []action{{Label: "Back to sign-in", Href: "/login"}}}},
 	}
 	if v.r.URL.Query().Has("overage") {
-		refused.Warning = signin.GroupOverageMessage
+		p.Warning = signin.GroupOverageMessage
 	}
 	v.me = api.Identity{}
-	v.render(http.StatusOK, refused)
+	v.render(http.StatusOK, p)
 }

@@ -17,17 +17,17 @@ import (
 func TestFailedSignInsGetTheirStatus(t *testing.T) {
 	_, v := start(t)
 	for range 5 {
-		v.sees(v.signIn("admin", "wrong", ""), 401, "The user name or the password is wrong.")
+		v.expectPage(v.signIn("admin", "wrong", ""), 401, "The user name or the password is wrong.")
 	}
 	throttled := v.signIn("admin", "password", "")
-	v.sees(throttled, 429, "Try again in 60 seconds.")
+	v.expectPage(throttled, 429, "Try again in 60 seconds.")
 	if wait := throttled.Header().Get("Retry-After"); wait != "60" {
 		t.Errorf("Retry-After is %q", wait)
 	}
 	v.addr = "192.0.2.1:2"
-	v.sees(v.signIn("admin", "password", ""), 429)
+	v.expectPage(v.signIn("admin", "password", ""), 429)
 	v.addr = "192.0.2.2:1"
-	v.sees(v.signIn("admin", "password", ""), 303)
+	v.expectPage(v.signIn("admin", "password", ""), 303)
 }
 
 func TestUncheckedPasswordGets503(t *testing.T) {
@@ -39,7 +39,7 @@ func TestUncheckedPasswordGets503(t *testing.T) {
 	v := &visitor{t, c, "192.0.2.1:1", map[string]*http.Cookie{}}
 	// More attempts than the throttle allows, since these must not count.
 	for range 6 {
-		v.sees(v.signIn("admin", "guess", ""), 503, "The API is unreachable.", "Username")
+		v.expectPage(v.signIn("admin", "guess", ""), 503, "The API is unreachable.", "Username")
 	}
 }
 

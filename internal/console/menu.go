@@ -15,7 +15,7 @@ var menuItems = []struct {
 	group, label, href string
 	role               api.Role
 }{
-	{"Watch", "Dashboard", home, api.RoleViewer},
+	{"Watch", "Dashboard", homePath, api.RoleViewer},
 	{"Watch", "IPs", "/app/ips", api.RoleViewer},
 	{"Watch", "Threats", "/app/threats", api.RoleViewer},
 	{"Watch", "Reputations", "/app/reputations", api.RoleViewer},
@@ -43,7 +43,7 @@ func (v *visit) menu() (groups []menuGroup) {
 		here = subnetsPath
 	}
 	for _, item := range menuItems {
-		if !v.can(item.role) {
+		if !v.hasRole(item.role) {
 			continue
 		}
 		if len(groups) == 0 || groups[len(groups)-1].Title != item.group {

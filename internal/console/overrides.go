@@ -13,18 +13,18 @@ type (
 	overrideAPI    = client.Creatable[api.OverrideFilter, api.OverrideInput, api.OverrideInput, api.Override]
 )
 
-var manualBlocks = overrides(&overrideScreen{
-	path: "/app/manual-blocks", title: "Manual blocks", one: "manual block", createLabel: "Add manual block",
-	lead:    "Addresses and ranges that are listed whatever their score, by every policy that includes manual blocks.",
-	empty:   "Nothing is blocked by hand. Scores list addresses by themselves; add a block for a range, or for what you know better.",
-	columns: []string{"Target", "Kind", "Reason", "Expires", "Created"},
+var manualBlocks = newOverrideScreen(&overrideScreen{
+	path: "/app/manual-blocks", title: "Manual blocks", itemName: "manual block", createLabel: "Add manual block",
+	lead:      "Addresses and ranges that are listed whatever their score, by every policy that includes manual blocks.",
+	emptyText: "Nothing is blocked by hand. Scores list addresses by themselves; add a block for a range, or for what you know better.",
+	columns:   []string{"Target", "Kind", "Reason", "Expires", "Created"},
 }, (*client.Client).ManualBlocks, true)
 
-var allowlist = overrides(&overrideScreen{
-	path: "/app/allowlist", title: "Allowlist", one: "allowlist entry", createLabel: "Add allowlist entry",
-	lead:    "Addresses and ranges that are never listed. The allowlist wins over everything, and is cut out of blocked ranges.",
-	empty:   "The allowlist is empty. Add your own networks and your monitoring, so that no report can lock you out.",
-	columns: []string{"Target", "Kind", "Reason", "Created"},
+var allowlist = newOverrideScreen(&overrideScreen{
+	path: "/app/allowlist", title: "Allowlist", itemName: "allowlist entry", createLabel: "Add allowlist entry",
+	lead:      "Addresses and ranges that are never listed. The allowlist wins over everything, and is cut out of blocked ranges.",
+	emptyText: "The allowlist is empty. Add your own networks and your monitoring, so that no report can lock you out.",
+	columns:   []string{"Target", "Kind", "Reason", "Created"},
 }, (*client.Client).Allowlist, false)
 
 func targetOf(o api.Override) string { return cmp.Or(o.IP, o.CIDR) }
@@ -37,10 +37,12 @@ func targetCell(o api.Override) cell {
 	return target
 }
 
-// overrides completes either of the two screens. Only blocks expire.
-func overrides(s *overrideScreen, of func(*client.Client) overrideAPI, blocks bool) *overrideScreen {
-	s.read, s.write = api.RoleViewer, api.RoleOperator
-	s.api = func(c *client.Client) collection[api.OverrideFilter, api.OverrideInput, api.Override] { return of(c) }
+// newOverrideScreen completes either of the two screens. Only blocks expire.
+func newOverrideScreen(s *overrideScreen, collectionOf func(*client.Client) overrideAPI, isBlock bool) *overrideScreen {
+	s.readRole, s.writeRole = api.RoleViewer, api.RoleOperator
+	s.collection = func(c *client.Client) collection[api.OverrideFilter, api.OverrideInput, api.Override] {
+		return collectionOf(c)
+	}
 	s.filter = func(v *visit) api.OverrideFilter {
 		return api.OverrideFilter{Paging: v.paging(), Kind: api.OverrideKind(v.r.URL.Query().Get("kind"))}
 	}
@@ -48,12 +50,12 @@ func overrides(s *overrideScreen, of func(*client.Client) overrideAPI, blocks bo
 	s.tabs = func(v *visit) []link {
 		return v.tabs(s.path, "kind", option{"", "All"}, option{"ip", "IPs"}, option{"subnet", "Subnets"})
 	}
-	s.rows = plainRows(func(o api.Override) []cell {
-		cells := []cell{targetCell(o), {Pill: string(o.Kind), Tone: choose(blocks, "bad", "good")}, text(o.Reason)}
-		if blocks {
-			cells = append(cells, when(o.ExpiresAt, "never"))
+	s.rowBuilder = plainRows(func(o api.Override) []cell {
+		cells := []cell{targetCell(o), {Pill: string(o.Kind), Tone: choose(isBlock, "bad", "good")}, textCell(o.Reason)}
+		if isBlock {
+			cells = append(cells, timeCell(o.ExpiresAt, "never"))
 		}
-		return append(cells, when(&o.CreatedAt, ""))
+		return append(cells, timeCell(&o.CreatedAt, ""))
 	})
 	s.fields = func(v *visit, item *api.Override) []field {
 		o := orDefault(item, api.Override{Kind: api.OverrideKind(v.r.URL.Query().Get("kind"))})
@@ -64,7 +66,7 @@ func overrides(s *overrideScreen, of func(*client.Client) overrideAPI, blocks bo
 			{Name: "force", Label: "Force a range wider than /8 (IPv6: /16)", Type: "checkbox", ShowIf: "kind=subnet"},
 			{Name: "reason", Label: "Reason", Value: o.Reason},
 		}
-		if blocks {
+		if isBlock {
 			fields = append(fields, timeField("expires_at", "Expires", "Leave it empty for never.", o.ExpiresAt))
 		}
 		return fields
@@ -79,11 +81,11 @@ func overrides(s *overrideScreen, of func(*client.Client) overrideAPI, blocks bo
 		return changes
 	}
 	s.create = func(v *visit, in *input) (string, error) {
-		_, err := submit(v, in, of(v.irdb).Create, s.parse(v, in))
+		_, err := submit(v, in, collectionOf(v.irdb).Create, s.parse(v, in))
 		return "", err
 	}
-	s.removal = func(api.Override) (string, string) {
-		return "Remove", choose(blocks, "It leaves the lists unless something else blocks it.", "Scores and blocks will apply to it again.")
+	s.deletePrompt = func(api.Override) (string, string) {
+		return "Remove", choose(isBlock, "It leaves the lists unless something else blocks it.", "Scores and blocks will apply to it again.")
 	}
 	return s
 }
@@ -92,7 +94,7 @@ func overridesCard(title string, blocks, allowed []api.Override, empty string) c
 	c := card{Title: title, Table: &table{Columns: []string{"Target", "Effect", "Reason", "Created"}, Empty: empty}}
 	add := func(overrides []api.Override, effect api.AddressStatus) {
 		for _, o := range overrides {
-			c.Table.Rows = append(c.Table.Rows, []cell{mono(targetOf(o)), pill(string(effect)), text(o.Reason), when(&o.CreatedAt, "")})
+			c.Table.Rows = append(c.Table.Rows, []cell{monoCell(targetOf(o)), pillCell(string(effect)), textCell(o.Reason), timeCell(&o.CreatedAt, "")})
 		}
 	}
 	add(allowed, api.StatusAllowlisted)

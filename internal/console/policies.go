@@ -16,34 +16,34 @@ const (
 	feedPrefix      = "feed_ids."
 )
 
-// wholeAddress is the IPv6 prefix length that widens nothing.
-const wholeAddress = 128
+// fullIPv6Prefix is the IPv6 prefix length that widens nothing.
+const fullIPv6Prefix = 128
 
 var policies = &screen[api.Paging, api.PolicyInput, api.Policy]{
-	path: "/app/policies", title: "Policies", one: "policy", read: api.RoleViewer, write: api.RoleAdmin,
-	lead:     "A policy turns scores into a list. Each consumer follows one.",
-	empty:    "There is no policy, so no consumer can have a list.",
-	api:      func(c *client.Client) collection[api.Paging, api.PolicyInput, api.Policy] { return c.Policies() },
-	filter:   paged,
-	identify: func(p api.Policy) (int64, string) { return p.ID, p.Name },
-	columns:  []string{"Name", "Description", ">Thresholds", "Manual blocks", "Timed blocks"},
-	rows: plainRows(func(p api.Policy) []cell {
+	path: "/app/policies", title: "Policies", itemName: "policy", readRole: api.RoleViewer, writeRole: api.RoleAdmin,
+	lead:       "A policy turns scores into a list. Each consumer follows one.",
+	emptyText:  "There is no policy, so no consumer can have a list.",
+	collection: func(c *client.Client) collection[api.Paging, api.PolicyInput, api.Policy] { return c.Policies() },
+	filter:     pagingOnly,
+	identify:   func(p api.Policy) (int64, string) { return p.ID, p.Name },
+	columns:    []string{"Name", "Description", ">Thresholds", "Manual blocks", "Timed blocks"},
+	rowBuilder: plainRows(func(p api.Policy) []cell {
 		return []cell{
-			text(p.Name), text(p.Description), numeric(number(len(p.Thresholds))),
-			text(choose(p.IncludeManualBlocks, "yes", "no")), text(choose(p.IncludeEscalationBlocks, "yes", "no")),
+			textCell(p.Name), textCell(p.Description), numberCell(formatInt(len(p.Thresholds))),
+			textCell(choose(p.IncludeManualBlocks, "yes", "no")), textCell(choose(p.IncludeEscalationBlocks, "yes", "no")),
 		}
 	}),
 	fields: policyFields,
 	parse:  parsePolicy,
 	create: func(v *visit, in *input) (string, error) {
 		policy, err := submit(v, in, v.irdb.Policies().Create, parsePolicy(v, in))
-		return "/app/policies/" + idText(policy.ID), err
+		return "/app/policies/" + formatID(policy.ID), err
 	},
-	removal: func(api.Policy) (string, string) { return "Delete", "This cannot be undone." },
-	more: func(v *visit, p api.Policy) []card {
-		shown := previewOf(call(v.irdb.Preview(v.ctx, p.ID)).in(v))
-		shown.Source = "/app/policies/" + idText(p.ID) + "/preview-proxy"
-		note := choose(v.can(api.RoleAdmin), "Follows the form as you type. Nothing changes until you save.", "Lines that come from feeds are counted, but only an admin can see them.")
+	deletePrompt: func(api.Policy) (string, string) { return "Delete", "This cannot be undone." },
+	extraCards: func(v *visit, p api.Policy) []card {
+		shown := newPreview(call(v.irdb.Preview(v.ctx, p.ID)).orFail(v))
+		shown.Source = "/app/policies/" + formatID(p.ID) + "/preview-proxy"
+		note := choose(v.hasRole(api.RoleAdmin), "Follows the form as you type. Nothing changes until you save.", "Lines that come from feeds are counted, but only an admin can see them.")
 		return []card{{Title: "Preview", Note: note, Width: "half", Preview: &shown}}
 	},
 }
@@ -59,20 +59,20 @@ func policyFields(v *visit, item *api.Policy) []field {
 		return fields
 	}
 	fields = append(fields, field{Type: "heading", Label: "Thresholds", Help: "The least score that lists an address. An empty one leaves the category out."})
-	for _, category := range call(v.irdb.Categories().All(v.ctx)).in(v) {
+	for _, category := range call(v.irdb.Categories().All(v.ctx)).orFail(v) {
 		threshold, set := p.Thresholds[category.Slug]
 		// An inactive category shows only so that saving keeps its threshold.
 		if category.Active || set {
 			fields = append(fields, field{
-				Name: thresholdPrefix + category.Slug, Label: category.Slug, Type: "number", Row: true, Value: choose(set, decimal(threshold), ""),
-				Help: category.Name + " · " + decayText(category) + choose(category.Active, "", " · inactive"),
+				Name: thresholdPrefix + category.Slug, Label: category.Slug, Type: "number", Row: true, Value: choose(set, formatFloat(threshold), ""),
+				Help: category.Name + " · " + describeDecay(category) + choose(category.Active, "", " · inactive"),
 			})
 		}
 	}
 	return append(append(fields, policyFeedFields(v, p)...),
 		field{Type: "heading", Label: "Other sources and limits"},
 		field{
-			Name: "max_reputation", Label: "Highest reputation listed", Type: "number", Row: true, Value: optionalNumber(p.MaxReputation),
+			Name: "max_reputation", Label: "Highest reputation listed", Type: "number", Row: true, Value: formatOptionalInt(p.MaxReputation),
 			Help: "iprepd entries, from 0 to 100. Empty lists none.",
 		},
 		field{
@@ -80,23 +80,23 @@ func policyFields(v *visit, item *api.Policy) []field {
 			Help: "64 lists the whole /64 of a scored address. 128 lists it alone.",
 		},
 		field{
-			Name: "max_entries", Label: "Most entries", Type: "number", Row: true, Value: optionalNumber(p.MaxEntries),
+			Name: "max_entries", Label: "Most entries", Type: "number", Row: true, Value: formatOptionalInt(p.MaxEntries),
 			Help: "Caps the list for a device with a limit. Empty is no cap.",
 		})
 }
 
 func policyFeedFields(v *visit, p api.Policy) []field {
 	heading := field{Type: "heading", Label: "Feeds", Help: "The block feeds whose entries it lists."}
-	if !v.can(api.RoleAdmin) {
-		heading.Help = "It lists " + counted(len(p.FeedIDs), "feed", "feeds") + ". Only an admin can see feeds."
+	if !v.hasRole(api.RoleAdmin) {
+		heading.Help = "It lists " + pluralize(len(p.FeedIDs), "feed", "feeds") + ". Only an admin can see feeds."
 		return []field{heading}
 	}
 	var boxes []field
-	for _, feed := range call(v.irdb.Feeds().All(v.ctx)).in(v) {
+	for _, feed := range call(v.irdb.Feeds().All(v.ctx)).orFail(v) {
 		// A feed that now allows shows only so that saving keeps it.
-		if named := slices.Contains(p.FeedIDs, feed.ID); named || feed.Use == api.FeedBlock {
-			box := checkbox(feedPrefix+idText(feed.ID), feed.Name, named)
-			box.Help = choose(feed.Use == api.FeedBlock, counted(feed.Entries, "entry", "entries"), "Lists nothing while it is an allow feed.")
+		if selected := slices.Contains(p.FeedIDs, feed.ID); selected || feed.Use == api.FeedBlock {
+			box := checkbox(feedPrefix+formatID(feed.ID), feed.Name, selected)
+			box.Help = choose(feed.Use == api.FeedBlock, pluralize(feed.Entries, "entry", "entries"), "Lists nothing while it is an allow feed.")
 			boxes = append(boxes, box)
 		}
 	}
@@ -110,12 +110,12 @@ func parsePolicy(_ *visit, in *input) api.PolicyInput {
 	changes := api.PolicyInput{
 		Name: new(in.text("name")), Description: new(in.text("description")), Thresholds: api.Thresholds{},
 		IncludeManualBlocks: in.checked("include_manual_blocks"), IncludeEscalationBlocks: in.checked("include_escalation_blocks"),
-		MaxReputation: nullable(in.whole("max_reputation")), MaxEntries: nullable(in.whole("max_entries")),
-		IPv6Prefix: cmp.Or(in.whole("ipv6_prefix"), new(wholeAddress)), FeedIDs: []int64{},
+		MaxReputation: nullable(in.integer("max_reputation")), MaxEntries: nullable(in.integer("max_entries")),
+		IPv6Prefix: cmp.Or(in.integer("ipv6_prefix"), new(fullIPv6Prefix)), FeedIDs: []int64{},
 	}
 	for name := range in.values {
 		if slug, isThreshold := strings.CutPrefix(name, thresholdPrefix); isThreshold {
-			if threshold := in.decimal(name); threshold != nil {
+			if threshold := in.float(name); threshold != nil {
 				changes.Thresholds[slug] = *threshold
 			}
 		} else if digits, isFeed := strings.CutPrefix(name, feedPrefix); isFeed {

@@ -19,37 +19,37 @@ type preview struct {
 	Lines   string `json:"lines"`
 }
 
-func previewOf(found api.Preview) preview {
-	shown := preview{Preview: found, Summary: counted(found.Count, "entry", "entries"), Change: "As saved.", Lines: strings.Join(found.Sample, "\n")}
+func newPreview(found api.Preview) preview {
+	shown := preview{Preview: found, Summary: pluralize(found.Count, "entry", "entries"), Change: "As saved.", Lines: strings.Join(found.Sample, "\n")}
 	if found.Added != nil && *found.Added+*found.Removed > 0 {
-		shown.Change = "Saving would add " + number(*found.Added) + " and remove " + number(*found.Removed) + "."
+		shown.Change = "Saving would add " + formatInt(*found.Added) + " and remove " + formatInt(*found.Removed) + "."
 	} else if found.Added != nil {
 		shown.Change = "Saving would not change the list."
 	}
 	if found.Cut > 0 {
-		shown.Capped = "The cap cuts " + number(found.Cut) + " more."
+		shown.Capped = "The cap cuts " + formatInt(found.Cut) + " more."
 	}
 	if more := found.Count - len(found.Sample); more > 0 {
-		shown.Lines += "\n… and " + number(more) + " more"
+		shown.Lines += "\n… and " + formatInt(more) + " more"
 	}
 	return shown
 }
 
-func previewProxy(v *visit) {
+func servePreview(v *visit) {
 	in := &input{values: v.r.PostForm}
 	var found api.Preview
 	var err error
 	if v.r.Method == http.MethodGet {
-		found, err = v.irdb.Preview(v.ctx, v.id())
+		found, err = v.irdb.Preview(v.ctx, v.pathID())
 	} else {
 		found, err = submit(v, in, func(ctx context.Context, changes api.PolicyInput) (api.Preview, error) {
-			return v.irdb.PreviewChanges(ctx, v.id(), changes)
+			return v.irdb.PreviewChanges(ctx, v.pathID(), changes)
 		}, parsePolicy(v, in))
 	}
-	shown := previewOf(found)
+	shown := newPreview(found)
 	if err != nil {
 		// Still a 200: a half-typed number is no error of the page.
-		in.refuse(err)
+		in.recordError(err)
 		shown = preview{Summary: "No preview", Change: cmp.Or(in.message, in.problems.String())}
 	}
 	writeJSON(v.w, http.StatusOK, shown)

@@ -7,8 +7,8 @@ import (
 	"github.com/irdb-project/irdb/internal/recipe"
 )
 
-// syncSettings are in the environment, where other users cannot read the token.
-const syncSettings = "export IRDB_URL={api} IRDB_TOKEN={token}\n"
+// syncEnv are in the environment, where other users cannot read the token.
+const syncEnv = "export IRDB_URL={api} IRDB_TOKEN={token}\n"
 
 // curlSnippet returns a request to a path, which may be followed by more options.
 func (v *visit) curlSnippet(label, token, path string) snippet {
@@ -25,7 +25,7 @@ func (v *visit) consumerRecipes(token string) []snippet {
 		for _, step := range found.Steps {
 			// The docs name these settings once for a page. Here each step must work when pasted alone.
 			if strings.HasPrefix(step.Code, "irdb ") {
-				step.Code = recipe.Fill(syncSettings, v.APIURL, token) + step.Code
+				step.Code = recipe.Fill(syncEnv, v.APIURL, token) + step.Code
 			}
 			shown.Parts = append(shown.Parts, snippetPart{Note: strings.ReplaceAll(step.Note, "`", ""), Text: step.Code})
 		}
@@ -34,8 +34,8 @@ func (v *visit) consumerRecipes(token string) []snippet {
 	return all
 }
 
-// firstCommand returns something to try with a new token.
-func (v *visit) firstCommand(token api.Token) []snippet {
+// starterSnippets returns something to try with a new token.
+func (v *visit) starterSnippets(token api.Token) []snippet {
 	switch token.Kind {
 	case api.TokenReporter:
 		return []snippet{v.curlSnippet("Send a report", token.RawToken, `/api/v1/report -d '{"ip":"203.0.113.42","category":"brute_force"}'`)}

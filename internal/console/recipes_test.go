@@ -17,10 +17,10 @@ func TestRecipes(t *testing.T) {
 	servertest.Must(s.Admin.ManualBlocks().Create(t.Context(), api.OverrideInput{IP: new("192.0.2.9")}))
 	issued := v.post("/app/tokens", url.Values{"kind": {"consumer"}, "consumer_id": {"1"}})
 	token := regexp.MustCompile(`api_key: ([^\s<]+)`).FindStringSubmatch(issued.Body.String())[1]
-	v.sees(issued, 200, "IRDB_URL="+s.URL+" IRDB_TOKEN="+token, "!{api}", "!{token}", "!{basic}")
+	v.expectPage(issued, 200, "IRDB_URL="+s.URL+" IRDB_TOKEN="+token, "!{api}", "!{token}", "!{basic}")
 
 	// The token that was just shown must not stay in the recipes.
-	v.sees(v.get("/app/consumers/1"), 200, "!"+token, "IRDB_TOKEN=TOKEN", "--to nftables", "--to ipset", "--format nginx", "--format haproxy",
+	v.expectPage(v.get("/app/consumers/1"), 200, "!"+token, "IRDB_TOKEN=TOKEN", "--to nftables", "--to ipset", "--format nginx", "--format haproxy",
 		"pfSense", "OPNsense", "Palo Alto", "FortiGate", "MikroTik", "api_url: "+s.URL+"/ api_key: TOKEN")
 
 	lists := regexp.MustCompile(`http://[^\s<]+/blocklist[\w?=]*`).FindAllString(issued.Body.String(), -1)
@@ -32,11 +32,11 @@ func TestRecipes(t *testing.T) {
 		if request.URL.User == nil {
 			request.SetBasicAuth("irdb", token)
 		}
-		answer, err := http.DefaultClient.Do(request)
+		response, err := http.DefaultClient.Do(request)
 		servertest.Must(0, err)
-		body := string(servertest.Must(io.ReadAll(answer.Body)))
-		if _ = answer.Body.Close(); !strings.Contains(body, "192.0.2.9\n") {
-			t.Errorf("%s gives %d: %s", list, answer.StatusCode, body)
+		body := string(servertest.Must(io.ReadAll(response.Body)))
+		if _ = response.Body.Close(); !strings.Contains(body, "192.0.2.9\n") {
+			t.Errorf("%s gives %d: %s", list, response.StatusCode, body)
 		}
 	}
 }

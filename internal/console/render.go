@@ -14,29 +14,29 @@ import (
 )
 
 //go:embed templates static
-var files embed.FS
+var assets embed.FS
 
 var templates = sync.OnceValue(func() *template.Template {
 	return template.Must(template.New("").Funcs(template.FuncMap{
-		"static":   staticPath,
-		"dateTime": dateTime,
-		"relative": relative,
-		"tone":     func(word string) string { return tones[word] },
-		"words":    func(word string) string { return strings.ReplaceAll(word, "_", " ") },
-		"numeric":  func(column string) bool { return strings.HasPrefix(column, ">") },
-		"heading":  func(column string) string { return strings.TrimPrefix(column, ">") },
+		"static":    staticPath,
+		"dateTime":  formatDateTime,
+		"relative":  formatRelative,
+		"tone":      func(word string) string { return pillTones[word] },
+		"spaced":    func(word string) string { return strings.ReplaceAll(word, "_", " ") },
+		"isNumeric": func(column string) bool { return strings.HasPrefix(column, ">") },
+		"heading":   func(column string) string { return strings.TrimPrefix(column, ">") },
 		// within hands a part of a page to its template, together with the frame.
-		"within": func(f *frame, part any) scoped { return scoped{f, part} },
-	}).ParseFS(files, "templates/*.html"))
+		"withLayout": func(f *layoutData, part any) templatePart { return templatePart{f, part} },
+	}).ParseFS(assets, "templates/*.html"))
 })
 
-type scoped struct {
-	Frame *frame
-	It    any
+type templatePart struct {
+	Layout *layoutData
+	Part   any
 }
 
-// frame is a page with what surrounds it.
-type frame struct {
+// layoutData is a page with what surrounds it.
+type layoutData struct {
 	*page
 	Me      api.Identity
 	Menu    []menuGroup
@@ -48,7 +48,7 @@ type frame struct {
 }
 
 func (v *visit) render(status int, p *page) {
-	f := &frame{page: p, Me: v.me, Menu: v.menu(), CSRF: v.session.CSRFToken(), Now: v.Now(), Version: v.Version}
+	f := &layoutData{page: p, Me: v.me, Menu: v.menu(), CSRF: v.session.CSRFToken(), Now: v.Now(), Version: v.Version}
 	if v.rejected != nil {
 		p.Problem = v.rejected.summary()
 	}

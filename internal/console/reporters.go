@@ -9,21 +9,21 @@ import (
 )
 
 var reporters = &screen[api.Paging, api.ReporterInput, api.Reporter]{
-	path: "/app/reporters", title: "Reporters", one: "reporter", read: api.RoleViewer, write: api.RoleAdmin,
-	lead:     "The servers and services that report abuse.",
-	empty:    "Nothing reports yet. Create a reporter for each server, and then issue it a token.",
-	api:      func(c *client.Client) collection[api.Paging, api.ReporterInput, api.Reporter] { return c.Reporters() },
-	filter:   paged,
-	identify: func(r api.Reporter) (int64, string) { return r.ID, r.Name },
-	columns:  []string{"Name", ">Trust weight", "Description", "Last heard from", "Status"},
-	rows: plainRows(func(r api.Reporter) []cell {
-		return []cell{text(r.Name), numeric(scoreText(r.TrustWeight)), text(r.Description), when(r.LastSeenAt, "never"), activeCell(r.Active)}
+	path: "/app/reporters", title: "Reporters", itemName: "reporter", readRole: api.RoleViewer, writeRole: api.RoleAdmin,
+	lead:       "The servers and services that report abuse.",
+	emptyText:  "Nothing reports yet. Create a reporter for each server, and then issue it a token.",
+	collection: func(c *client.Client) collection[api.Paging, api.ReporterInput, api.Reporter] { return c.Reporters() },
+	filter:     pagingOnly,
+	identify:   func(r api.Reporter) (int64, string) { return r.ID, r.Name },
+	columns:    []string{"Name", ">Trust weight", "Description", "Last heard from", "Status"},
+	rowBuilder: plainRows(func(r api.Reporter) []cell {
+		return []cell{textCell(r.Name), numberCell(formatScore(r.TrustWeight)), textCell(r.Description), timeCell(r.LastSeenAt, "never"), activeCell(r.Active)}
 	}),
 	fields: func(_ *visit, item *api.Reporter) []field {
 		r := orDefault(item, api.Reporter{TrustWeight: 1})
 		return append([]field{
 			nameField(r.Name),
-			{Name: "trust_weight", Label: "Trust weight", Type: "number", Value: decimal(r.TrustWeight), Required: true, Help: "From 0 (muted) to 2. It applies to reports from now on."},
+			{Name: "trust_weight", Label: "Trust weight", Type: "number", Value: formatFloat(r.TrustWeight), Required: true, Help: "From 0 (muted) to 2. It applies to reports from now on."},
 			descriptionField(r.Description),
 		}, onlyWhenEditing(item, checkbox("active", "Active", r.Active))...)
 	},
@@ -32,11 +32,11 @@ var reporters = &screen[api.Paging, api.ReporterInput, api.Reporter]{
 		_, err := submit(v, in, v.irdb.Reporters().Create, parseReporter(v, in))
 		return "", err
 	},
-	removal: func(r api.Reporter) (string, string) {
+	deletePrompt: func(r api.Reporter) (string, string) {
 		return choose(r.Active, "Deactivate", ""), "Its tokens stop working. Its reports go on counting."
 	},
-	more: func(v *visit, r api.Reporter) []card {
-		if !v.can(api.RoleAdmin) {
+	extraCards: func(v *visit, r api.Reporter) []card {
+		if !v.hasRole(api.RoleAdmin) {
 			return nil
 		}
 		since := timeField("since", "Received since", "", nil)
@@ -44,8 +44,8 @@ var reporters = &screen[api.Paging, api.ReporterInput, api.Reporter]{
 		return []card{{
 			Title: "Retract", Width: "half",
 			Note: "If this reporter was broken or compromised, void all that it has sent since a time. The history keeps it, marked as void. This cannot be undone.",
-			Form: v.fill(&form{
-				ID: "retract", Action: "/app/reporters/" + idText(r.ID) + "/retract", Submit: "Retract", Tone: "danger",
+			Form: v.fillForm(&form{
+				ID: "retract", Action: "/app/reporters/" + formatID(r.ID) + "/retract", Submit: "Retract", Tone: "danger",
 				Confirm: "Void what " + r.Name + " has sent since then? This cannot be undone.", Fields: []field{since},
 			}),
 		}}
@@ -53,12 +53,12 @@ var reporters = &screen[api.Paging, api.ReporterInput, api.Reporter]{
 }
 
 func parseReporter(v *visit, in *input) api.ReporterInput {
-	return api.ReporterInput{Name: new(in.text("name")), Description: new(in.text("description")), TrustWeight: in.decimal("trust_weight"), Active: activeOf(v, in)}
+	return api.ReporterInput{Name: new(in.text("name")), Description: new(in.text("description")), TrustWeight: in.float("trust_weight"), Active: parseActive(v, in)}
 }
 
-func retract(v *visit, in *input) (outcome, error) {
+func retractReports(v *visit, in *input) (outcome, error) {
 	done, err := submit(v, in, func(ctx context.Context, input api.RetractInput) (api.Retraction, error) {
-		return v.irdb.Retract(ctx, v.id(), input)
+		return v.irdb.Retract(ctx, v.pathID(), input)
 	}, api.RetractInput{Since: orDefault(in.time("since"), time.Time{})})
-	return outcome{"/app/reporters/" + idText(v.id()), "Voided " + counted(done.Voided, "entry", "entries") + "."}, err
+	return outcome{"/app/reporters/" + formatID(v.pathID()), "Voided " + pluralize(done.Voided, "entry", "entries") + "."}, err
 }

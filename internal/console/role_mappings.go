@@ -6,17 +6,17 @@ import (
 )
 
 var roleMappings = &screen[api.Paging, api.RoleMappingInput, api.RoleMapping]{
-	path: "/app/role-mappings", title: "Role mappings", one: "role mapping", read: api.RoleAdmin, write: api.RoleAdmin,
-	lead:  "Which groups of your sign-in provider get which role. The highest of a user's roles counts.",
-	empty: "No group is mapped, so everyone who signs in through the provider gets OIDC_DEFAULT_ROLE.",
-	api: func(c *client.Client) collection[api.Paging, api.RoleMappingInput, api.RoleMapping] {
+	path: "/app/role-mappings", title: "Role mappings", itemName: "role mapping", readRole: api.RoleAdmin, writeRole: api.RoleAdmin,
+	lead:      "Which groups of your sign-in provider get which role. The highest of a user's roles counts.",
+	emptyText: "No group is mapped, so everyone who signs in through the provider gets OIDC_DEFAULT_ROLE.",
+	collection: func(c *client.Client) collection[api.Paging, api.RoleMappingInput, api.RoleMapping] {
 		return c.RoleMappings()
 	},
-	filter:   paged,
+	filter:   pagingOnly,
 	identify: func(m api.RoleMapping) (int64, string) { return m.ID, m.GroupID },
 	columns:  []string{"Group", "Role", "Created"},
-	rows: plainRows(func(m api.RoleMapping) []cell {
-		return []cell{mono(m.GroupID), pill(string(m.Role)), when(&m.CreatedAt, "")}
+	rowBuilder: plainRows(func(m api.RoleMapping) []cell {
+		return []cell{monoCell(m.GroupID), pillCell(string(m.Role)), timeCell(&m.CreatedAt, "")}
 	}),
 	fields: func(_ *visit, item *api.RoleMapping) []field {
 		m := orDefault(item, api.RoleMapping{})
@@ -30,7 +30,7 @@ var roleMappings = &screen[api.Paging, api.RoleMappingInput, api.RoleMapping]{
 		_, err := submit(v, in, v.irdb.RoleMappings().Create, parseRoleMapping(v, in))
 		return "", err
 	},
-	removal: func(api.RoleMapping) (string, string) { return "Delete", "Its members lose the role at once." },
+	deletePrompt: func(api.RoleMapping) (string, string) { return "Delete", "Its members lose the role at once." },
 }
 
 func parseRoleMapping(_ *visit, in *input) api.RoleMappingInput {

@@ -20,18 +20,18 @@ type collection[Filter, Changes, Item any] interface {
 // screen is the list, the form for a new item, and the page of one item, for a collection.
 type screen[Filter, Changes, Item any] struct {
 	path, title, lead string
-	// one names an item, in lower case.
-	one, empty  string
-	read, write api.Role
+	// itemName names an item, in lower case.
+	itemName, emptyText string
+	readRole, writeRole api.Role
 
-	api      func(*client.Client) collection[Filter, Changes, Item]
-	filter   func(*visit) Filter
-	identify func(Item) (id int64, name string)
+	collection func(*client.Client) collection[Filter, Changes, Item]
+	filter     func(*visit) Filter
+	identify   func(Item) (id int64, name string)
 
 	tabs    func(*visit) []link
 	columns []string
-	// rows returns the maker of a row, having fetched what it needs.
-	rows func(*visit) func(Item) []cell
+	// rowBuilder returns the maker of a row, having fetched what it needs.
+	rowBuilder func(*visit) func(Item) []cell
 
 	// fields is given nil for a new item.
 	fields func(*visit, *Item) []field
@@ -39,35 +39,35 @@ type screen[Filter, Changes, Item any] struct {
 	// create is nil if items are not made here. It returns where to go next, or "" for the list.
 	create      func(*visit, *input) (string, error)
 	createLabel string
-	// removal returns no label if an item cannot be removed.
-	removal func(Item) (label, consequence string)
-	// actions returns further buttons for an item, in the list and on its page.
-	actions func(Item) []action
+	// deletePrompt returns no label if an item cannot be removed.
+	deletePrompt func(Item) (label, consequence string)
+	// extraActions returns further buttons for an item, in the list and on its page.
+	extraActions func(Item) []action
 	// warning returns what is wrong with an item, if anything, for the top of its page.
 	warning func(Item) string
-	// more returns further cards for an item's page.
-	more func(*visit, Item) []card
+	// extraCards returns further cards for an item's page.
+	extraCards func(*visit, Item) []card
 }
 
 func (s *screen[Filter, Changes, Item]) register(c *Console) {
-	c.page(s.path, s.read, s.listPage)
-	c.page(s.path+"/{id}", s.read, s.editPage)
+	c.handlePage(s.path, s.readRole, s.listPage)
+	c.handlePage(s.path+"/{id}", s.readRole, s.editPage)
 	if s.create != nil {
-		c.action(s.path, s.write, s.listPage, func(v *visit, in *input) (outcome, error) {
+		c.handleAction(s.path, s.writeRole, s.listPage, func(v *visit, in *input) (outcome, error) {
 			next, err := s.create(v, in)
-			return outcome{cmp.Or(next, s.path), "The " + s.one + " was created."}, err
+			return outcome{cmp.Or(next, s.path), "The " + s.itemName + " was created."}, err
 		})
 	}
-	c.action(s.path+"/{id}", s.write, s.editPage, func(v *visit, in *input) (outcome, error) {
+	c.handleAction(s.path+"/{id}", s.writeRole, s.editPage, func(v *visit, in *input) (outcome, error) {
 		changes := s.parse(v, in)
 		err := cmp.Or(v.err, in.err())
 		if err == nil {
-			_, err = s.api(v.irdb).Update(v.ctx, v.id(), changes)
+			_, err = s.collection(v.irdb).Update(v.ctx, v.pathID(), changes)
 		}
 		return outcome{v.r.URL.Path, "Saved."}, err
 	})
-	c.action(s.path+"/{id}/delete", s.write, s.listPage, func(v *visit, _ *input) (outcome, error) {
-		return outcome{s.path, "Done."}, s.api(v.irdb).Delete(v.ctx, v.id())
+	c.handleAction(s.path+"/{id}/delete", s.writeRole, s.listPage, func(v *visit, _ *input) (outcome, error) {
+		return outcome{s.path, "Done."}, s.collection(v.irdb).Delete(v.ctx, v.pathID())
 	})
 }
 
@@ -79,7 +79,7 @@ func submit[Input, Item any](v *visit, in *input, create func(context.Context, I
 	return item, err
 }
 
-func paged(v *visit) api.Paging { return v.paging() }
+func pagingOnly(v *visit) api.Paging { return v.paging() }
 
 // plainRows is for rows that need nothing fetched.
 func plainRows[Item any](row func(Item) []cell) func(*visit) func(Item) []cell {
@@ -87,26 +87,26 @@ func plainRows[Item any](row func(Item) []cell) func(*visit) func(Item) []cell {
 }
 
 func (s *screen[Filter, Changes, Item]) itemActions(item Item) (all []action) {
-	if s.actions != nil {
-		all = s.actions(item)
+	if s.extraActions != nil {
+		all = s.extraActions(item)
 	}
 	id, name := s.identify(item)
-	label, consequence := s.removal(item)
+	label, consequence := s.deletePrompt(item)
 	if label == "" {
 		return all
 	}
-	return append(all, action{Label: label, Post: s.path + "/" + idText(id) + "/delete", Confirm: label + " " + name + "? " + consequence, Tone: "danger"})
+	return append(all, action{Label: label, Post: s.path + "/" + formatID(id) + "/delete", Confirm: label + " " + name + "? " + consequence, Tone: "danger"})
 }
 
 func (s *screen[Filter, Changes, Item]) listPage(v *visit) *page {
-	items, row, writable := call(s.api(v.irdb).List(v.ctx, s.filter(v))).in(v), s.rows(v), v.can(s.write)
+	items, row, writable := call(s.collection(v.irdb).List(v.ctx, s.filter(v))).orFail(v), s.rowBuilder(v), v.hasRole(s.writeRole)
 	columns := s.columns
 	if writable {
 		columns = append(slices.Clip(columns), "")
 	}
-	list := card{Table: tableOf(v, items, columns, s.empty, func(item Item) []cell {
+	list := card{Table: pagedTable(v, items, columns, s.emptyText, func(item Item) []cell {
 		id, _ := s.identify(item)
-		cells, href := row(item), s.path+"/"+idText(id)
+		cells, href := row(item), s.path+"/"+formatID(id)
 		if cells[0].Href = cmp.Or(cells[0].Href, href); writable {
 			cells = append(cells, cell{Actions: append([]action{{Label: "Edit", Href: href}}, s.itemActions(item)...)})
 		}
@@ -117,29 +117,29 @@ func (s *screen[Filter, Changes, Item]) listPage(v *visit) *page {
 	}
 	p := &page{Title: s.title, Lead: s.lead, Cards: []card{list}}
 	if writable && s.create != nil {
-		label := cmp.Or(s.createLabel, "New "+s.one)
+		label := cmp.Or(s.createLabel, "New "+s.itemName)
 		p.Actions = []action{{Label: label, Dialog: "new", Tone: "primary"}}
-		p.Dialogs = []*form{v.fill(&form{ID: "new", Title: label, Action: s.path, Submit: "Create", Fields: s.fields(v, nil)})}
+		p.Dialogs = []*form{v.fillForm(&form{ID: "new", Title: label, Action: s.path, Submit: "Create", Fields: s.fields(v, nil)})}
 	}
 	return p
 }
 
 func (s *screen[Filter, Changes, Item]) editPage(v *visit) *page {
-	item := call(s.api(v.irdb).Get(v.ctx, v.id())).in(v)
+	item := call(s.collection(v.irdb).Get(v.ctx, v.pathID())).orFail(v)
 	if v.err != nil {
 		return nil
 	}
 	id, name := s.identify(item)
-	edit := v.fill(&form{ID: "edit", Action: s.path + "/" + idText(id), Submit: "Save", ReadOnly: !v.can(s.write), Fields: s.fields(v, &item)})
+	edit := v.fillForm(&form{ID: "edit", Action: s.path + "/" + formatID(id), Submit: "Save", ReadOnly: !v.hasRole(s.writeRole), Fields: s.fields(v, &item)})
 	p := &page{Title: name, Back: link{Label: s.title, Href: s.path}, Cards: []card{{Title: "Settings", Width: "half", Form: edit}}}
-	if v.can(s.write) {
+	if v.hasRole(s.writeRole) {
 		p.Actions = s.itemActions(item)
 	}
 	if s.warning != nil {
 		p.Warning = s.warning(item)
 	}
-	if s.more != nil {
-		p.Cards = append(p.Cards, s.more(v, item)...)
+	if s.extraCards != nil {
+		p.Cards = append(p.Cards, s.extraCards(v, item)...)
 	}
 	return p
 }
@@ -160,9 +160,9 @@ func onlyWhenEditing[Item any](item *Item, fields ...field) []field {
 	return fields
 }
 
-// activeOf reads the checkbox that only an existing item has.
-func activeOf(v *visit, in *input) *bool {
-	if v.id() == 0 {
+// parseActive reads the checkbox that only an existing item has.
+func parseActive(v *visit, in *input) *bool {
+	if v.pathID() == 0 {
 		return nil
 	}
 	return in.checked("active")

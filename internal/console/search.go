@@ -10,8 +10,8 @@ import (
 	"github.com/irdb-project/irdb/internal/ipnet"
 )
 
-// jumpPage serves the search box: an address has a page, known or not.
-func jumpPage(v *visit) *page {
+// redirectSearch serves the search box: an address has a page, known or not.
+func redirectSearch(v *visit) *page {
 	query := strings.TrimSpace(v.r.FormValue("q"))
 	if host, err := ipnet.ParseHostOrPrefix(query); err == nil && host.IsSingleIP() {
 		v.redirect(addressPath(host.Addr().String()))
@@ -22,27 +22,27 @@ func jumpPage(v *visit) *page {
 }
 
 func searchPage(v *visit) *page {
-	found := filtered(v, func(in *input) api.AddressFilter {
+	found := runSearch(v, func(in *input) api.AddressFilter {
 		return api.AddressFilter{
-			Paging: v.paging(), Query: in.text("q"), Category: in.text("category"), MinScore: in.decimal("min_score"), MaxScore: in.decimal("max_score"),
-			Country: in.text("country"), ASN: in.id("asn"), Status: api.AddressStatus(in.text("status")), ThreatStatus: api.ThreatStatus(in.text("threat_status")),
+			Paging: v.paging(), Query: in.text("q"), Category: in.text("category"), MinScore: in.float("min_score"), MaxScore: in.float("max_score"),
+			Country: in.text("country"), ASN: in.integer64("asn"), Status: api.AddressStatus(in.text("status")), ThreatStatus: api.ThreatStatus(in.text("threat_status")),
 		}
 	}, func(filter api.AddressFilter) (api.Page[api.AddressSummary], error) {
 		return v.irdb.SearchAddresses(v.ctx, filter)
 	})
-	countries := call(v.irdb.Countries(v.ctx)).in(v)
+	countries := call(v.irdb.Countries(v.ctx)).orFail(v)
 	empty := choose(v.r.URL.RawQuery == "", "Nothing has been reported yet. Any address still has a page: use the search box above.", "No reported address matches.")
-	p := &page{Title: "IPs", Lead: counted(found.Total, "reported address", "reported addresses") + ", highest score first.", Cards: []card{{Form: searchForm(v, countries)}}}
+	p := &page{Title: "IPs", Lead: pluralize(found.Total, "reported address", "reported addresses") + ", highest score first.", Cards: []card{{Form: searchForm(v, countries)}}}
 	if prefix, err := ipnet.ParsePrefix(strings.TrimSpace(v.r.FormValue("q"))); err == nil {
 		p.Cards = append(p.Cards, rangeCard(v, prefix))
 	}
 	p.Cards = append(p.Cards, card{
 		Credits: countries.Attribution,
-		Table: tableOf(v, found, []string{"IP", "Country", "ASN", "Top category", ">Max score", "Last report", "Status"}, empty, func(a api.AddressSummary) []cell {
-			place := orDefault(a.Enrichment, api.Enrichment{})
+		Table: pagedTable(v, found, []string{"IP", "Country", "ASN", "Top category", ">Max score", "Last report", "Status"}, empty, func(a api.AddressSummary) []cell {
+			enrichment := orDefault(a.Enrichment, api.Enrichment{})
 			return []cell{
-				addressCell(a.IP), text(flagged(place.CountryCode)), {Text: asnText(place.ASN), Note: place.ASOrg}, text(a.TopCategory),
-				numeric(scoreText(a.MaxScore)), when(a.LastReportAt, "never"),
+				addressCell(a.IP), textCell(formatCountry(enrichment.CountryCode)), {Text: formatASN(enrichment.ASN), Note: enrichment.ASOrg}, textCell(a.TopCategory),
+				numberCell(formatScore(a.MaxScore)), timeCell(a.LastReportAt, "never"),
 				statusCell(a),
 			}
 		}),
@@ -52,30 +52,30 @@ func searchPage(v *visit) *page {
 
 func searchForm(v *visit, countries api.Countries) *form {
 	slugs := []string{""}
-	for _, category := range call(v.irdb.Categories().All(v.ctx)).in(v) {
+	for _, category := range call(v.irdb.Categories().All(v.ctx)).orFail(v) {
 		slugs = append(slugs, category.Slug)
 	}
 	country := field{Name: "country", Label: "Country", Placeholder: "DE"}
 	if len(countries.Countries) > 0 {
-		country.Type, country.Options = "select", options("")
+		country.Type, country.Options = "select", enumOptions("")
 		for _, seen := range countries.Countries {
-			country.Options = append(country.Options, option{seen.Name, seen.Name + " (" + number(seen.Count) + ")"})
+			country.Options = append(country.Options, option{seen.Name, seen.Name + " (" + formatInt(seen.Count) + ")"})
 		}
 	}
-	return v.fill(&form{ID: "filter", Action: "/app/ips", Filter: true, Submit: "Filter", Fields: []field{
+	return v.fillForm(&form{ID: "filter", Action: "/app/ips", Filter: true, Submit: "Filter", Fields: []field{
 		{Name: "q", Label: "IP, prefix or CIDR", Placeholder: "203.0.113."},
-		{Name: "category", Label: "Category", Type: "select", Options: options(slugs...)},
+		{Name: "category", Label: "Category", Type: "select", Options: enumOptions(slugs...)},
 		{Name: "min_score", Label: "Min score", Type: "number"}, {Name: "max_score", Label: "Max score", Type: "number"},
 		country, {Name: "asn", Label: "ASN", Type: "number"},
-		{Name: "status", Label: "Status", Type: "select", Options: options("", api.StatusClean, api.StatusScored, api.StatusManuallyBlocked, api.StatusAllowlisted)},
-		{Name: "threat_status", Label: "Threat", Type: "select", Options: options("", api.ThreatNormal, api.ThreatSuspicious, api.ThreatMalicious)},
+		{Name: "status", Label: "Status", Type: "select", Options: enumOptions("", api.StatusClean, api.StatusScored, api.StatusManuallyBlocked, api.StatusAllowlisted)},
+		{Name: "threat_status", Label: "Threat", Type: "select", Options: enumOptions("", api.ThreatNormal, api.ThreatSuspicious, api.ThreatMalicious)},
 	}})
 }
 
 // rangeCard says what else is known of a range, since most of it was never reported.
 func rangeCard(v *visit, prefix netip.Prefix) card {
 	filter := api.OverrideFilter{Overlaps: prefix.String()}
-	blocks, allowed := call(v.irdb.ManualBlocks().List(v.ctx, filter)).in(v), call(v.irdb.Allowlist().List(v.ctx, filter)).in(v)
+	blocks, allowed := call(v.irdb.ManualBlocks().List(v.ctx, filter)).orFail(v), call(v.irdb.Allowlist().List(v.ctx, filter)).orFail(v)
 	return overridesCard("Overrides that touch "+prefix.String(), blocks.Items, allowed.Items, "No manual block or allowlist entry touches this range.")
 }
 

@@ -8,14 +8,14 @@ import (
 )
 
 func settingsPage(v *visit) *page {
-	config := call(v.irdb.Config(v.ctx)).in(v)
-	jobs := listOf(call(v.irdb.Jobs(v.ctx)).in(v), []string{"Job", "Last status", "Last finished", ">Items", ""}, "", func(job api.Job) []cell {
+	config := call(v.irdb.Config(v.ctx)).orFail(v)
+	jobs := plainTable(call(v.irdb.Jobs(v.ctx)).orFail(v), []string{"Job", "Last status", "Last finished", ">Items", ""}, "", func(job api.Job) []cell {
 		trigger := "/app/settings/jobs/trigger/" + job.Name
 		actions := []action{{Label: "Run now", Post: trigger}}
 		if job.Name == "recompute-scores" {
 			actions = append([]action{{Label: "Rebuild all", Post: trigger, Hidden: map[string]string{"full": "on"}, Confirm: "Work out every score afresh from the log?"}}, actions...)
 		}
-		return append(jobCells(job), numeric(number(orDefault(job.LastRun, api.JobRun{}).ItemsProcessed)), cell{Actions: actions})
+		return append(jobCells(job), numberCell(formatInt(orDefault(job.LastRun, api.JobRun{}).ItemsProcessed)), cell{Actions: actions})
 	})
 	p := &page{
 		Title: "Settings", Lead: "The API runs version " + config.Version + ". To change a setting, edit its environment or .env, and restart.",
@@ -34,17 +34,17 @@ func settingsPage(v *visit) *page {
 }
 
 func geoIPCard(config api.Config) card {
-	facts := []fact{{"Provider", text(config.GeoIP.Provider)}}
+	facts := []fact{{"Provider", textCell(config.GeoIP.Provider)}}
 	for i, file := range config.GeoIP.Files {
 		state := "not there"
 		if file.BuiltAt != nil {
-			state = file.Type + ", built " + dateTime(*file.BuiltAt)
+			state = file.Type + ", built " + formatDateTime(*file.BuiltAt)
 		}
 		facts = append(facts, fact{choose(i == 0, "Country DB", "ASN DB"), cell{Text: file.Path, Mono: true, Wrap: true, Note: state}})
 	}
 	for _, setting := range config.Settings {
 		if label := map[string]string{"MAXMIND_LICENSE_KEY": "MaxMind key", "IPINFO_TOKEN": "IPinfo token"}[setting.Name]; label != "" {
-			facts = append(facts, fact{label, text(choose(setting.Value == "", "(unset)", "set"))})
+			facts = append(facts, fact{label, textCell(choose(setting.Value == "", "(unset)", "set"))})
 		}
 	}
 	return card{Title: "GeoIP", Facts: facts}
@@ -55,5 +55,5 @@ func triggerJob(v *visit, in *input) (outcome, error) {
 	if err == nil && run.Status != api.JobSuccess {
 		err = &client.Error{Status: http.StatusConflict, Body: api.Error{Message: run.Job + " failed: " + run.Error}}
 	}
-	return outcome{"/app/settings", run.Job + " handled " + counted(run.ItemsProcessed, "item", "items") + "."}, err
+	return outcome{"/app/settings", run.Job + " handled " + pluralize(run.ItemsProcessed, "item", "items") + "."}, err
 }

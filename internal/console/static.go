@@ -10,9 +10,9 @@ import (
 
 var staticVersion = sync.OnceValue(func() string {
 	hash := sha256.New()
-	paths, _ := fs.Glob(files, "static/*")
+	paths, _ := fs.Glob(assets, "static/*")
 	for _, path := range paths {
-		content, _ := files.ReadFile(path)
+		content, _ := assets.ReadFile(path)
 		hash.Write(content)
 	}
 	return fmt.Sprintf("%.6x", hash.Sum(nil))
@@ -23,5 +23,5 @@ func staticPath(name string) string { return "/static/" + name + "?" + staticVer
 
 func serveStatic(w http.ResponseWriter, r *http.Request) {
 	w.Header().Set("Cache-Control", "public, max-age=31536000, immutable")
-	http.ServeFileFS(w, r, files, "static/"+r.PathValue("file"))
+	http.ServeFileFS(w, r, assets, "static/"+r.PathValue("file"))
 }

@@ -20,36 +20,36 @@ type pager struct{ Summary, Previous, Next string }
 
 // paging returns the page that the URL asks for.
 func (v *visit) paging() api.Paging {
-	number, _ := strconv.Atoi(v.r.URL.Query().Get("page"))
-	return api.Paging{Page: new(max(number, 1))}
+	pageNumber, _ := strconv.Atoi(v.r.URL.Query().Get("page"))
+	return api.Paging{Page: new(max(pageNumber, 1))}
 }
 
-// tableOf makes a row of each item, and a pager if there are more.
-func tableOf[T any](v *visit, page api.Page[T], columns []string, empty string, row func(T) []cell) *table {
+// pagedTable makes a row of each item, and a pager if there are more.
+func pagedTable[T any](v *visit, list api.Page[T], columns []string, empty string, row func(T) []cell) *table {
 	t := &table{Columns: columns, Empty: empty}
-	for _, item := range page.Items {
+	for _, item := range list.Items {
 		t.Rows = append(t.Rows, row(item))
 	}
-	if page.Total <= len(page.Items) {
+	if list.Total <= len(list.Items) {
 		return t
 	}
-	pageLink := func(number int) string {
+	pageLink := func(pageNumber int) string {
 		query := v.r.URL.Query()
-		query.Set("page", strconv.Itoa(number))
+		query.Set("page", strconv.Itoa(pageNumber))
 		return "?" + query.Encode()
 	}
-	last := (page.Total + page.PageSize - 1) / page.PageSize
-	t.Pager = &pager{Summary: "Page " + number(page.Page) + " of " + number(last) + ", " + number(page.Total) + " in all"}
-	if page.Page > 1 {
-		t.Pager.Previous = pageLink(min(page.Page-1, last))
+	last := (list.Total + list.PageSize - 1) / list.PageSize
+	t.Pager = &pager{Summary: "Page " + formatInt(list.Page) + " of " + formatInt(last) + ", " + formatInt(list.Total) + " in all"}
+	if list.Page > 1 {
+		t.Pager.Previous = pageLink(min(list.Page-1, last))
 	}
-	if page.Page < last {
-		t.Pager.Next = pageLink(page.Page + 1)
+	if list.Page < last {
+		t.Pager.Next = pageLink(list.Page + 1)
 	}
 	return t
 }
 
-// listOf is tableOf for a list without pages.
-func listOf[T any](items []T, columns []string, empty string, row func(T) []cell) *table {
-	return tableOf(nil, api.Page[T]{Items: items}, columns, empty, row)
+// plainTable is tableOf for a list without pages.
+func plainTable[T any](items []T, columns []string, empty string, row func(T) []cell) *table {
+	return pagedTable(nil, api.Page[T]{Items: items}, columns, empty, row)
 }

@@ -11,25 +11,25 @@ import (
 
 func threatsPage(v *visit) *page {
 	p := &page{Title: "Threats", Lead: "Repeat offenders. Incidents within a day of each other weigh up to three times as much, and a quiet day takes a tenth off."}
-	for _, s := range call(v.irdb.ThreatStatistics(v.ctx)).in(v) {
+	for _, s := range call(v.irdb.ThreatStatistics(v.ctx)).orFail(v) {
 		p.Stats = append(p.Stats, stat{
-			string(s.Status[:1]) + strings.ToLower(string(s.Status[1:])), number(s.Count),
-			fmt.Sprintf("average %.0f, highest %d, %s", s.AverageScore, s.MaxScore, counted(s.TotalAlerts, "alert", "alerts")), "/app/ips?threat_status=" + string(s.Status),
+			string(s.Status[:1]) + strings.ToLower(string(s.Status[1:])), formatInt(s.Count),
+			fmt.Sprintf("average %.0f, highest %d, %s", s.AverageScore, s.MaxScore, pluralize(s.TotalAlerts, "alert", "alerts")), "/app/ips?threat_status=" + string(s.Status),
 		})
 	}
 	view := cmp.Or(api.ThreatView(v.r.FormValue("view")), api.ViewTopMalicious)
 	p.Cards = []card{{
 		Tabs: v.tabs("/app/threats", "view", option{string(api.ViewTopMalicious), "Top malicious"},
 			option{string(api.ViewRecentlySuspicious), "Recently suspicious"}, option{string(api.ViewDecayCandidates), "Fading"}),
-		Table: tableOf(v, call(v.irdb.Threats(v.ctx, view, v.paging())).in(v), []string{"IP", ">Score", "Status", ">Alerts", ">Critical", "Last incident", "Block ends"},
+		Table: pagedTable(v, call(v.irdb.Threats(v.ctx, view, v.paging())).orFail(v), []string{"IP", ">Score", "Status", ">Alerts", ">Critical", "Last incident", "Block ends"},
 			"No address fits this view. Threats come from incidents, and from categories that raise them.", func(t api.AddressThreat) []cell {
 				block := cell{Note: "none"}
 				if t.Block != nil {
-					block = when(&t.Block.Until, "")
+					block = timeCell(&t.Block.Until, "")
 				}
 				return []cell{
-					addressCell(t.IP), numeric(strconv.Itoa(t.Score)), pill(string(t.Status)), numeric(number(t.TotalAlerts)),
-					numeric(number(t.CriticalAlerts)), when(t.LastIncidentAt, "never"), block,
+					addressCell(t.IP), numberCell(strconv.Itoa(t.Score)), pillCell(string(t.Status)), numberCell(formatInt(t.TotalAlerts)),
+					numberCell(formatInt(t.CriticalAlerts)), timeCell(t.LastIncidentAt, "never"), block,
 				}
 			}),
 	}}

@@ -21,12 +21,12 @@ func allowedMethods(r *http.Request, routers ...*http.ServeMux) (allowed []strin
 	return allowed
 }
 
-// unmatched answers a request that no route serves.
-func (c *Console) unmatched(w http.ResponseWriter, r *http.Request) {
-	if allowed := allowedMethods(r, c.outer, c.mux); allowed != nil {
+// serveUnmatched answers a request that no route serves.
+func (c *Console) serveUnmatched(w http.ResponseWriter, r *http.Request) {
+	if allowed := allowedMethods(r, c.rootMux, c.sessionMux); allowed != nil {
 		w.Header().Set("Allow", strings.Join(allowed, ", "))
 		http.Error(w, "This page does not take that method.", http.StatusMethodNotAllowed)
 		return
 	}
-	c.visited(func(v *visit) { v.fail(&client.Error{Status: http.StatusNotFound}) })(w, r)
+	c.withVisit(func(v *visit) { v.fail(&client.Error{Status: http.StatusNotFound}) })(w, r)
 }

@@ -14,11 +14,11 @@ import (
 // visit is one request.
 type visit struct {
 	*Console
-	w       http.ResponseWriter
-	r       *http.Request
-	ctx     context.Context
-	addr    netip.Addr
-	session *signin.Session
+	w        http.ResponseWriter
+	r        *http.Request
+	ctx      context.Context
+	clientIP netip.Addr
+	session  *signin.Session
 	// irdb acts as the user, once there is one.
 	irdb *client.Client
 	me   api.Identity
@@ -30,9 +30,9 @@ type visit struct {
 
 func (v *visit) redirect(to string) { http.Redirect(v.w, v.r, to, http.StatusSeeOther) }
 
-func (v *visit) can(role api.Role) bool { return v.me.Role.Includes(role) }
+func (v *visit) hasRole(role api.Role) bool { return v.me.Role.Includes(role) }
 
-func (v *visit) id() int64 {
+func (v *visit) pathID() int64 {
 	id, _ := strconv.ParseInt(v.r.PathValue("id"), 10, 64)
 	return id
 }

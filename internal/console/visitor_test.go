@@ -44,7 +44,7 @@ func (v *visitor) do(method, path string, form url.Values, headers ...string) *h
 }
 
 func (v *visitor) send(method, path, body string, headers ...string) *httptest.ResponseRecorder {
-	request, answer := httptest.NewRequestWithContext(v.t.Context(), method, path, strings.NewReader(body)), httptest.NewRecorder()
+	request, response := httptest.NewRequestWithContext(v.t.Context(), method, path, strings.NewReader(body)), httptest.NewRecorder()
 	request.RemoteAddr = v.addr
 	request.Header.Set("Content-Type", "application/x-www-form-urlencoded")
 	for i := 0; i < len(headers); i += 2 {
@@ -53,12 +53,12 @@ func (v *visitor) send(method, path, body string, headers ...string) *httptest.R
 	for _, cookie := range v.cookies {
 		request.AddCookie(cookie)
 	}
-	v.console.ServeHTTP(answer, request)
-	for _, line := range answer.Header()["Set-Cookie"] {
+	v.console.ServeHTTP(response, request)
+	for _, line := range response.Header()["Set-Cookie"] {
 		cookie := servertest.Must(http.ParseSetCookie(line))
 		v.cookies[cookie.Name] = cookie
 	}
-	return answer
+	return response
 }
 
 var tokenInPage = regexp.MustCompile(`name="csrf_token" value="([^"]+)"`)
@@ -85,22 +85,22 @@ func (v *visitor) post(path string, form url.Values) *httptest.ResponseRecorder 
 	return v.follow(v.do("POST", path, form))
 }
 
-func (v *visitor) follow(answer *httptest.ResponseRecorder) *httptest.ResponseRecorder {
-	if answer.Code == http.StatusSeeOther {
-		return v.get(answer.Header().Get("Location"))
+func (v *visitor) follow(response *httptest.ResponseRecorder) *httptest.ResponseRecorder {
+	if response.Code == http.StatusSeeOther {
+		return v.get(response.Header().Get("Location"))
 	}
-	return answer
+	return response
 }
 
 var (
-	tag   = regexp.MustCompile(`<[^>]*>`)
-	input = regexp.MustCompile(`<input id="edit-[^"]*" name="([^"]+)" type="[^"]+"(?: value="([^"]*)"|( checked))`)
+	htmlTag   = regexp.MustCompile(`<[^>]*>`)
+	editInput = regexp.MustCompile(`<input id="edit-[^"]*" name="([^"]+)" type="[^"]+"(?: value="([^"]*)"|( checked))`)
 )
 
-// sees checks a page's status and its text. A text that starts with "!" must be absent.
-func (v *visitor) sees(page *httptest.ResponseRecorder, status int, texts ...string) {
+// expectPage checks a page's status and its text. A text that starts with "!" must be absent.
+func (v *visitor) expectPage(page *httptest.ResponseRecorder, status int, texts ...string) {
 	v.t.Helper()
-	shown := html.UnescapeString(strings.Join(strings.Fields(tag.ReplaceAllString(page.Body.String(), " ")), " "))
+	shown := html.UnescapeString(strings.Join(strings.Fields(htmlTag.ReplaceAllString(page.Body.String(), " ")), " "))
 	if page.Code != status {
 		v.t.Fatalf("status %d, not %d: %s", page.Code, status, shown)
 	}
@@ -114,7 +114,7 @@ func (v *visitor) sees(page *httptest.ResponseRecorder, status int, texts ...str
 // editForm returns what a browser would send of the inputs on an item's page.
 func (v *visitor) editForm(path string) url.Values {
 	form := url.Values{}
-	for _, found := range input.FindAllStringSubmatch(v.get(path).Body.String(), -1) {
+	for _, found := range editInput.FindAllStringSubmatch(v.get(path).Body.String(), -1) {
 		form.Set(found[1], html.UnescapeString(found[2]+found[3]))
 	}
 	return form

@@ -6,20 +6,20 @@ import (
 )
 
 var webhooks = &screen[api.Paging, api.WebhookInput, api.Webhook]{
-	path: "/app/webhooks", title: "Webhooks", one: "webhook", read: api.RoleAdmin, write: api.RoleAdmin,
-	lead:     "URLs that are told when an address's threat status changes, or a timed block starts.",
-	empty:    "There is no webhook. Add one to bring escalations to your alerting.",
-	api:      func(c *client.Client) collection[api.Paging, api.WebhookInput, api.Webhook] { return c.Webhooks() },
-	filter:   paged,
-	identify: func(w api.Webhook) (int64, string) { return w.ID, w.Name },
-	columns:  []string{"Name", "URL", "Last delivered", ">Dropped", "Status"},
-	rows: plainRows(func(w api.Webhook) []cell {
+	path: "/app/webhooks", title: "Webhooks", itemName: "webhook", readRole: api.RoleAdmin, writeRole: api.RoleAdmin,
+	lead:       "URLs that are told when an address's threat status changes, or a timed block starts.",
+	emptyText:  "There is no webhook. Add one to bring escalations to your alerting.",
+	collection: func(c *client.Client) collection[api.Paging, api.WebhookInput, api.Webhook] { return c.Webhooks() },
+	filter:     pagingOnly,
+	identify:   func(w api.Webhook) (int64, string) { return w.ID, w.Name },
+	columns:    []string{"Name", "URL", "Last delivered", ">Dropped", "Status"},
+	rowBuilder: plainRows(func(w api.Webhook) []cell {
 		status := activeCell(w.Active)
 		if w.Active && w.LastError != "" {
 			status = cell{Pill: "failing"}
 		}
 		status.Note = w.LastError
-		return []cell{text(w.Name), {Text: w.URL, Mono: true, Wrap: true}, when(w.LastSuccessAt, "never"), numeric(number(w.Dropped)), status}
+		return []cell{textCell(w.Name), {Text: w.URL, Mono: true, Wrap: true}, timeCell(w.LastSuccessAt, "never"), numberCell(formatInt(w.Dropped)), status}
 	}),
 	fields: func(_ *visit, item *api.Webhook) []field {
 		w := orDefault(item, api.Webhook{})
@@ -35,11 +35,11 @@ var webhooks = &screen[api.Paging, api.WebhookInput, api.Webhook]{
 		}
 		return "", err
 	},
-	removal: func(api.Webhook) (string, string) {
+	deletePrompt: func(api.Webhook) (string, string) {
 		return "Delete", "Events that it has not yet received are dropped."
 	},
 }
 
 func parseWebhook(v *visit, in *input) api.WebhookInput {
-	return api.WebhookInput{Name: new(in.text("name")), URL: new(in.text("url")), Active: activeOf(v, in)}
+	return api.WebhookInput{Name: new(in.text("name")), URL: new(in.text("url")), Active: parseActive(v, in)}
 }
