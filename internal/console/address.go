@@ -27,7 +27,8 @@ func addressPage(v *visit) *page {
 	}
 	scoreHistory := card{Title: "Scores over time", Width: "two-thirds", Note: "No score in the last 30 days."}
 	if curves := call(v.irdb.Curves(v.ctx, a.IP)).orFail(v); len(curves.Categories) > 0 {
-		scoreHistory.Note, scoreHistory.Chart = "Dashed: how they will fade if nothing more is reported.", scoreChart(curves, call(v.irdb.Policies().All(v.ctx)).orFail(v))
+		scoreHistory.Note = "Dashed: how they will fade if nothing more is reported."
+		scoreHistory.Chart = scoreChart(curves, call(v.irdb.Policies().All(v.ctx)).orFail(v))
 	}
 	p.Cards = []card{
 		scoreHistory, scoresCard(a),

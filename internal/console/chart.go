@@ -55,7 +55,8 @@ func yAxis(highest float64) (top float64, ticks []tick) {
 	}
 	steps := math.Ceil(highest / step)
 	for i := 0.0; i <= steps; i++ {
-		ticks = append(ticks, tick{100 - 100*i/steps, strings.TrimSpace(strings.ReplaceAll(choose(step < 1, fmt.Sprintf("%.4g", i*step), humanize.SIWithDigits(i*step, 1, "")), " ", ""))})
+		label := choose(step < 1, fmt.Sprintf("%.4g", i*step), humanize.SIWithDigits(i*step, 1, ""))
+		ticks = append(ticks, tick{100 - 100*i/steps, strings.TrimSpace(strings.ReplaceAll(label, " ", ""))})
 	}
 	return steps * step, ticks
 }
@@ -114,7 +115,8 @@ func scoreChart(curves api.Curves, policies []api.Policy) *chart {
 		mark := tick{At: 100 - 100*threshold/top}
 		// Labels that would overlap are left out; the table of verdicts has every number.
 		if lastLabelAt-mark.At > 6 {
-			mark.Label, lastLabelAt = strings.Join(policiesAt[threshold], ", ")+" "+formatFloat(threshold), mark.At
+			mark.Label = strings.Join(policiesAt[threshold], ", ") + " " + formatFloat(threshold)
+			lastLabelAt = mark.At
 		}
 		if threshold <= top {
 			c.Thresholds = append(c.Thresholds, mark)

@@ -21,7 +21,8 @@ func explain(a api.AddressDetail) *answer {
 	var capped, reasons []string
 	for _, verdict := range a.Verdicts {
 		if verdict.Cut {
-			capped, reasons = append(capped, verdict.Policy), appendReasons(reasons, a.IP, verdict, false)
+			capped = append(capped, verdict.Policy)
+			reasons = appendReasons(reasons, a.IP, verdict, false)
 		}
 	}
 	if capped != nil {
@@ -43,7 +44,8 @@ func explainVerdicts(a api.AddressDetail) *answer {
 		if verdict.ExpiresAt != nil {
 			end = "until " + formatDateTime(*verdict.ExpiresAt)
 		}
-		ends, policiesByEnd[end] = appendNew(ends, end), append(policiesByEnd[end], verdict.Policy)
+		ends = appendNew(ends, end)
+		policiesByEnd[end] = append(policiesByEnd[end], verdict.Policy)
 		reasons = appendReasons(reasons, a.IP, verdict, false)
 	}
 	for i, end := range ends {

@@ -87,7 +87,8 @@ func TestFetchedFeed(t *testing.T) {
 type impersonator struct{ userID int64 }
 
 func (s *impersonator) RoundTrip(r *http.Request) (*http.Response, error) {
-	if r = r.Clone(r.Context()); s.userID != 0 {
+	r = r.Clone(r.Context())
+	if s.userID != 0 {
 		r.Header.Set(api.ActingUserHeader, fmt.Sprint(s.userID))
 	}
 	return http.DefaultTransport.RoundTrip(r)

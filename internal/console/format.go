@@ -78,7 +78,8 @@ func choose(condition bool, yes, no string) string {
 func indentJSON(raw json.RawMessage) string {
 	var value any
 	decoder := json.NewDecoder(bytes.NewReader(raw))
-	if decoder.UseNumber(); decoder.Decode(&value) != nil {
+	decoder.UseNumber()
+	if err := decoder.Decode(&value); err != nil {
 		return string(raw)
 	}
 	// Decoded and written again, so that "<" shows as itself and not as an escape.

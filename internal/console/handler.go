@@ -38,9 +38,13 @@ func (c *Console) withVisit(handle func(*visit)) http.HandlerFunc {
 			v.irdb = v.irdb.With(client.WithSession(v.me.UserID, v.me.SessionGeneration))
 		}
 		defer v.removeTempFiles()
-		if r.Method != http.MethodPost || v.readForm() {
-			handle(v)
+		if r.Method == http.MethodPost {
+			valid := v.readForm()
+			if !valid {
+				return
+			}
 		}
+		handle(v)
 	}
 }
 
@@ -89,7 +93,8 @@ func (c *Console) handlePage(path string, role api.Role, build pageFunc) {
 }
 
 func (v *visit) buildAndRender(status int, build pageFunc) {
-	if p := build(v); v.err != nil {
+	p := build(v)
+	if v.err != nil {
 		v.fail(v.err)
 	} else if p != nil {
 		v.render(status, p)
@@ -116,6 +121,7 @@ func (c *Console) handleAction(path string, role api.Role, formPage pageFunc, do
 			return
 		}
 		v.rejected = in
-		v.buildAndRender(in.recordError(err), formPage)
+		status := in.recordError(err)
+		v.buildAndRender(status, formPage)
 	})
 }

@@ -46,7 +46,8 @@ func (in *input) recordError(err error) int {
 		in.message = unavailableMessage(err)
 		return http.StatusServiceUnavailable
 	}
-	if in.problems = apiErr.Body.Details; in.problems == nil {
+	in.problems = apiErr.Body.Details
+	if in.problems == nil {
 		in.message = "That was refused: " + apiErr.Body.Error() + "."
 	}
 	return apiErr.Status
@@ -60,7 +61,10 @@ func (in *input) summary() string {
 			rest[name] = problem
 		}
 	}
-	return strings.TrimSpace(choose(in.message != "", in.message, "That did not work. "+choose(len(rest) > 0, rest.String(), "See the marked fields.")))
+	if in.message != "" {
+		return strings.TrimSpace(in.message)
+	}
+	return strings.TrimSpace("That did not work. " + choose(len(rest) > 0, rest.String(), "See the marked fields."))
 }
 
 func (in *input) text(name string) string { return strings.TrimSpace(in.values.Get(name)) }
@@ -100,7 +104,8 @@ func (in *input) integer64(name string) *int64 {
 func (in *input) time(name string) *time.Time {
 	return parseField(in, name, "must be a date and time", func(text string) (at time.Time, err error) {
 		for _, layout := range []string{time.RFC3339, localTimeLayout, "2006-01-02T15:04", time.DateOnly} {
-			if at, err = time.Parse(layout, text); err == nil {
+			at, err = time.Parse(layout, text)
+			if err == nil {
 				break
 			}
 		}

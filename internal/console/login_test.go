@@ -74,7 +74,8 @@ func TestSessionsAndForms(t *testing.T) {
 		t.Errorf("without a token, with an old one, from another site, and as it should be: %v", got)
 	}
 	v.do("POST", "/logout", url.Values{"csrf_token": {token}})
-	if v.cookies[session] = cookie; v.do("GET", "/app/me", nil).Code != 303 {
+	v.cookies[session] = cookie
+	if v.do("GET", "/app/me", nil).Code != 303 {
 		t.Error("the session outlives signing out")
 	}
 }

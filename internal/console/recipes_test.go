@@ -35,7 +35,8 @@ func TestRecipes(t *testing.T) {
 		response, err := http.DefaultClient.Do(request)
 		servertest.Must(0, err)
 		body := string(servertest.Must(io.ReadAll(response.Body)))
-		if _ = response.Body.Close(); !strings.Contains(body, "192.0.2.9\n") {
+		_ = response.Body.Close()
+		if !strings.Contains(body, "192.0.2.9\n") {
 			t.Errorf("%s gives %d: %s", list, response.StatusCode, body)
 		}
 	}

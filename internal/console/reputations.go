@@ -56,5 +56,6 @@ func setReputation(v *visit, in *input) (outcome, error) {
 }
 
 func deleteReputation(v *visit, in *input) (outcome, error) {
-	return outcome{reputationsPath, "The entry is deleted."}, v.irdb.DeleteReputation(v.ctx, api.ObjectType(in.text("type")), in.text("object"))
+	err := v.irdb.DeleteReputation(v.ctx, api.ObjectType(in.text("type")), in.text("object"))
+	return outcome{reputationsPath, "The entry is deleted."}, err
 }

@@ -67,13 +67,15 @@ func (s *screen[Filter, Changes, Item]) register(c *Console) {
 		return outcome{v.r.URL.Path, "Saved."}, err
 	})
 	c.handleAction(s.path+"/{id}/delete", s.writeRole, s.listPage, func(v *visit, _ *input) (outcome, error) {
-		return outcome{s.path, "Done."}, s.collection(v.irdb).Delete(v.ctx, v.pathID())
+		err := s.collection(v.irdb).Delete(v.ctx, v.pathID())
+		return outcome{s.path, "Done."}, err
 	})
 }
 
 // submit sends what was read from a form to the API, unless the form could not be read.
 func submit[Input, Item any](v *visit, in *input, create func(context.Context, Input) (Item, error), parsed Input) (item Item, err error) {
-	if err = cmp.Or(v.err, in.err()); err == nil {
+	err = cmp.Or(v.err, in.err())
+	if err == nil {
 		item, err = create(v.ctx, parsed)
 	}
 	return item, err
@@ -99,7 +101,9 @@ func (s *screen[Filter, Changes, Item]) itemActions(item Item) (all []action) {
 }
 
 func (s *screen[Filter, Changes, Item]) listPage(v *visit) *page {
-	items, row, writable := call(s.collection(v.irdb).List(v.ctx, s.filter(v))).orFail(v), s.rowBuilder(v), v.hasRole(s.writeRole)
+	items := call(s.collection(v.irdb).List(v.ctx, s.filter(v))).orFail(v)
+	row := s.rowBuilder(v)
+	writable := v.hasRole(s.writeRole)
 	columns := s.columns
 	if writable {
 		columns = append(slices.Clip(columns), "")
@@ -107,7 +111,8 @@ func (s *screen[Filter, Changes, Item]) listPage(v *visit) *page {
 	list := card{Table: pagedTable(v, items, columns, s.emptyText, func(item Item) []cell {
 		id, _ := s.identify(item)
 		cells, href := row(item), s.path+"/"+formatID(id)
-		if cells[0].Href = cmp.Or(cells[0].Href, href); writable {
+		cells[0].Href = cmp.Or(cells[0].Href, href)
+		if writable {
 			cells = append(cells, cell{Actions: append([]action{{Label: "Edit", Href: href}}, s.itemActions(item)...)})
 		}
 		return cells

@@ -75,7 +75,8 @@ func searchForm(v *visit, countries api.Countries) *form {
 // rangeCard says what else is known of a range, since most of it was never reported.
 func rangeCard(v *visit, prefix netip.Prefix) card {
 	filter := api.OverrideFilter{Overlaps: prefix.String()}
-	blocks, allowed := call(v.irdb.ManualBlocks().List(v.ctx, filter)).orFail(v), call(v.irdb.Allowlist().List(v.ctx, filter)).orFail(v)
+	blocks := call(v.irdb.ManualBlocks().List(v.ctx, filter)).orFail(v)
+	allowed := call(v.irdb.Allowlist().List(v.ctx, filter)).orFail(v)
 	return overridesCard("Overrides that touch "+prefix.String(), blocks.Items, allowed.Items, "No manual block or allowlist entry touches this range.")
 }
 
