@@ -18,7 +18,7 @@ func addressPage(v *visit) *page {
 		return nil
 	}
 	p := &page{Title: a.IP, Mono: true, Pill: string(a.Status), Back: link{Label: "IPs", Href: "/app/ips"}, Answer: explain(a)}
-	// The status knows nothing of feeds or neighbours, and "clean" would contradict the answer.
+	// The status ignores feeds and IPv6 prefix widening, so a blocked address can be "clean".
 	if a.Status == api.StatusClean && slices.ContainsFunc(a.Verdicts, func(verdict api.PolicyVerdict) bool { return verdict.Blocked }) {
 		p.Pill = "blocked"
 	}

@@ -9,11 +9,12 @@ import (
 	"github.com/irdb-project/irdb/client"
 )
 
-// singleIPOverrides returns those that name exactly one address. A range is not this page's to remove.
+// singleIPOverrides leaves out subnets, which must not be removed from one address's page.
 func singleIPOverrides(overrides []api.Override) []api.Override {
 	return slices.DeleteFunc(slices.Clone(overrides), func(o api.Override) bool { return o.Kind != api.OverrideIP })
 }
 
+// addressControls returns an operator's buttons, and the dialogs that they open.
 func addressControls(v *visit, a api.AddressDetail) (actions []action, dialogs []*form) {
 	path, reason := addressPath(a.IP)+"/", field{Name: "reason", Label: "Reason"}
 	dialog := func(name, label, note string, fields ...field) {
@@ -37,7 +38,7 @@ func addressControls(v *visit, a api.AddressDetail) (actions []action, dialogs [
 	return actions, dialogs
 }
 
-// addressAction leads back to the address's page.
+// addressAction adapts do to an actionFunc that redirects to the address's page.
 func addressAction(message string, do func(v *visit, in *input, ip string) error) actionFunc {
 	return func(v *visit, in *input) (outcome, error) {
 		ip := v.r.PathValue("ip")
@@ -64,6 +65,7 @@ func removeOverrides(collectionOf func(*client.Client) overrideAPI, pick func(ap
 	}
 }
 
+// addressActions are keyed by the last segment of their path.
 var addressActions = map[string]actionFunc{
 	"allow": addressAction("It is on the allowlist.", addOverride((*client.Client).Allowlist)),
 	"block": addressAction("It is blocked.", addOverride((*client.Client).ManualBlocks)),

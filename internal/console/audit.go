@@ -6,7 +6,7 @@ import (
 	"github.com/irdb-project/irdb/api"
 )
 
-// entityTones colours an action by what it is about.
+// entityTones colours an action by its entity type.
 var entityTones = map[string]string{
 	"manual_block": "bad", "allowlist": "good", "ip": "warn", "reputation": "warn", "token": "info", "user": "info", "oidc_role_mapping": "info", "password": "info",
 	"reporter": "info", "consumer": "info", "webhook": "info", "policy": "warn", "category": "warn", "feed": "warn",

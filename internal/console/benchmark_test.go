@@ -11,7 +11,7 @@ func BenchmarkPagesAtMillion(b *testing.B) {
 	} {
 		b.Run(name, func(b *testing.B) {
 			for b.Loop() {
-				// A write before each, so that nothing comes from a cache.
+				// Write first, so that no page comes from a cache.
 				s.Report(addrs[0], "spam")
 				if got := v.do("GET", path, nil); got.Code != 200 {
 					b.Fatal(got.Code)

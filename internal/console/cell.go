@@ -2,16 +2,18 @@ package console
 
 import "time"
 
+// cell is a value in a table or a fact. It shows whichever fields are set.
 type cell struct {
 	Text, Href string
-	// Note is a second, quieter line.
+	// Note is a second line in smaller type.
 	Note         string
 	Mono, Number bool
-	// Wrap lets a long address break.
+	// Wrap lets long text break across lines. External opens Href in a new tab.
 	Wrap, External bool
-	Pill, Tone     string
-	Time           *time.Time
-	// Details is folded away behind a button.
+	// Pill is the text of a badge. Tone overrides its colour in pillTones.
+	Pill, Tone string
+	Time       *time.Time
+	// Details is collapsed until the user expands it.
 	Details string
 	Actions []action
 }
@@ -23,7 +25,7 @@ func pillCell(value string) cell   { return cell{Pill: value} }
 
 func addressCell(ip string) cell { return cell{Text: ip, Href: addressPath(ip), Mono: true} }
 
-// timeCell shows a time, or says what its absence means.
+// timeCell shows a time, or the note otherwise if there is none.
 func timeCell(at *time.Time, otherwise string) cell {
 	if at == nil {
 		return cell{Note: otherwise}
@@ -33,6 +35,7 @@ func timeCell(at *time.Time, otherwise string) cell {
 
 func activeCell(active bool) cell { return pillCell(choose(active, "active", "inactive")) }
 
+// pillTones maps a badge's text to its tone, the CSS class that colours it.
 var pillTones = map[string]string{
 	"active": "good", "success": "good", "allowlisted": "good", "allow": "good", "fresh": "good", "loaded": "good",
 	"blocked": "bad", "block": "bad", "manually_blocked": "bad", "MALICIOUS": "bad", "failure": "bad", "failing": "bad", "revoked": "bad",

@@ -13,7 +13,7 @@ import (
 	"github.com/irdb-project/irdb/api"
 )
 
-// chart has every position in percent: X from the left, and Y from the top.
+// chart is drawn as SVG. Positions are percentages: X from the left, Y from the top.
 type chart struct {
 	Label      string
 	XTicks     []tick
@@ -21,9 +21,9 @@ type chart struct {
 	Columns    []column
 	Series     []series
 	Thresholds []tick
-	// Now, if not 0, is where the past ends.
+	// Now is the X of the line that marks the present, or 0 for no line.
 	Now float64
-	// Live has the page's script draw the line, from the form.
+	// Live makes console.js draw the curve from the form's values.
 	Live bool
 }
 
@@ -37,14 +37,16 @@ type column struct {
 	Label               string
 }
 
+// series is one curve. Past and Projected are the points of SVG polylines.
 type series struct {
 	Name, Past, Projected string
 	Colour                int
 }
 
+// colours is the number of series colours in console.css.
 const colours = 6
 
-// yAxis returns a round top for an axis that must reach highest, and its ticks.
+// yAxis returns a round maximum that is at least highest, and the ticks up to it.
 func yAxis(highest float64) (top float64, ticks []tick) {
 	unit := math.Pow(10, math.Floor(math.Log10(highest/4)))
 	step := unit * 10
@@ -90,7 +92,8 @@ func decayChart() *chart {
 	return c
 }
 
-// scoreChart draws each score, and the thresholds that are near enough to matter.
+// scoreChart draws each category's score. Thresholds far above the scores are left out,
+// because they would flatten the curves.
 func scoreChart(curves api.Curves, policies []api.Policy) *chart {
 	c, highest := &chart{Label: "Scores over the last 30 days, and as they will fade over the next 30", Now: 50}, 1.0
 	policiesAt := map[float64][]string{}

@@ -17,9 +17,9 @@ import (
 
 // Options configure a [Console].
 type Options struct {
-	// API has the service token.
+	// API must authenticate with the service token.
 	API *client.Client
-	// APIURL goes in the commands that the console offers for pasting.
+	// APIURL is the API's address in the commands that users copy.
 	APIURL         string
 	Settings       config.Console
 	LocalAdmin     config.LocalAdmin
@@ -29,10 +29,10 @@ type Options struct {
 	Logger         *slog.Logger
 }
 
-// Console is safe for concurrent use. Its sessions live in its memory.
+// Console serves the web interface. It is safe for concurrent use. Sessions are kept in memory.
 type Console struct {
 	Options
-	// outer serves what needs no session, and hands the rest to mux.
+	// rootMux serves the routes that need no session, and passes the rest to sessionMux.
 	rootMux    *http.ServeMux
 	sessionMux *http.ServeMux
 	auth       *signin.Manager
@@ -65,7 +65,7 @@ func (c *Console) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	c.rootMux.ServeHTTP(w, r)
 }
 
-// serveHealth is 200 whenever the console runs, since it has something to say without the API.
+// serveHealth responds 200 even if the API is down, because the console can still explain the outage.
 func (c *Console) serveHealth(w http.ResponseWriter, r *http.Request) {
 	ctx, cancel := context.WithTimeout(r.Context(), time.Second)
 	defer cancel()

@@ -29,6 +29,7 @@ func dashboardPage(v *visit) *page {
 	return p
 }
 
+// rankingCard expects counts in descending order.
 func rankingCard(title string, counts []api.NameCount, empty string) card {
 	c := card{Title: title, Width: "half", Note: choose(len(counts) == 0, empty, "")}
 	for _, entry := range counts {
@@ -48,7 +49,7 @@ func jobCells(job api.Job) []cell {
 	return []cell{name, {Pill: string(job.LastRun.Status), Note: job.LastRun.Error}, timeCell(job.LastRun.FinishedAt, "")}
 }
 
-// firstSteps is for an admin, who can take them.
+// firstSteps returns the set-up checklist, or nil unless the user is an admin.
 func firstSteps(v *visit, d api.Dashboard) []step {
 	if !v.hasRole(api.RoleAdmin) {
 		return nil

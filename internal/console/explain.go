@@ -9,7 +9,7 @@ import (
 )
 
 // explain says in one sentence whether an address is blocked, why, by which
-// policies, and until when. A second sentence names the policies whose cap cuts it.
+// policies, and until when. A second sentence names the policies that omit it because their list is full.
 func explain(a api.AddressDetail) *answer {
 	if len(a.Allowlist) > 0 {
 		return &answer{"good", a.IP + " is never blocked, because " + targetOf(a.Allowlist[0]) + " is on the allowlist."}
@@ -76,7 +76,7 @@ func appendReasons(list []string, ip string, verdict api.PolicyVerdict, withThre
 	return list
 }
 
-// describeReason follows "because". With limits, it names what one policy compared with.
+// describeReason returns a clause to follow "because". withThresholds adds the policy's limit to it.
 func describeReason(ip string, reason api.Reason, withThresholds bool) string {
 	switch reason.Kind {
 	case api.ReasonScored:

@@ -8,22 +8,23 @@ import (
 	"github.com/irdb-project/irdb/client"
 )
 
-// result is the answer of an API call.
+// result holds what an API call returned.
 type result[T any] struct {
 	value T
 	err   error
 }
 
-// call wraps an API call for [result.in], which keeps a page's code free of error checks.
+// call lets a page skip error checks: call(v.irdb.Jobs(v.ctx)).orFail(v).
 func call[T any](value T, err error) result[T] { return result[T]{value, err} }
 
-// orFail returns the value, and has the visit fail in the end if there was an error.
+// orFail returns the value, even after an error. It keeps the first error in v.err,
+// and an error page then replaces the page being built.
 func (r result[T]) orFail(v *visit) T {
 	v.err = cmp.Or(v.err, r.err)
 	return r.value
 }
 
-// fail answers with a page that says what went wrong.
+// fail responds with the error page for err.
 func (v *visit) fail(err error) {
 	status, p := client.StatusOf(err), &page{Title: "API unreachable"}
 	switch apiErr, _ := errors.AsType[*client.Error](err); status {
@@ -41,6 +42,7 @@ func (v *visit) fail(err error) {
 	v.render(status, p)
 }
 
+// unavailableMessage tells the user why the API could not serve a request.
 func unavailableMessage(err error) string {
 	switch apiErr, answered := errors.AsType[*client.Error](err); {
 	case answered && apiErr.Status == http.StatusUnauthorized:

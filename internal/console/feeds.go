@@ -52,7 +52,7 @@ var feeds = &screen[api.Paging, api.FeedInput, api.Feed]{
 
 func feedPath(id int64) string { return feedsPath + "/" + formatID(id) }
 
-// feedSource gives only the host, since the rest of a URL often holds a key.
+// feedSource returns only the host, because the rest of a URL often holds a secret key.
 func feedSource(f api.Feed) string {
 	if source, err := url.Parse(f.URL); err == nil && f.URL != "" {
 		return source.Host

@@ -83,7 +83,7 @@ func TestFetchedFeed(t *testing.T) {
 	v.expectPage(v.post("/app/feeds/1", form), 200, "Upload a file", "!Refresh now")
 }
 
-// impersonator has the console act as another user, since the local admin's role cannot change.
+// impersonator makes the console act as another user, because the local admin's role cannot change.
 type impersonator struct{ userID int64 }
 
 func (s *impersonator) RoundTrip(r *http.Request) (*http.Response, error) {

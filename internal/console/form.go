@@ -7,38 +7,39 @@ import (
 )
 
 type form struct {
-	// ID is unique on a page. Title is for a dialog.
+	// ID is unique on a page. Title and Note are shown only in a dialog.
 	ID, Title, Note string
 	Action          string
 	Submit, Tone    string
-	// Confirm is a question that comes before sending.
+	// Confirm, if set, is asked before the form is submitted.
 	Confirm string
 	// Filter forms use GET, and can be reset.
 	Filter   bool
 	ReadOnly bool
 	Upload   bool
 	Fields   []field
-	// Rejected opens the form's dialog at once.
+	// Rejected opens the form's dialog when the page loads.
 	Rejected bool
 }
 
 type field struct {
 	Name, Label, Help string
-	// Type is that of an input, or select, textarea, or heading.
+	// Type is an HTML input type, "select" or "heading". Empty means text.
 	Type        string
 	Value       string
 	Placeholder string
 	Options     []option
 	Required    bool
-	// ShowIf is "name=value" of another field.
+	// ShowIf, as "name=value", hides the field unless the named field has that value.
 	ShowIf string
-	// Row lays the field out as a line of a matrix.
+	// Row puts the label and the input on one line.
 	Row   bool
 	Error string
 }
 
 type option struct{ Value, Label string }
 
+// enumOptions labels each value with its own text, and "" with "Any".
 func enumOptions[T ~string](values ...T) []option {
 	all := make([]option, len(values))
 	for i, value := range values {
@@ -69,7 +70,7 @@ func timeField(name, label, help string, value *time.Time) field {
 	return f
 }
 
-// fillForm puts back what was typed into a form that was refused, with the reasons.
+// fillForm fills a filter form from the URL, and a rejected form with the submitted values and their errors.
 func (v *visit) fillForm(f *form) *form {
 	in := v.rejected
 	if f.Filter {

@@ -17,7 +17,7 @@ func pluralize[T int | int64](count T, one, many string) string {
 	return formatInt(count) + " " + choose(count == 1, one, many)
 }
 
-// formatScore rounds as thresholds do.
+// formatScore rounds to two decimals, in the same way as the comparison with a threshold.
 func formatScore(score float64) string { return strconv.FormatFloat(score+1e-9, 'f', 2, 64) }
 
 func formatFloat(value float64) string { return strconv.FormatFloat(value, 'f', -1, 64) }
@@ -34,7 +34,7 @@ func formatRelative(at, now time.Time) string {
 	return choose(at.After(now), "in "+duration, duration+" ago")
 }
 
-// formatDuration rounds to the nearest of the smallest unit that gives a short number.
+// formatDuration rounds to a single unit, as in "5 minutes" or "3 days".
 func formatDuration(duration time.Duration) string {
 	const day = 24 * time.Hour
 	rounded := func(unit time.Duration) int { return int(math.Round(float64(duration) / float64(unit))) }
@@ -51,7 +51,7 @@ func formatDuration(duration time.Duration) string {
 	return pluralize(rounded(365*day), "year", "years")
 }
 
-// joinWithAnd joins "a, b and c".
+// joinWithAnd returns "a, b and c".
 func joinWithAnd(items []string) string {
 	if len(items) < 2 {
 		return strings.Join(items, "")
@@ -68,6 +68,7 @@ func formatCountry(code string) string {
 	return string([]rune{regionalA + rune(code[0]), regionalA + rune(code[1])}) + " " + code
 }
 
+// choose is a conditional expression. Both yes and no are always evaluated.
 func choose(condition bool, yes, no string) string {
 	if condition {
 		return yes
@@ -82,7 +83,7 @@ func indentJSON(raw json.RawMessage) string {
 	if err := decoder.Decode(&value); err != nil {
 		return string(raw)
 	}
-	// Decoded and written again, so that "<" shows as itself and not as an escape.
+	// Re-encode, so that "<" is shown as itself and not as \u003c.
 	var out bytes.Buffer
 	encoder := json.NewEncoder(&out)
 	encoder.SetEscapeHTML(false)

@@ -13,15 +13,16 @@ import (
 
 const (
 	readTimeout = 15 * time.Second
-	// writePatience allows for a rebuild or a job.
+	// writeTimeout is long enough for a rebuild or a job.
 	writeTimeout = 10 * time.Minute
 )
 
+// handlePublic registers a route that needs no sign-in.
 func (c *Console) handlePublic(pattern string, handle func(*visit)) {
 	c.sessionMux.HandleFunc(pattern, c.withVisit(handle))
 }
 
-// withVisit returns a handler that makes the visit and checks its form, if it has one.
+// withVisit adapts handle to net/http. A POST reaches handle only with a valid CSRF token.
 func (c *Console) withVisit(handle func(*visit)) http.HandlerFunc {
 	return func(w http.ResponseWriter, r *http.Request) {
 		timeout := readTimeout
@@ -48,7 +49,8 @@ func (c *Console) withVisit(handle func(*visit)) http.HandlerFunc {
 	}
 }
 
-// handleSignedIn asks the API for the role on every request, so that a change applies at once.
+// handleSignedIn registers a route that needs at least role. It asks the API for the
+// user's role on every request, so that a change applies at once.
 func (c *Console) handleSignedIn(pattern string, role api.Role, handle func(*visit)) {
 	c.handlePublic(pattern, func(v *visit) {
 		if v.me.UserID == 0 {
@@ -85,9 +87,10 @@ func (v *visit) redirectToLogin() {
 	}
 }
 
-// pageFunc makes a page. It returns nil if it has answered by itself.
+// pageFunc builds a page. It returns nil if it has already responded, or has set v.err.
 type pageFunc func(*visit) *page
 
+// handlePage registers a GET route that needs at least role.
 func (c *Console) handlePage(path string, role api.Role, build pageFunc) {
 	c.handleSignedIn("GET "+path, role, func(v *visit) { v.buildAndRender(http.StatusOK, build) })
 }
@@ -101,12 +104,14 @@ func (v *visit) buildAndRender(status int, build pageFunc) {
 	}
 }
 
-// outcome is where a form leads, and what is said there.
+// outcome is the redirect target and the flash message after a successful action.
 type outcome struct{ to, message string }
 
+// actionFunc carries out a submitted form. Its outcome is ignored if there is an error.
 type actionFunc func(*visit, *input) (outcome, error)
 
-// handleAction handles a form. If that is refused, the page comes back with what was typed.
+// handleAction registers a POST route that needs at least role. If the input is rejected,
+// formPage is shown again with the submitted values.
 func (c *Console) handleAction(path string, role api.Role, formPage pageFunc, do actionFunc) {
 	c.handleSignedIn("POST "+path, role, func(v *visit) {
 		in := &input{values: v.r.PostForm, action: v.r.URL.Path}

@@ -13,14 +13,15 @@ import (
 	"github.com/irdb-project/irdb/client"
 )
 
-// input reads a form that was sent. Its methods note what they cannot read.
+// input parses a submitted form. Its methods record invalid fields in problems, and err reports them.
 type input struct {
+	// action is the path that the form was submitted to.
 	action   string
 	values   url.Values
 	problems api.Details
-	// message is a refusal that concerns no one field.
+	// message is an error that belongs to no single field.
 	message string
-	// shown lists the fields that have their problem beside them.
+	// shown lists the fields on the page, which display their own problems.
 	shown []string
 }
 
@@ -31,7 +32,7 @@ func (in *input) addProblem(name, problem string) {
 	in.problems[name] = problem
 }
 
-// err returns a refusal if a field could not be read. The API is then not asked.
+// err returns a 400 like the API's if any field was invalid, and otherwise nil.
 func (in *input) err() error {
 	if in.problems == nil {
 		return nil
@@ -39,7 +40,7 @@ func (in *input) err() error {
 	return &client.Error{Status: http.StatusBadRequest, Body: api.Error{Details: in.problems}}
 }
 
-// recordError keeps why the form failed, and returns the status for its page.
+// recordError stores err for display, and returns the HTTP status for the page.
 func (in *input) recordError(err error) int {
 	apiErr, answered := errors.AsType[*client.Error](err)
 	if !answered || apiErr.Status >= http.StatusInternalServerError || apiErr.Status == http.StatusUnauthorized {
@@ -53,7 +54,7 @@ func (in *input) recordError(err error) int {
 	return apiErr.Status
 }
 
-// summary says what the fields themselves do not.
+// summary returns the banner's text, which includes any problem that no field displays.
 func (in *input) summary() string {
 	rest := api.Details{}
 	for name, problem := range in.problems {
@@ -71,7 +72,7 @@ func (in *input) text(name string) string { return strings.TrimSpace(in.values.G
 
 func (in *input) checked(name string) *bool { return new(in.values.Get(name) != "") }
 
-// parseField returns nil for a field that is empty or wrong.
+// parseField returns nil for an empty or invalid field. It records problem for an invalid one.
 func parseField[T any](in *input, name, problem string, parse func(string) (T, error)) *T {
 	if in.text(name) == "" {
 		return nil
@@ -113,9 +114,10 @@ func (in *input) time(name string) *time.Time {
 	})
 }
 
+// nullable sets a field to value, or clears it if value is nil.
 func nullable[T any](value *T) api.Nullable[T] { return api.Nullable[T]{Present: true, Value: value} }
 
-// runSearch runs a search from a filter form. A bad filter comes back beside its field, with no results.
+// runSearch searches with the filter in the URL. An invalid filter gives no results, and an error beside its field.
 func runSearch[Filter, Item any](v *visit, read func(*input) Filter, search func(Filter) (api.Page[Item], error)) (page api.Page[Item]) {
 	in := &input{action: v.r.URL.Path, values: v.r.URL.Query()}
 	filter := read(in)

@@ -17,7 +17,7 @@ type signInView struct {
 	// Provider is empty without single sign-on.
 	Provider, ProviderSignOut string
 	Local                     bool
-	// FixedPassword says that a setting decides the password.
+	// FixedPassword is set if the password's hash is in the settings rather than the database.
 	FixedPassword  bool
 	Username, Next string
 }
@@ -43,11 +43,13 @@ func (c *Console) renderLogin(v *visit, status int, problem string) {
 	} else if !view.Local {
 		problem = "No way of signing in is turned on. Set LOCAL_ADMIN_ENABLED=true or OIDC_ENABLED=true, and restart."
 	}
+	// Use the signed-out layout even if there is a session.
 	v.me = api.Identity{}
 	v.render(status, &page{Title: "Sign in", Problem: problem, SignIn: view})
 }
 
-// safeRedirectTarget returns a page of the console, whatever it is given.
+// safeRedirectTarget returns next if it is a page of the console, and otherwise homePath.
+// This prevents open redirects.
 func safeRedirectTarget(next string) string {
 	target, err := url.Parse(next)
 	if err != nil || !strings.HasPrefix(next, "/app/") || !strings.HasPrefix(path.Clean(target.Path), "/app/") || strings.Contains(target.Path, `\`) {
@@ -122,6 +124,7 @@ func (c *Console) noAccessPage(v *visit) {
 	if v.r.URL.Query().Has("overage") {
 		p.Warning = signin.GroupOverageMessage
 	}
+	// Use the signed-out layout even if there is a session.
 	v.me = api.Identity{}
 	v.render(http.StatusOK, p)
 }

@@ -37,7 +37,7 @@ func targetCell(o api.Override) cell {
 	return target
 }
 
-// newOverrideScreen completes either of the two screens. Only blocks expire.
+// newOverrideScreen fills in what the manual blocks and the allowlist have in common. Only blocks expire.
 func newOverrideScreen(s *overrideScreen, collectionOf func(*client.Client) overrideAPI, isBlock bool) *overrideScreen {
 	s.readRole, s.writeRole = api.RoleViewer, api.RoleOperator
 	s.collection = func(c *client.Client) collection[api.OverrideFilter, api.OverrideInput, api.Override] {

@@ -2,17 +2,17 @@ package console
 
 import "github.com/irdb-project/irdb/api"
 
-// Screens describe themselves with the types in this file, and the templates
-// draw them. No screen writes HTML, so users' text is always escaped.
+// Pages are built from these types, and only the templates write HTML,
+// so text from users is always escaped.
 
 type page struct {
 	Title, Lead string
-	// Mono sets the title as an address.
+	// Mono shows the title in a monospace font.
 	Mono             bool
 	Pill             string
 	Back             link
 	Problem, Warning string
-	// Answer is the one sentence that a page exists to give.
+	// Answer is a prominent banner with the page's conclusion, such as why an address is blocked.
 	Answer  *answer
 	Actions []action
 	Stats   []stat
@@ -29,6 +29,7 @@ type link struct {
 	Current     bool
 }
 
+// stat is a headline number that links to its details.
 type stat struct{ Label, Value, Note, Href string }
 
 // card shows whichever of its parts are set, in the order of the fields.
@@ -49,24 +50,26 @@ type card struct {
 	Credits  []api.Attribution
 }
 
+// step is an item of a checklist.
 type step struct {
 	link
 	Note string
 	Done bool
 }
 
+// fact is a row of a definition list.
 type fact struct {
 	Label string
 	Value cell
 }
 
-// bar has its length in percent.
+// bar is a row of a bar chart. Length is a percentage.
 type bar struct {
 	Label, Value string
 	Length       float64
 }
 
-// snippet is one thing to set up, folded away under its label.
+// snippet is a collapsible set of set-up instructions.
 type snippet struct {
 	Label string
 	Parts []snippetPart
@@ -79,7 +82,7 @@ type snippetPart struct{ Note, Text string }
 type action struct {
 	Label              string
 	Href, Post, Dialog string
-	// Confirm is the question that comes before a Post.
+	// Confirm, if set, is asked before posting.
 	Confirm string
 	Hidden  map[string]string
 	Tone    string

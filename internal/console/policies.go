@@ -10,13 +10,13 @@ import (
 	"github.com/irdb-project/irdb/client"
 )
 
-// The names of the fields that come one for each category, and one for each feed.
+// Prefixes of the form's field names. A category's slug or a feed's ID follows.
 const (
 	thresholdPrefix = "thresholds."
 	feedPrefix      = "feed_ids."
 )
 
-// fullIPv6Prefix is the IPv6 prefix length that widens nothing.
+// fullIPv6Prefix is the prefix length that lists each IPv6 address by itself.
 const fullIPv6Prefix = 128
 
 var policies = &screen[api.Paging, api.PolicyInput, api.Policy]{
@@ -61,7 +61,7 @@ func policyFields(v *visit, item *api.Policy) []field {
 	fields = append(fields, field{Type: "heading", Label: "Thresholds", Help: "The least score that lists an address. An empty one leaves the category out."})
 	for _, category := range call(v.irdb.Categories().All(v.ctx)).orFail(v) {
 		threshold, set := p.Thresholds[category.Slug]
-		// An inactive category shows only so that saving keeps its threshold.
+		// Show an inactive category that has a threshold, or saving would drop it.
 		if category.Active || set {
 			fields = append(fields, field{
 				Name: thresholdPrefix + category.Slug, Label: category.Slug, Type: "number", Row: true, Value: choose(set, formatFloat(threshold), ""),
@@ -93,7 +93,7 @@ func policyFeedFields(v *visit, p api.Policy) []field {
 	}
 	var boxes []field
 	for _, feed := range call(v.irdb.Feeds().All(v.ctx)).orFail(v) {
-		// A feed that now allows shows only so that saving keeps it.
+		// Show a selected feed that has become an allow feed, or saving would drop it.
 		if selected := slices.Contains(p.FeedIDs, feed.ID); selected || feed.Use == api.FeedBlock {
 			box := checkbox(feedPrefix+formatID(feed.ID), feed.Name, selected)
 			box.Help = choose(feed.Use == api.FeedBlock, pluralize(feed.Entries, "entry", "entries"), "Lists nothing while it is an allow feed.")
@@ -119,7 +119,7 @@ func parsePolicy(_ *visit, in *input) api.PolicyInput {
 				changes.Thresholds[slug] = *threshold
 			}
 		} else if digits, isFeed := strings.CutPrefix(name, feedPrefix); isFeed {
-			// What is no number becomes 0, which the API refuses as no feed's id.
+			// An invalid ID becomes 0, which the API rejects.
 			id, _ := strconv.ParseInt(digits, 10, 64)
 			changes.FeedIDs = append(changes.FeedIDs, id)
 		}

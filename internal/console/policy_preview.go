@@ -9,7 +9,7 @@ import (
 	"github.com/irdb-project/irdb/api"
 )
 
-// preview is both a part of the page and what its script fetches.
+// preview is rendered into a policy's page, and sent as JSON when console.js refreshes it.
 type preview struct {
 	Source string `json:"-"`
 	api.Preview
@@ -35,6 +35,7 @@ func newPreview(found api.Preview) preview {
 	return shown
 }
 
+// servePreview previews the saved policy for a GET, and the unsaved form for a POST.
 func servePreview(v *visit) {
 	in := &input{values: v.r.PostForm}
 	var found api.Preview
@@ -48,7 +49,7 @@ func servePreview(v *visit) {
 	}
 	shown := newPreview(found)
 	if err != nil {
-		// Still a 200: a half-typed number is no error of the page.
+		// Respond 200 anyway: invalid input is normal while the user is typing.
 		in.recordError(err)
 		shown = preview{Summary: "No preview", Change: cmp.Or(in.message, in.problems.String())}
 	}

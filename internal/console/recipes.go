@@ -7,10 +7,10 @@ import (
 	"github.com/irdb-project/irdb/internal/recipe"
 )
 
-// syncEnv are in the environment, where other users cannot read the token.
+// syncEnv passes the token in the environment, because other users can read a command line.
 const syncEnv = "export IRDB_URL={api} IRDB_TOKEN={token}\n"
 
-// curlSnippet returns a request to a path, which may be followed by more options.
+// curlSnippet returns a curl command for path, which may end with more curl options.
 func (v *visit) curlSnippet(label, token, path string) snippet {
 	command := recipe.Fill(`curl -H "Authorization: Bearer {token}" {api}`+path, v.APIURL, token)
 	return snippet{label, []snippetPart{{Text: command}}}
@@ -23,7 +23,7 @@ func (v *visit) consumerRecipes(token string) []snippet {
 		found := recipe.Get(name, v.APIURL, token)
 		shown := snippet{Label: found.Title}
 		for _, step := range found.Steps {
-			// The docs name these settings once for a page. Here each step must work when pasted alone.
+			// The docs set these variables once per page, but here each step must work by itself.
 			if strings.HasPrefix(step.Code, "irdb ") {
 				step.Code = recipe.Fill(syncEnv, v.APIURL, token) + step.Code
 			}
@@ -34,7 +34,7 @@ func (v *visit) consumerRecipes(token string) []snippet {
 	return all
 }
 
-// starterSnippets returns something to try with a new token.
+// starterSnippets returns commands for trying out a new token.
 func (v *visit) starterSnippets(token api.Token) []snippet {
 	switch token.Kind {
 	case api.TokenReporter:

@@ -25,7 +25,7 @@ var templates = sync.OnceValue(func() *template.Template {
 		"spaced":    func(word string) string { return strings.ReplaceAll(word, "_", " ") },
 		"isNumeric": func(column string) bool { return strings.HasPrefix(column, ">") },
 		"heading":   func(column string) string { return strings.TrimPrefix(column, ">") },
-		// within hands a part of a page to its template, together with the frame.
+		// withLayout passes a template both its data and the layout's, since it takes one argument.
 		"withLayout": func(f *layoutData, part any) templatePart { return templatePart{f, part} },
 	}).ParseFS(assets, "templates/*.html"))
 })
@@ -35,7 +35,7 @@ type templatePart struct {
 	Part   any
 }
 
-// layoutData is a page with what surrounds it.
+// layoutData is a page, plus what the layout shows around it.
 type layoutData struct {
 	*page
 	Me      api.Identity
@@ -47,6 +47,7 @@ type layoutData struct {
 	Version string
 }
 
+// render responds with p. The flash message and the secret are kept until a signed-in user gets a 200.
 func (v *visit) render(status int, p *page) {
 	f := &layoutData{page: p, Me: v.me, Menu: v.menu(), CSRF: v.session.CSRFToken(), Now: v.Now(), Version: v.Version}
 	if v.rejected != nil {

@@ -5,7 +5,7 @@ import (
 	"github.com/irdb-project/irdb/internal/console/signin"
 )
 
-// registerRoutes lists every page. The roles only hide what the API would refuse.
+// registerRoutes lists every page. The roles here only hide pages; the API enforces access.
 func (c *Console) registerRoutes() {
 	c.handlePublic("GET /{$}", func(v *visit) { v.redirect(homePath) })
 	c.handlePublic("GET /app/{$}", func(v *visit) { v.redirect(homePath) })

@@ -9,7 +9,7 @@ import (
 	"github.com/irdb-project/irdb/client"
 )
 
-// collection is what all of the API's collections can do.
+// collection is the part of the API client that every kind of item has.
 type collection[Filter, Changes, Item any] interface {
 	List(context.Context, Filter) (api.Page[Item], error)
 	Get(context.Context, int64) (Item, error)
@@ -17,10 +17,11 @@ type collection[Filter, Changes, Item any] interface {
 	Delete(context.Context, int64) error
 }
 
-// screen is the list, the form for a new item, and the page of one item, for a collection.
+// screen describes the pages of one collection: the list, the form for a new item, and
+// the page of one item. tabs, create, extraActions, warning and extraCards may be nil.
 type screen[Filter, Changes, Item any] struct {
 	path, title, lead string
-	// itemName names an item, in lower case.
+	// itemName is singular and in lower case. emptyText is shown for an empty list.
 	itemName, emptyText string
 	readRole, writeRole api.Role
 
@@ -30,16 +31,16 @@ type screen[Filter, Changes, Item any] struct {
 
 	tabs    func(*visit) []link
 	columns []string
-	// rowBuilder returns the maker of a row, having fetched what it needs.
+	// rowBuilder fetches what all rows need, and returns the function that builds one.
 	rowBuilder func(*visit) func(Item) []cell
 
 	// fields is given nil for a new item.
 	fields func(*visit, *Item) []field
 	parse  func(*visit, *input) Changes
-	// create is nil if items are not made here. It returns where to go next, or "" for the list.
+	// create returns the path to redirect to, or "" for the list.
 	create      func(*visit, *input) (string, error)
 	createLabel string
-	// deletePrompt returns no label if an item cannot be removed.
+	// deletePrompt returns the delete button's text, or an empty label if the item cannot be deleted.
 	deletePrompt func(Item) (label, consequence string)
 	// extraActions returns further buttons for an item, in the list and on its page.
 	extraActions func(Item) []action
@@ -72,7 +73,7 @@ func (s *screen[Filter, Changes, Item]) register(c *Console) {
 	})
 }
 
-// submit sends what was read from a form to the API, unless the form could not be read.
+// submit calls the API with a parsed form, unless parsing it or an earlier call failed.
 func submit[Input, Item any](v *visit, in *input, create func(context.Context, Input) (Item, error), parsed Input) (item Item, err error) {
 	err = cmp.Or(v.err, in.err())
 	if err == nil {
@@ -83,7 +84,7 @@ func submit[Input, Item any](v *visit, in *input, create func(context.Context, I
 
 func pagingOnly(v *visit) api.Paging { return v.paging() }
 
-// plainRows is for rows that need nothing fetched.
+// plainRows is the rowBuilder for rows that need no further API calls.
 func plainRows[Item any](row func(Item) []cell) func(*visit) func(Item) []cell {
 	return func(*visit) func(Item) []cell { return row }
 }
@@ -149,7 +150,7 @@ func (s *screen[Filter, Changes, Item]) editPage(v *visit) *page {
 	return p
 }
 
-// orDefault returns the item, or defaults for a new one.
+// orDefault returns *item, or defaults if item is nil.
 func orDefault[Item any](item *Item, defaults Item) Item {
 	if item == nil {
 		return defaults
@@ -165,7 +166,7 @@ func onlyWhenEditing[Item any](item *Item, fields ...field) []field {
 	return fields
 }
 
-// parseActive reads the checkbox that only an existing item has.
+// parseActive reads the "active" checkbox. It returns nil for a new item, whose form has none.
 func parseActive(v *visit, in *input) *bool {
 	if v.pathID() == 0 {
 		return nil

@@ -10,7 +10,8 @@ import (
 	"github.com/irdb-project/irdb/internal/ipnet"
 )
 
-// redirectSearch serves the search box: an address has a page, known or not.
+// redirectSearch serves the search box. A single address goes to its page, even if it was
+// never reported; anything else goes to the search results.
 func redirectSearch(v *visit) *page {
 	query := strings.TrimSpace(v.r.FormValue("q"))
 	if host, err := ipnet.ParseHostOrPrefix(query); err == nil && host.IsSingleIP() {
@@ -72,7 +73,7 @@ func searchForm(v *visit, countries api.Countries) *form {
 	}})
 }
 
-// rangeCard says what else is known of a range, since most of it was never reported.
+// rangeCard lists the overrides that overlap a range, since the search finds only reported addresses.
 func rangeCard(v *visit, prefix netip.Prefix) card {
 	filter := api.OverrideFilter{Overlaps: prefix.String()}
 	blocks := call(v.irdb.ManualBlocks().List(v.ctx, filter)).orFail(v)
@@ -80,7 +81,7 @@ func rangeCard(v *visit, prefix netip.Prefix) card {
 	return overridesCard("Overrides that touch "+prefix.String(), blocks.Items, allowed.Items, "No manual block or allowlist entry touches this range.")
 }
 
-// statusCell never calls an address clean that is a threat or has lost reputation: the status goes by reports alone.
+// statusCell shows a threat status or a lowered reputation in place of "clean", which ignores both.
 func statusCell(a api.AddressSummary) cell {
 	threat := strings.ToLower(string(a.ThreatStatus))
 	switch {

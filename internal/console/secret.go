@@ -8,7 +8,8 @@ type secret struct {
 	Snippets           []snippet
 }
 
+// showOnce keeps s in the session until the next page shows it.
 func (v *visit) showOnce(s secret) {
-	encoded, _ := json.Marshal(s) // has no field that can fail
+	encoded, _ := json.Marshal(s) // strings always marshal
 	v.session.SetSecret(encoded)
 }

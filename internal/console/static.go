@@ -18,7 +18,7 @@ var staticVersion = sync.OnceValue(func() string {
 	return fmt.Sprintf("%.6x", hash.Sum(nil))
 })
 
-// staticPath changes with the files, so that browsers may keep them for ever.
+// staticPath adds a hash of the static files to the URL, so that browsers can cache it indefinitely.
 func staticPath(name string) string { return "/static/" + name + "?" + staticVersion() }
 
 func serveStatic(w http.ResponseWriter, r *http.Request) {

@@ -7,24 +7,24 @@ import (
 )
 
 type table struct {
-	// Columns that start with ">" hold numbers. An empty one holds actions.
+	// Columns are the headings. A ">" prefix marks a numeric column, and "" the column of buttons.
 	Columns []string
 	Rows    [][]cell
 	Empty   string
 	Pager   *pager
-	// Even gives the columns one width, so that several tables line up.
+	// Even makes all columns equally wide, so that several tables line up.
 	Even bool
 }
 
 type pager struct{ Summary, Previous, Next string }
 
-// paging returns the page that the URL asks for.
+// paging reads the page number from the URL.
 func (v *visit) paging() api.Paging {
 	pageNumber, _ := strconv.Atoi(v.r.URL.Query().Get("page"))
 	return api.Paging{Page: new(max(pageNumber, 1))}
 }
 
-// pagedTable makes a row of each item, and a pager if there are more.
+// pagedTable builds a row for each item, and a pager if there are other pages.
 func pagedTable[T any](v *visit, list api.Page[T], columns []string, empty string, row func(T) []cell) *table {
 	t := &table{Columns: columns, Empty: empty}
 	for _, item := range list.Items {
@@ -49,7 +49,7 @@ func pagedTable[T any](v *visit, list api.Page[T], columns []string, empty strin
 	return t
 }
 
-// plainTable is tableOf for a list without pages.
+// plainTable builds a row for each item, without a pager.
 func plainTable[T any](items []T, columns []string, empty string, row func(T) []cell) *table {
 	return pagedTable(nil, api.Page[T]{Items: items}, columns, empty, row)
 }

@@ -8,7 +8,7 @@ import (
 )
 
 // allowedMethods returns the methods that some route serves for a request's path.
-// Each router's pattern "/" takes what is left over, and does not count.
+// The catch-all pattern "/" does not count.
 func allowedMethods(r *http.Request, routers ...*http.ServeMux) (allowed []string) {
 	for _, method := range []string{http.MethodGet, http.MethodHead, http.MethodPost} {
 		for _, router := range routers {
@@ -21,7 +21,7 @@ func allowedMethods(r *http.Request, routers ...*http.ServeMux) (allowed []strin
 	return allowed
 }
 
-// serveUnmatched answers a request that no route serves.
+// serveUnmatched responds 405 if the path exists for another method, and otherwise 404.
 func (c *Console) serveUnmatched(w http.ResponseWriter, r *http.Request) {
 	if allowed := allowedMethods(r, c.rootMux, c.sessionMux); allowed != nil {
 		w.Header().Set("Allow", strings.Join(allowed, ", "))

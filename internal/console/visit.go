@@ -11,7 +11,7 @@ import (
 	"github.com/irdb-project/irdb/internal/console/signin"
 )
 
-// visit is one request.
+// visit is the state of one HTTP request. It is not safe for concurrent use.
 type visit struct {
 	*Console
 	w        http.ResponseWriter
@@ -19,12 +19,13 @@ type visit struct {
 	ctx      context.Context
 	clientIP netip.Addr
 	session  *signin.Session
-	// irdb acts as the user, once there is one.
+	// irdb is the API client. It acts as the signed-in user, if there is one.
 	irdb *client.Client
-	me   api.Identity
-	// err is the first call that failed while a page was being made.
+	// me is the signed-in user, or the zero Identity.
+	me api.Identity
+	// err is the first API error while building a page; see [result.orFail].
 	err error
-	// rejected is the form that was just sent and must be shown again.
+	// rejected is a submitted form to show again with its errors.
 	rejected *input
 }
 
@@ -32,6 +33,7 @@ func (v *visit) redirect(to string) { http.Redirect(v.w, v.r, to, http.StatusSee
 
 func (v *visit) hasRole(role api.Role) bool { return v.me.Role.Includes(role) }
 
+// pathID returns the route's {id}, or 0 if it has none or it is not a number.
 func (v *visit) pathID() int64 {
 	id, _ := strconv.ParseInt(v.r.PathValue("id"), 10, 64)
 	return id

@@ -18,7 +18,7 @@ import (
 	"github.com/irdb-project/irdb/internal/servertest"
 )
 
-// The reference implementation's hash of "password", as Docker Compose needs it written.
+// The Argon2 reference implementation's hash of "password", escaped for Docker Compose.
 const passwordHash = "$$argon2id$$v=19$$m=256,t=2,p=1$$c29tZXNhbHQ$$nf65EOgLrQMR/uIPnA4rEsF5h7TKyQwu9U1bMCHGi/4"
 
 // visitor keeps cookies as a browser does.
@@ -79,7 +79,7 @@ func startSignedIn(t *testing.T) (*servertest.Server, *visitor) {
 
 func (v *visitor) get(path string) *httptest.ResponseRecorder { return v.do("GET", path, nil) }
 
-// post sends a form with its token, and follows where that leads.
+// post submits a form with its CSRF token, and follows the redirect.
 func (v *visitor) post(path string, form url.Values) *httptest.ResponseRecorder {
 	form.Set("csrf_token", v.token("/app/me"))
 	return v.follow(v.do("POST", path, form))
@@ -111,7 +111,7 @@ func (v *visitor) expectPage(page *httptest.ResponseRecorder, status int, texts 
 	}
 }
 
-// editForm returns what a browser would send of the inputs on an item's page.
+// editForm returns the values that a browser would submit from an item's page.
 func (v *visitor) editForm(path string) url.Values {
 	form := url.Values{}
 	for _, found := range editInput.FindAllStringSubmatch(v.get(path).Body.String(), -1) {
