@@ -24,6 +24,7 @@ func TestFailedSignInsGetTheirStatus(t *testing.T) {
 	if wait := throttled.Header().Get("Retry-After"); wait != "60" {
 		t.Errorf("Retry-After is %q", wait)
 	}
+	v.expectPage(v.signIn("root", "password", ""), 401)
 	v.addr = "192.0.2.1:2"
 	v.expectPage(v.signIn("admin", "password", ""), 429)
 	v.addr = "192.0.2.2:1"
