@@ -4,7 +4,6 @@ import (
 	"context"
 	"net/http"
 	"os"
-	"time"
 )
 
 // serveBare is the most that a net/http server can do on this machine.
@@ -30,26 +29,13 @@ func (l *lab) startBare(ctx context.Context) error {
 	return err
 }
 
-// againstBare sends the same requests to the bare server and to s. They take turns
-// of a second, so that a change in the machine's speed touches them alike.
+// againstBare sends the same requests to the bare server and to s.
 func (l *lab) againstBare(ctx context.Context, name string, s *server, r request, goal target) (row, error) {
 	if l.bareURL == "" {
 		if err := l.startBare(ctx); err != nil {
 			return row{}, err
 		}
 	}
-	measured := row{name: name, unit: perSecond, yardstick: yardstick{name: "bare"}, target: goal}
-	for range l.duration / time.Second {
-		bare, err := l.wrk(ctx, l.bareURL, r, connections, time.Second)
-		if err != nil {
-			return row{}, err
-		}
-		ours, err := l.wrk(ctx, s.url, r, connections, time.Second)
-		if err != nil {
-			return row{}, err
-		}
-		measured.measured += ours.perSecond / l.duration.Seconds()
-		measured.yardstick.value += bare.perSecond / l.duration.Seconds()
-	}
-	return measured, nil
+	ours, bare, err := l.ratesInTurns(ctx, traffic{s.url, r}, traffic{l.bareURL, r})
+	return row{name: name, unit: perSecond, measured: ours, yardstick: yardstick{"bare", bare}, target: goal}, err
 }

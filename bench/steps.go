@@ -26,6 +26,7 @@ var steps = []step{
 	{"memory", measureMemoryInFullUse},
 	{"restart", measureRestart},
 	{"lookups", measureLookups},
+	{"express", measureExpress},
 	{"writes", measureWrites},
 	{"changes", measureChanges},
 	{"mixed", measureMixed},

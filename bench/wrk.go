@@ -39,6 +39,28 @@ func (l *lab) wrk(ctx context.Context, url string, r request, connections int, l
 	return parseWrk(printed)
 }
 
+// traffic is a request, and where wrk sends it.
+type traffic struct {
+	url     string
+	request request
+}
+
+// ratesInTurns gives the rate of each. They take turns of a second, so that a
+// change in the machine's speed touches them alike.
+func (l *lab) ratesInTurns(ctx context.Context, ours, other traffic) (ourRate, otherRate float64, err error) {
+	var rates [2]float64
+	for range l.duration / time.Second {
+		for i, t := range []traffic{other, ours} {
+			result, err := l.wrk(ctx, t.url, t.request, connections, time.Second)
+			if err != nil {
+				return 0, 0, err
+			}
+			rates[i] += result.perSecond / l.duration.Seconds()
+		}
+	}
+	return rates[1], rates[0], nil
+}
+
 var (
 	wrkFailure = regexp.MustCompile(`(Non-2xx or 3xx responses|Socket errors):.*`)
 	wrkRate    = regexp.MustCompile(`Requests/sec:\s+([\d.]+)`)
