@@ -35,7 +35,8 @@ func newAddressPool(size int) *addressPool {
 }
 
 func (p *addressPool) deal() (addr [4]byte) {
-	for addr[0] == 0 || addr[0] == 127 || addr[0] >= firstMulticast {
+	// No list holds a loopback or link-local address.
+	for addr[0] == 0 || addr[0] == 127 || addr[0] >= firstMulticast || netip.AddrFrom4(addr).IsLinkLocalUnicast() {
 		p.draws++
 		binary.BigEndian.PutUint32(addr[:], scatter(p.draws))
 	}
