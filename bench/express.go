@@ -2,7 +2,10 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
+	"os/exec"
+	"runtime"
 
 	"github.com/irdb-project/irdb/api"
 )
@@ -27,9 +30,37 @@ func measureExpress(ctx context.Context, l *lab) ([]row, error) {
 			return nil, fmt.Errorf("%s does not say that %s is blocked", r.path, ip)
 		}
 	}
-	ours, other, err := l.ratesInTurns(ctx, traffic{s.url, express}, traffic{s.url, standard})
-	return []row{{
-		name: "Lookups through internal/express", unit: perSecond, measured: ours,
-		yardstick: yardstick{"net/http", other}, target: target{atLeast, 1.3},
-	}}, err
+	compare := func(cores string, goal target) (row, error) {
+		ours, other, err := l.ratesInTurns(ctx, traffic{s.url, express}, traffic{s.url, standard})
+		return row{
+			name: "Lookups through internal/express, " + cores, unit: perSecond, measured: ours,
+			yardstick: yardstick{"net/http", other}, target: goal,
+		}, err
+	}
+	shared, err := compare("sharing the cores with wrk", target{})
+	if err != nil || runtime.NumCPU() < 2 {
+		return []row{shared}, err
+	}
+	// On shared cores wrk is much of the work. Kept apart, the server alone sets the rate.
+	if err := l.relaunch(ctx, s, true); err != nil {
+		return nil, err
+	}
+	apart, err := compare("on a core of its own", target{atLeast, 1.3})
+	return []row{shared, apart}, errors.Join(err, l.relaunch(ctx, s, false))
+}
+
+func (l *lab) relaunch(ctx context.Context, s *server, pinned bool) error {
+	l.pinned = pinned
+	if err := s.stop(); err != nil {
+		return err
+	}
+	return l.launch(ctx, s)
+}
+
+// pinnedCommand is command, on the given core while the lab is pinned.
+func (l *lab) pinnedCommand(ctx context.Context, core string, env []string, name string, args ...string) *exec.Cmd {
+	if !l.pinned {
+		return l.command(ctx, env, name, args...)
+	}
+	return l.command(ctx, env, "taskset", append([]string{"-c", core, name}, args...)...)
 }

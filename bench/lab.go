@@ -19,6 +19,8 @@ type lab struct {
 	dir       string
 	pool      *addressPool
 	processes []*process
+	// pinned keeps the servers and wrk that start from now on each on a core of its own.
+	pinned bool
 
 	// These are set on first use.
 	shared   *server

@@ -2,7 +2,7 @@
 // run, and prints a Markdown table. A missed target is a result; only a failed
 // request or process makes it exit with an error.
 //
-// It needs Linux, wrk, iprange, nginx and prlimit. Its data goes under TMPDIR, which
+// It needs Linux, wrk, iprange, nginx, prlimit and taskset. Its data goes under TMPDIR, which
 // should be on a real disk: on tmpfs a commit costs nothing.
 package main
 

@@ -1,9 +1,10 @@
 -- Sends requests about random addresses.
--- Arguments: FILE SEED METHOD PATH BODY HEADER VALUE AGENT, where FILE has four
+-- Arguments: FILE SEED METHOD PATH BODY HEADER VALUE AGENT LEAN, where FILE has four
 -- bytes for each address, and {ip} in PATH or BODY stands for the address.
+-- If LEAN is true there must be no body, and the request is formatted only once.
 
 -- One string, unlike a table of a million, gives the collector nothing to walk.
-local addresses, count, method, path, headers, body
+local addresses, count, method, path, headers, body, formatted
 
 -- Returns a function that puts an address into text.
 local function template(text)
@@ -22,10 +23,13 @@ function init(args)
   math.randomseed(tonumber(args[2]))
   method, path, body = args[3], template(args[4]), template(args[5])
   headers = { [args[6]] = args[7], ["User-Agent"] = args[8] }
+  if args[9] == "true" then
+    formatted = template(wrk.format(method, args[4], headers))
+  end
 end
 
 function request()
   local last = 4 * math.random(count)
   local ip = string.format("%d.%d.%d.%d", addresses:byte(last - 3, last))
-  return wrk.format(method, path(ip), headers, body(ip))
+  return formatted and formatted(ip) or wrk.format(method, path(ip), headers, body(ip))
 end

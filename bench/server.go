@@ -65,7 +65,7 @@ func (l *lab) newServer(ctx context.Context, env []string, args ...string) (*ser
 
 // launch starts a server that is not running, and waits until it is ready.
 func (l *lab) launch(ctx context.Context, s *server) error {
-	started, err := l.start(ctx, l.command(ctx, s.env, l.irdb, s.args...), s.consumer.Ready)
+	started, err := l.start(ctx, l.pinnedCommand(ctx, "0", s.env, l.irdb, s.args...), s.consumer.Ready)
 	if err == nil {
 		s.process = started
 	}

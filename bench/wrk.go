@@ -30,9 +30,11 @@ func (l *lab) wrk(ctx context.Context, url string, r request, connections int, l
 	if _, err := r.about(dotted(l.pool.loaded[0])).send(ctx, url); err != nil {
 		return wrkResult{}, err
 	}
-	printed, err := output(l.command(ctx, nil, "wrk", "-t1", fmt.Sprint("-c", connections), fmt.Sprintf("-d%.0fs", length.Seconds()),
+	printed, err := output(l.pinnedCommand(ctx, "1", nil, "wrk", "-t1", fmt.Sprint("-c", connections), fmt.Sprintf("-d%.0fs", length.Seconds()),
 		"--latency", "--timeout", "30s", "-s", scriptFile, url,
-		"--", packedFile, fmt.Sprint(rand.Int32()), r.method, r.path, r.body, r.credential.name, r.credential.value, userAgent))
+		"--", packedFile, fmt.Sprint(rand.Int32()), r.method, r.path, r.body, r.credential.name, r.credential.value, userAgent,
+		// Otherwise wrk fills its one core before the server does.
+		fmt.Sprint(l.pinned)))
 	if err != nil {
 		return wrkResult{}, err
 	}

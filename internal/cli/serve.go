@@ -2,18 +2,14 @@ package cli
 
 import (
 	"os"
-	"runtime/debug"
 	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/irdb-project/irdb/internal/config"
+	"github.com/irdb-project/irdb/internal/memory"
 	"github.com/irdb-project/irdb/internal/server"
 )
-
-// gcPercent trades a little time for much memory: the heap is mostly free of
-// pointers, so a collection is cheap.
-const gcPercent = 50
 
 func serveCommand() *cobra.Command {
 	var apiOnly bool
@@ -50,7 +46,7 @@ func serveCommand() *cobra.Command {
 // serve runs a server, and calls greet once it is ready.
 func serve(cmd *cobra.Command, opts server.Options, greet func(server.Ready)) error {
 	if os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(gcPercent)
+		go memory.Govern(cmd.Context())
 	}
 	return server.Serve(cmd.Context(), opts, func(ready server.Ready) {
 		if ready.Password != "" {

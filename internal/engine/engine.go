@@ -170,7 +170,7 @@ func (e *Engine) run(ctx context.Context) {
 	for {
 		select {
 		case first := <-e.appends:
-			e.commit(ctx, e.gather(first))
+			e.commit(ctx, first)
 		case task := <-e.tasks:
 			task()
 		case first := <-e.refreshes:

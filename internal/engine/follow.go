@@ -107,14 +107,16 @@ func (e *Engine) rereadRules(tx *store.Tx) error {
 
 // catchUp applies what other processes have committed.
 func (e *Engine) catchUp(tx *store.Tx) error {
-	if continues, err := tx.Has(e.View().Position); err != nil {
-		return err
-	} else if !continues || e.View().Seq < tx.Pruned() {
-		return errDiverged
-	}
-	for seq := e.View().Seq; seq < tx.Head().Seq; seq = e.View().Seq {
-		entries, err := tx.Entries(seq, min(seq+pageSize, tx.Head().Seq))
-		if err != nil {
+	for {
+		position := e.View().Position
+		if position.Seq < tx.Pruned() {
+			return errDiverged
+		}
+		entries, continues, err := tx.EntriesAfter(position, pageSize)
+		if err == nil && !continues {
+			err = errDiverged
+		}
+		if err != nil || len(entries) == 0 {
 			return err
 		}
 		staged, err := e.stage(tx, entries)
@@ -123,7 +125,6 @@ func (e *Engine) catchUp(tx *store.Tx) error {
 		}
 		e.apply(staged)
 	}
-	return nil
 }
 
 func (e *Engine) stage(tx *store.Tx, entries []event.Entry) (update, error) {

@@ -5,7 +5,9 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"runtime"
 	"runtime/debug"
+	"slices"
 	"time"
 
 	"github.com/irdb-project/irdb/internal/event"
@@ -62,29 +64,33 @@ func (e *Engine) Change(ctx context.Context, fill func(Change) error) error {
 	if err := e.store.Outage(); err != nil {
 		return err
 	}
-	return e.do(ctx, func() error { return e.transact(ctx, 1, fill) })
+	return e.do(ctx, func() error { return e.transact(ctx, fill) })
 }
 
-// gather takes whatever queued during the last commit. There is no timer.
-func (e *Engine) gather(first *request) []*request {
-	requests := []*request{first}
-	for size := first.size; size < fullCommit; {
-		select {
-		case next := <-e.appends:
-			requests, size = append(requests, next), size+next.size
-		default:
-			return requests
-		}
-	}
-	return requests
-}
-
-func (e *Engine) commit(ctx context.Context, requests []*request) {
-	size := 0
+// gather adds whatever has queued to the requests of a commit. There is no timer.
+func (e *Engine) gather(requests []*request) (all []*request, size int) {
 	for _, r := range requests {
 		size += r.size
 	}
-	err := e.transact(ctx, size, func(c Change) error {
+	for size < fullCommit && len(e.appends) > 0 {
+		next := <-e.appends
+		requests, size = append(requests, next), size+next.size
+	}
+	return requests, size
+}
+
+func (e *Engine) commit(ctx context.Context, first *request) {
+	// Let the requests that have arrived run and queue. On one core, each would otherwise get a commit of its own.
+	for queued := -1; len(e.appends) > queued; {
+		queued = len(e.appends)
+		runtime.Gosched()
+	}
+	requests := []*request{first}
+	err := e.transact(ctx, func(c Change) error {
+		// Only now, so that those which came during the wait for the lock join in.
+		var size int
+		requests, size = e.gather(requests)
+		c.entries = slices.Grow(c.entries, size)
 		for _, r := range requests {
 			r.fill(c.Batch)
 		}
@@ -105,13 +111,13 @@ func (e *Engine) commit(ctx context.Context, requests []*request) {
 // transact changes memory only after the commit. It never repeats a commit
 // whose outcome is unknown: if that took effect, its entries arrive by the log,
 // like those of another process.
-func (e *Engine) transact(ctx context.Context, size int, fill func(Change) error) error {
+func (e *Engine) transact(ctx context.Context, fill func(Change) error) error {
 	var staged update
 	err := e.store.Write(ctx, func(tx *store.Tx) (err error) {
 		if err := e.catchUp(tx); err != nil {
 			return err
 		}
-		batch := &Batch{tx: tx, View: e.View(), Now: e.Now().UTC().Truncate(time.Millisecond), entries: make([]event.Entry, 0, size)}
+		batch := &Batch{tx: tx, View: e.View(), Now: e.Now().UTC().Truncate(time.Millisecond)}
 		if err := e.runFill(fill, Change{batch, tx}); err != nil || batch.err != nil {
 			return cmp.Or(err, batch.err)
 		}

@@ -1,6 +1,7 @@
 package server_test
 
 import (
+	"context"
 	"encoding/json"
 	"net/http"
 	"net/http/httptest"
@@ -29,7 +30,10 @@ func (s *sink) WriteHeader(status int)      { s.status = status }
 
 // call goes through the whole handler, without the network.
 func call(b *testing.B, s *servertest.Server, method, path, token, body string) {
-	request, err := http.NewRequestWithContext(b.Context(), method, path, strings.NewReader(body))
+	// A large body holds its share of memory until the request ends.
+	ctx, end := context.WithCancel(b.Context())
+	defer end()
+	request, err := http.NewRequestWithContext(ctx, method, path, strings.NewReader(body))
 	if err != nil {
 		b.Error(err)
 		return
@@ -110,7 +114,7 @@ func BenchmarkAtMillion(b *testing.B) {
 	})
 	b.Run("Checkpoint", func(b *testing.B) {
 		for b.Loop() {
-			servertest.Must(s.Engine.Checkpoint(b.Context(), true))
+			servertest.Must(s.Engine.ReplaceCheckpoint(b.Context()))
 		}
 	})
 	b.Run("RestartFromCheckpoint", func(b *testing.B) {

@@ -2,7 +2,6 @@ package store
 
 import (
 	"database/sql"
-	"math/bits"
 	"slices"
 	"strings"
 )
@@ -111,31 +110,4 @@ func scanAs[T any](src any) (any, error) {
 		return nil, err
 	}
 	return value.V, nil
-}
-
-// inserter adds many rows with few statements. Their sizes are powers of two,
-// so that few are ever prepared.
-type inserter struct {
-	columns int
-	queries [9]string
-}
-
-func newInserter(table string, columns []string) *inserter {
-	in, row := &inserter{columns: len(columns)}, placeholders(len(columns))
-	for n := range in.queries {
-		in.queries[n] = "INSERT INTO " + table + " (" + strings.Join(columns, ", ") + ") VALUES " + row + strings.Repeat(", "+row, 1<<n-1)
-	}
-	return in
-}
-
-// run takes the values of all rows, one row after another.
-func (in *inserter) run(tx *Tx, values []any) error {
-	for len(values) > 0 {
-		n := min(bits.Len(uint(len(values)/in.columns))-1, tx.dialect.insertBits)
-		if err := tx.exec(in.queries[n], values[:in.columns<<n]...); err != nil {
-			return err
-		}
-		values = values[in.columns<<n:]
-	}
-	return nil
 }

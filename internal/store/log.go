@@ -64,6 +64,24 @@ func (tx *Tx) Entries(after, last int64) (entries []event.Entry, err error) {
 	return entries, err
 }
 
+// EntriesAfter returns up to limit entries that follow a position, and whether this log has that position.
+func (tx *Tx) EntriesAfter(position event.Position, limit int64) (entries []event.Entry, found bool, err error) {
+	last := min(position.Seq+limit, tx.head.Seq)
+	if position.Seq > tx.pruned && position.Seq < last {
+		// One query does for both, which shortens the time for which a writer holds the lock.
+		if entries, err := tx.Entries(position.Seq-1, last); err == nil {
+			return entries[1:], entries[0].Stamp == position.Stamp, nil
+		} else if !errors.Is(err, ErrDamaged) {
+			return nil, false, err
+		}
+	}
+	if found, err = tx.Has(position); err != nil || !found || position.Seq == last {
+		return nil, found, err
+	}
+	entries, err = tx.Entries(position.Seq, last)
+	return entries, true, err
+}
+
 // Chain returns the entries of an address from seq backwards, up to limit. Beyond
 // the first withData of them, the detail may be missing.
 func (tx *Tx) Chain(addr netip.Addr, seq int64, limit, withData int) (chain []event.Entry, err error) {
