@@ -112,7 +112,8 @@ func (p *process) stop() error {
 	if err := p.cmd.Process.Signal(syscall.SIGTERM); err != nil {
 		return p.failure("cannot be stopped", err)
 	}
-	if <-p.ended; p.exit != nil {
+	<-p.ended
+	if p.exit != nil {
 		return p.failure("did not stop cleanly", p.exit)
 	}
 	return nil

@@ -112,7 +112,8 @@ func (c *Client) do(ctx context.Context, method, path string, body io.Reader) (*
 	if err != nil {
 		return nil, err
 	}
-	if request.Header = c.header.Clone(); body != nil && request.Header.Get("Content-Type") == "" {
+	request.Header = c.header.Clone()
+	if body != nil && request.Header.Get("Content-Type") == "" {
 		request.Header.Set("Content-Type", "application/json")
 	}
 	response, err := c.http.Do(request)

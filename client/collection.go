@@ -40,7 +40,8 @@ func (c Collection[Filter, Changes, Item]) All(ctx context.Context) ([]Item, err
 		if err != nil {
 			return nil, err
 		}
-		if items = append(items, page.Items...); len(page.Items) < api.MaxPageSize {
+		items = append(items, page.Items...)
+		if len(page.Items) < api.MaxPageSize {
 			return items, nil
 		}
 	}

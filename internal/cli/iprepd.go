@@ -32,7 +32,8 @@ func iprepdCommand() *cobra.Command {
 				meter := newProgress(cmd)
 				importer.OnProgress = func() { meter.show("%d entries", importer.Imported+importer.Unchanged) }
 				err := importEntries(cmd, importer, dump, app.Config().Iprepd.Redis.Addr)
-				if meter.clear(); err != nil {
+				meter.clear()
+				if err != nil {
 					return fmt.Errorf("stopped with %s imported: %w", counted(importer.Imported, "entry", "entries"), err)
 				}
 				return result(cmd, "Imported %s; %d already here, %d skipped.", counted(importer.Imported, "entry", "entries"), importer.Unchanged, importer.Skipped)

@@ -87,7 +87,8 @@ func restoreCommand() *cobra.Command {
 			} else if err != nil {
 				return err
 			}
-			if say(cmd, "Restored %s.", args[0]); kept != "" {
+			say(cmd, "Restored %s.", args[0])
+			if kept != "" {
 				say(cmd, "The database that it replaced is now %s.", kept)
 			}
 			return nil

@@ -21,7 +21,8 @@ func parseDotenv(content []byte) (map[string]string, error) {
 	values := map[string]string{}
 	lines := strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(decodeText(content))
 	for i, line := range strings.Split(lines, "\n") {
-		if line = strings.TrimSpace(line); line == "" || line[0] == '#' {
+		line = strings.TrimSpace(line)
+		if line == "" || line[0] == '#' {
 			continue
 		}
 		parts := assignment.FindStringSubmatch(line)

@@ -33,7 +33,8 @@ func readDotenv() (map[string]string, error) {
 func UnknownInFile() []string {
 	file, _ := readDotenv()
 	for _, setting := range Settings() {
-		if delete(file, setting.Name); setting.Secret {
+		delete(file, setting.Name)
+		if setting.Secret {
 			delete(file, setting.Name+fileSuffix)
 		}
 	}
@@ -112,7 +113,8 @@ func (s Setting) read(source Source) (string, error) {
 	if err != nil {
 		return "", fmt.Errorf("reading %s: %w", s.Name+fileSuffix, err)
 	}
-	if value = strings.TrimSpace(decodeText(content)); value == "" {
+	value = strings.TrimSpace(decodeText(content))
+	if value == "" {
 		return "", fmt.Errorf("the file that %s names is empty", s.Name+fileSuffix)
 	}
 	return value, nil

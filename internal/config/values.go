@@ -53,7 +53,8 @@ func oneOf[T ~string](field *T, choices ...T) setter {
 	return func(value string) error {
 		names := make([]string, len(choices))
 		for i, choice := range choices {
-			if names[i] = string(choice); strings.EqualFold(value, names[i]) {
+			names[i] = string(choice)
+			if strings.EqualFold(value, names[i]) {
 				*field = choice
 				return nil
 			}

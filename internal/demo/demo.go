@@ -140,7 +140,8 @@ func (s *story) background(hoursLeft int) {
 		// Far back, one batch stands for six hours, which makes the start quick.
 		hours := 1
 		if hoursLeft >= 48 {
-			if hours = 6; hoursLeft%6 != 0 {
+			hours = 6
+			if hoursLeft%6 != 0 {
 				continue
 			}
 		}

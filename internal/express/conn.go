@@ -61,7 +61,8 @@ func (c *conn) serve() (unread []byte) {
 		if !plain || !c.server.takes(&c.request.Request) {
 			return []byte(text)
 		}
-		if text, least = rest, lookAhead; c.answer() != nil {
+		text, least = rest, lookAhead
+		if c.answer() != nil {
 			return nil
 		}
 	}

@@ -59,7 +59,8 @@ func (r *resumed) Read(p []byte) (int, error) {
 		return r.Conn.Read(p)
 	}
 	n := copy(p, r.unread)
-	if r.unread = r.unread[n:]; len(r.unread) == 0 {
+	r.unread = r.unread[n:]
+	if len(r.unread) == 0 {
 		r.unread = nil
 	}
 	return n, nil

@@ -66,7 +66,8 @@ func (r *request) parse(text string) (rest string, plain bool) {
 	if !plain || r.Host == "" || int64(len(text)-len("\r\n")) < r.ContentLength {
 		return "", false
 	}
-	if text = text[len("\r\n"):]; r.ContentLength > 0 {
+	text = text[len("\r\n"):]
+	if r.ContentLength > 0 {
 		r.body.Reset(text[:r.ContentLength])
 		r.Body = &r.body
 	}
@@ -81,7 +82,8 @@ func (r *request) parseRequestLine(text string) (rest string, plain bool) {
 	r.url = url.URL{}
 	r.url.Path, rest = pathBytes.cut(text)
 	if query, asked := strings.CutPrefix(rest, "?"); asked {
-		if r.url.RawQuery, rest = queryBytes.cut(query); r.url.RawQuery == "" {
+		r.url.RawQuery, rest = queryBytes.cut(query)
+		if r.url.RawQuery == "" {
 			return "", false
 		}
 	}

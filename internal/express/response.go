@@ -63,7 +63,8 @@ func (w *response) mayHaveBody() bool {
 }
 
 func (w *response) Write(p []byte) (int, error) {
-	if w.WriteHeader(http.StatusOK); !w.mayHaveBody() {
+	w.WriteHeader(http.StatusOK)
+	if !w.mayHaveBody() {
 		return 0, http.ErrBodyNotAllowed
 	}
 	w.body = append(w.body, p...)
@@ -72,7 +73,8 @@ func (w *response) Write(p []byte) (int, error) {
 
 // finish returns the whole answer, which is good until reset.
 func (w *response) finish(last bool) []byte {
-	if w.WriteHeader(http.StatusOK); !w.typed && len(w.body) > 0 {
+	w.WriteHeader(http.StatusOK)
+	if !w.typed && len(w.body) > 0 {
 		w.head = appendHeader(w.head, "Content-Type", http.DetectContentType(w.body))
 	}
 	if last {

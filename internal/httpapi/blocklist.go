@@ -107,7 +107,8 @@ func clientHas(r *http.Request, list query.List, since time.Time) bool {
 // matchesETag compares weakly, since a proxy that repacks an answer weakens its tag.
 func matchesETag(ifNoneMatch []string, etag string) bool {
 	for candidate := range strings.SplitSeq(strings.Join(ifNoneMatch, ","), ",") {
-		if candidate = strings.TrimSpace(candidate); candidate == "*" || strings.TrimPrefix(candidate, "W/") == etag {
+		candidate = strings.TrimSpace(candidate)
+		if candidate == "*" || strings.TrimPrefix(candidate, "W/") == etag {
 			return true
 		}
 	}

@@ -73,7 +73,8 @@ func (h *Handler) authenticate(c *call) (granted grant, err error) {
 		granted = h.credentials.verifyHawk(c.r, value, h.Now())
 	case strings.EqualFold(scheme, "APIKey"):
 		var inFile bool
-		if granted, inFile = h.credentials.apiKeys[sha256.Sum256([]byte(value))]; !inFile {
+		granted, inFile = h.credentials.apiKeys[sha256.Sum256([]byte(value))]
+		if !inFile {
 			return h.useToken(c, value)
 		}
 	}

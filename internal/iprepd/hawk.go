@@ -28,7 +28,8 @@ func parseHawk(attributes string) (header hawkHeader, valid bool) {
 		name, quoted, opened := strings.Cut(rest, `="`)
 		value, after, closed := strings.Cut(quoted, `"`)
 		// Hawk allows no backslash in a value, so there is no escape to undo.
-		if name = strings.TrimSpace(name); !opened || !closed || fields[name] == nil || strings.ContainsAny(value, "\\\n") {
+		name = strings.TrimSpace(name)
+		if !opened || !closed || fields[name] == nil || strings.ContainsAny(value, "\\\n") {
 			return header, false
 		}
 		*fields[name], rest = value, after

@@ -62,7 +62,10 @@ func (im *Importer) add(ctx context.Context, name string, entry ingest.ImportedE
 	if cause := cmp.Or(unreadable, im.Ingest.CheckImported(entry)); cause != nil {
 		im.Skipped++
 		im.OnSkip(name, cause)
-	} else if im.pending = append(im.pending, entry); len(im.pending) >= importStep {
+		return nil
+	}
+	im.pending = append(im.pending, entry)
+	if len(im.pending) >= importStep {
 		return im.flush(ctx)
 	}
 	return nil
@@ -182,7 +185,8 @@ func (im *Importer) subjectOfKey(key string) (subject validate.Subject, err erro
 		return subject, nil
 	}
 	var bits string
-	if subject.Object, bits, _ = strings.Cut(object, "#"); bits != strconv.Itoa(im.IP6Prefix) {
+	subject.Object, bits, _ = strings.Cut(object, "#")
+	if bits != strconv.Itoa(im.IP6Prefix) {
 		return subject, fmt.Errorf("it was made under another ip6prefix than %d, so iprepd ignores it too", im.IP6Prefix)
 	}
 	return subject, nil

@@ -66,7 +66,8 @@ func (d *Decoder) ReadPart(part []byte) error {
 		d.ledger.Header = *header
 	}
 	for r := (recordReader{data: records}); len(r.data) > 0; {
-		if d.readRecord(&r); r.err != nil {
+		d.readRecord(&r)
+		if r.err != nil {
 			return r.err
 		}
 	}

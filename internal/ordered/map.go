@@ -45,7 +45,8 @@ func (m *Map[V]) upsert(n *node[V], key Key, rightmost bool) (*V, split[V]) {
 	}
 	var right []*node[V]
 	n.keys = n.keys.with(i, below.border)
-	if n.children, right = insert(n.children, i+1, below.right, rightmost); right == nil {
+	n.children, right = insert(n.children, i+1, below.right, rightmost)
+	if right == nil {
 		return value, split[V]{}
 	}
 	borders, kept := n.keys, len(n.children)-1
@@ -62,7 +63,8 @@ func (m *Map[V]) upsertInLeaf(n *node[V], key Key, rightmost bool) (*V, split[V]
 	var zero V
 	var right []V
 	n.keys, n.tails = n.keys.with(i, key), n.tails.replace(i, i, noTail)
-	if n.values, right = insert(n.values, i, zero, rightmost); right == nil {
+	n.values, right = insert(n.values, i, zero, rightmost)
+	if right == nil {
 		return &n.values[i], split[V]{}
 	}
 	kept := len(n.values)

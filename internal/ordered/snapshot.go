@@ -40,7 +40,8 @@ func (n *node[V]) childFor(key Key) int {
 }
 
 func (s Snapshot[V]) find(key Key) (leaf *node[V], position int, found bool) {
-	if leaf = s.root; leaf == nil {
+	leaf = s.root
+	if leaf == nil {
 		return nil, 0, false
 	}
 	for len(leaf.children) > 0 {

@@ -21,7 +21,8 @@ func (t *Top[T]) Add(item T) {
 	if t.full && t.compare(item, t.items[t.size-1]) >= 0 {
 		return
 	}
-	if t.items = append(t.items, item); len(t.items) >= 2*t.size {
+	t.items = append(t.items, item)
+	if len(t.items) >= 2*t.size {
 		t.items, t.full = t.From(0), true
 	}
 }

@@ -66,7 +66,8 @@ func NewClient(allowPrivate bool) *http.Client {
 
 // WithoutReferer is a redirect policy. The default one tells the next host the last URL, secret and all.
 func WithoutReferer(next *http.Request, via []*http.Request) error {
-	if next.Header.Del("Referer"); len(via) >= 10 {
+	next.Header.Del("Referer")
+	if len(via) >= 10 {
 		return errors.New("too many redirects")
 	}
 	return nil

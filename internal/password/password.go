@@ -90,7 +90,8 @@ func (h Hash) Matches(ctx context.Context, password string) (matches bool, err e
 		return false, ctx.Err()
 	}
 	start := time.Now()
-	if matches = subtle.ConstantTimeCompare(h.derive(password, len(h.key)), h.key) == 1; !matches && waiting.Load() > 1 {
+	matches = subtle.ConstantTimeCompare(h.derive(password, len(h.key)), h.key) == 1
+	if !matches && waiting.Load() > 1 {
 		time.AfterFunc(restFactor*time.Since(start), func() { <-turn })
 	} else {
 		<-turn

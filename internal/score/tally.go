@@ -172,7 +172,8 @@ func (t Tally) Trim(c Curve, now int64) Tally {
 	}
 	for point, rest := t.Newest, t.Packed; rest != ""; {
 		kept := len(t.Packed) - len(rest)
-		if point, rest = unpackOlder(point, rest); int64(point.At) <= dead {
+		point, rest = unpackOlder(point, rest)
+		if int64(point.At) <= dead {
 			t.Packed = t.Packed[:kept]
 			break
 		}

@@ -122,7 +122,8 @@ func (t Threat) Add(incident Incident, at int64) Threat {
 		t.AutoBlocks++
 	}
 	block := TimedBlock{Seconds: int64(float64(incident.BlockSeconds) * BlockMultiplier(t.Score))}
-	if block.Until = at + block.Seconds; t.Score >= incident.BlockAt {
+	block.Until = at + block.Seconds
+	if t.Score >= incident.BlockAt {
 		block.Score = t.Score
 	}
 	if (incident.AutoBlocked || block.Score > 0) && block.Until > t.Block.Until {

@@ -14,6 +14,8 @@ import (
 const (
 	usageInterval = 30 * time.Second
 	sweepInterval = 15 * time.Minute
+	// checkpointTimeout is enough for a hundred million addresses, and within systemd's wait for a stop.
+	checkpointTimeout = time.Minute
 )
 
 // Ready describes a server that has started.
@@ -138,10 +140,12 @@ func (a *App) repeat(ctx context.Context, interval time.Duration, what string, d
 
 // saveBeforeExit saves what is only a convenience, so a failure is no error.
 func (a *App) saveBeforeExit(ctx context.Context) {
-	ctx, cancel := context.WithTimeout(ctx, shutdownTimeout)
+	brief, cancel := context.WithTimeout(ctx, shutdownTimeout)
 	defer cancel()
-	err := errors.Join(a.Store.RecordTime(ctx), a.Upkeep.AuditLosses(ctx), a.Auth.SaveUsage(ctx), a.Lists.SaveSent(ctx))
+	err := errors.Join(a.Store.RecordTime(brief), a.Upkeep.AuditLosses(brief), a.Auth.SaveUsage(brief), a.Lists.SaveSent(brief))
 	if err == nil {
+		ctx, cancel := context.WithTimeout(ctx, checkpointTimeout)
+		defer cancel()
 		_, err = a.Engine.Checkpoint(ctx, false)
 	}
 	if err != nil {

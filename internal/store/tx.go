@@ -41,7 +41,8 @@ func plain(args []any) ([]any, error) {
 		if err != nil {
 			return nil, err
 		}
-		if args[i] = value; value == any(true) {
+		args[i] = value
+		if value == any(true) {
 			args[i] = int64(1)
 		} else if value == any(false) {
 			args[i] = int64(0)
