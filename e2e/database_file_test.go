@@ -109,6 +109,21 @@ func TestDatabaseFileThatIsPutBackIsUsedAgain(t *testing.T) {
 	h.serve().requireListed(keys.consumer, bothReports+" 192.0.2.3")
 }
 
+func TestWALOfAMissingFileIsNeverDeleted(t *testing.T) {
+	h, keys, s := startWithReports(t)
+	h.run("backup copy")
+	s.kill()
+	h.shell("mv data/irdb.sqlite elsewhere")
+	for _, command := range []string{"serve", "check", "migrate", "backup other", "restore copy"} {
+		h.fails(command, "Move the file back")
+	}
+	h.run("restore --force copy")
+	if files := h.shell("ls data"); !strings.Contains(files, "orphaned-wal") {
+		t.Errorf("the WAL is not among %s", files)
+	}
+	h.serve().requireListed(keys.consumer, bothReports)
+}
+
 func TestBackupNeverReplacesALiveFile(t *testing.T) {
 	h, _, _ := startWithReports(t)
 	for _, suffix := range []string{"", "-wal", "-shm"} {

@@ -82,6 +82,9 @@ func localOptions(cmd *cobra.Command, needs need) (server.Options, error) {
 	}
 	opts.SkipScores = !needs.scores
 	if path := store.DatabasePath(opts.Config.DataDir); opts.Config.DatabaseURL == "" && !exists(path) {
+		if err := store.CheckLoneWAL(opts.Config.DataDir); err != nil {
+			return opts, err
+		}
 		path, _ = filepath.Abs(path)
 		if needs.existing {
 			return opts, fmt.Errorf("there is no database at %s; run this where the server runs, or set DATA_DIR", path)

@@ -66,7 +66,7 @@ func writeDatabase(ctx context.Context, path string, fill func(*Tx) error) error
 
 // Restore makes a backup the content of a database, having checked and migrated
 // a copy of it. Unless overwrite is set it fails with [ErrHasData] rather than
-// replace data. It returns where it kept an SQLite database that it replaced.
+// replace data. It returns where it kept an SQLite database or WAL that it replaced.
 func Restore(ctx context.Context, backup string, opts Options, overwrite bool) (kept string, err error) {
 	if opts.URL != "" {
 		err = restoreToServer(ctx, backup, opts, overwrite)
@@ -151,6 +151,14 @@ func restoreToFile(ctx context.Context, backup, dataDir string, overwrite bool) 
 	err = writeAtomically(path, func(temporary string) error {
 		if err := checkedCopy(ctx, temporary, backup); err != nil {
 			return err
+		}
+		if lone := CheckLoneWAL(dataDir); lone != nil && !overwrite {
+			return lone
+		} else if lone != nil {
+			kept = path + ".orphaned-wal-" + fileTime()
+			if err := os.Rename(path+"-wal", kept); err != nil {
+				return err
+			}
 		}
 		if !hasContent(path) || isUnused(ctx, path) {
 			return moveDatabase(path, "")

@@ -24,8 +24,7 @@ func ensureDatabaseFile(ctx context.Context, dataDir string, usedBefore bool, lo
 	case !errors.Is(err, os.ErrNotExist):
 		return err
 	case hasContent(path + "-wal"):
-		return fmt.Errorf(`%s is missing, but its -wal file, which holds the latest writes, is there. `+
-			`Put the file back, run "irdb restore FILE", or delete the -wal file to start afresh`, path)
+		return CheckLoneWAL(dataDir)
 	case usedBefore:
 		logger.Warn("the database file is missing, though IRDB has run in this directory; starting with an empty one", "file", path)
 	}
@@ -44,6 +43,16 @@ func ensureDatabaseFile(ctx context.Context, dataDir string, usedBefore bool, lo
 		_, err = db.ExecContext(ctx, "PRAGMA auto_vacuum = INCREMENTAL; PRAGMA journal_mode = WAL")
 		return errors.Join(err, db.Close())
 	})
+}
+
+// CheckLoneWAL fails if the database file is missing, and its WAL is still there.
+func CheckLoneWAL(dataDir string) error {
+	path := DatabasePath(dataDir)
+	if _, err := os.Stat(path); !errors.Is(err, os.ErrNotExist) || !hasContent(path+"-wal") {
+		return nil
+	}
+	return fmt.Errorf(`%s is missing, but its -wal file, which holds the latest writes, is there. Move the file back, and nothing is lost. `+
+		`If it is gone for good, run "irdb restore --force" with a backup, or delete the -wal file to start afresh`, path)
 }
 
 func wasUsed(dataDir string) bool {
