@@ -21,8 +21,8 @@ func (s *Service) AuditLog(ctx context.Context, caller auth.Caller, filter api.A
 	p.Text("action", filter.Action)
 	p.Text("entity_type", filter.EntityType)
 	p.Text("entity_id", filter.EntityID)
-	return readPage(ctx, s, &p, filter.Paging, func(tx *store.Tx, part store.Window) ([]store.AuditEntry, int, error) {
-		return tx.SearchAudit(filter, part)
+	return readPage(ctx, s, &p, filter.Paging, func(tx *store.Tx, window store.Window) ([]store.AuditEntry, int, error) {
+		return tx.SearchAudit(filter, window)
 	}, func(_ *verdict.View, row store.AuditEntry) api.AuditEntry {
 		return caller.VisibleAuditEntry(showAuditEntry(row))
 	})

@@ -28,18 +28,18 @@ type Collection[Row, In, Out any] struct {
 
 	// blank returns a new row with its defaults.
 	blank func(now time.Time) Row
-	// merge writes in over row, and notes what is wrong with the result.
+	// merge applies the input to row, and adds what is wrong with the result to p.
 	merge func(b *engine.Batch, row *Row, in In, p *validate.Problems)
 	show  func(view *verdict.View, row Row) Out
-	// redact, if set, takes out of an object what the audit log must not keep.
+	// redact, if set, clears the fields that the audit log must not keep.
 	redact func(*Out)
-	// inUse, if set, may refuse a deletion.
+	// inUse, if set, returns an error for a row that must not be deleted.
 	inUse func(view *verdict.View, row Row) error
-	// updating, if set, makes the changes that go with a row's.
-	updating func(change engine.Change, before, after Row) error
-	// deleting, if set, removes what belongs to a row.
-	deleting func(tx *store.Tx, row Row) error
-	// retire, if set, changes a row in place of deleting it, and names the action.
+	// afterUpdate, if set, makes related changes in the same transaction.
+	afterUpdate func(change engine.Change, before, after Row) error
+	// afterDelete, if set, removes what belongs to a row.
+	afterDelete func(tx *store.Tx, row Row) error
+	// retire, if set, changes a row instead of deleting it, and returns the audit action.
 	retire func(row *Row, now time.Time) string
 	// rescores says that a change may call for a rebuild, which Update waits for.
 	rescores bool
@@ -60,13 +60,13 @@ func readPage[Row, Out any](
 	ctx context.Context, s *Service, p *validate.Problems, paging api.Paging,
 	query func(*store.Tx, store.Window) ([]Row, int, error), show func(*verdict.View, Row) Out,
 ) (api.Page[Out], error) {
-	page, part := validate.Page[Out](p, paging)
+	page, window := validate.Page[Out](p, paging)
 	if err := p.Err(); err != nil {
 		return page, err
 	}
 	var rows []Row
 	view, err := s.engine.Read(ctx, func(tx *store.Tx) (err error) {
-		rows, page.Total, err = query(tx, store.Window(part))
+		rows, page.Total, err = query(tx, store.Window(window))
 		return err
 	})
 	for _, row := range rows {
@@ -150,8 +150,8 @@ func (c *Collection[Row, In, Out]) Update(ctx context.Context, caller auth.Calle
 		if err := c.table.Update(change.Tx, row); err != nil {
 			return err
 		}
-		if c.updating != nil {
-			if err := c.updating(change, original, row); err != nil {
+		if c.afterUpdate != nil {
+			if err := c.afterUpdate(change, original, row); err != nil {
 				return err
 			}
 		}
@@ -188,8 +188,8 @@ func (c *Collection[Row, In, Out]) delete(change engine.Change, caller auth.Call
 	} else {
 		err = c.table.Delete(change.Tx, c.table.ID(row))
 	}
-	if err == nil && c.deleting != nil {
-		err = c.deleting(change.Tx, row)
+	if err == nil && c.afterDelete != nil {
+		err = c.afterDelete(change.Tx, row)
 	}
 	if err != nil {
 		return err
@@ -197,7 +197,7 @@ func (c *Collection[Row, In, Out]) delete(change engine.Change, caller auth.Call
 	return auth.AuditRow(change, caller, c.notice, c.kind, action, c.table.ID(row), c.redacted(change.View, row))
 }
 
-// sentFields names the fields of a request, which shows a change to one that the audit log hides.
+// sentFields names the fields of a request, so that the audit log shows a change even to a redacted field.
 func sentFields[In any](in In) []string {
 	var fields map[string]json.RawMessage
 	encoded, _ := json.Marshal(in) // it was decoded from JSON

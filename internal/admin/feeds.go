@@ -24,7 +24,7 @@ const (
 	maxRefreshSeconds     = 366 * 24 * 3600
 )
 
-// Feeds manages the settings of the lists that come from elsewhere.
+// Feeds manages the settings of feeds. The package feeds fills them with entries.
 type Feeds struct {
 	*Collection[entity.Feed, api.FeedInput, api.Feed]
 }
@@ -35,10 +35,10 @@ func (s *Service) feeds() *Feeds {
 		blank: func(now time.Time) entity.Feed {
 			return entity.Feed{Use: api.FeedBlock, RefreshSeconds: defaultRefreshSeconds, CreatedAt: now}
 		},
-		merge:    mergeFeed,
-		show:     s.showFeed,
-		redact:   func(feed *api.Feed) { feed.URL, feed.FirstSkipped, feed.LastError = outbound.Origin(feed.URL), "", "" },
-		deleting: func(tx *store.Tx, row entity.Feed) error { return tx.SetBlob(store.FeedBlob(row.ID), nil) },
+		merge:       mergeFeed,
+		show:        s.showFeed,
+		redact:      func(feed *api.Feed) { feed.URL, feed.FirstSkipped, feed.LastError = outbound.Origin(feed.URL), "", "" },
+		afterDelete: func(tx *store.Tx, row entity.Feed) error { return tx.SetBlob(store.FeedBlob(row.ID), nil) },
 	}}
 }
 
@@ -73,8 +73,8 @@ func (s *Service) showFeed(view *verdict.View, row entity.Feed) api.Feed {
 		SkippedLines: row.SkippedLines, FirstSkipped: row.FirstSkipped, LastSuccessAt: present.TimeOrNil(row.SucceededAt), LastError: row.LastError,
 		Stale: row.URL != "" && age > 2*time.Duration(row.RefreshSeconds)*time.Second, CreatedAt: present.Time(row.CreatedAt),
 	}
-	if held := view.Feed(row.ID); held != nil {
-		feed.Entries, feed.DroppedSpecialUse = len(held.Entries), held.Dropped
+	if loaded := view.Feed(row.ID); loaded != nil {
+		feed.Entries, feed.DroppedSpecialUse = len(loaded.Entries), loaded.Dropped
 	}
 	return feed
 }
@@ -84,6 +84,6 @@ func (f *Feeds) Update(ctx context.Context, caller auth.Caller, id int64, in api
 	if _, err := f.Collection.Update(ctx, caller, id, in); err != nil {
 		return api.Feed{}, err
 	}
-	// The counts follow from the new settings.
+	// Read it again: the counts of entries depend on the new settings.
 	return f.Get(ctx, id)
 }

@@ -47,18 +47,18 @@ func (s *Service) overrides(kind string, table *store.Table[entity.Override], no
 func (o *Overrides) List(ctx context.Context, filter api.OverrideFilter) (api.Page[api.Override], error) {
 	var p validate.Problems
 	p.AddIf(filter.Kind != "" && filter.Kind != api.OverrideIP && filter.Kind != api.OverrideSubnet, "kind", overrideKinds)
-	near, err := ipnet.ParseHostOrPrefix(filter.Overlaps)
+	overlapped, err := ipnet.ParseHostOrPrefix(filter.Overlaps)
 	p.AddIf(filter.Overlaps != "" && err != nil, "overlaps", "must be an address or a CIDR")
-	return o.page(ctx, &p, filter.Paging, func(tx *store.Tx, part store.Window) ([]entity.Override, int, error) {
+	return o.page(ctx, &p, filter.Paging, func(tx *store.Tx, window store.Window) ([]entity.Override, int, error) {
 		if filter.Overlaps == "" {
-			return tx.Overrides(o.table, filter.Kind, part)
+			return tx.Overrides(o.table, filter.Kind, window)
 		}
-		held := o.service.engine.View().Blocks
+		loaded := o.service.engine.View().Blocks
 		if o.table == store.Allowlist {
-			held = o.service.engine.View().Allowed
+			loaded = o.service.engine.View().Allowed
 		}
-		rows := slices.DeleteFunc(held.Overlapping(near), func(row entity.Override) bool { return filter.Kind != "" && row.Kind != filter.Kind })
-		return validate.Cut(rows, validate.Window(part)), len(rows), nil
+		rows := slices.DeleteFunc(loaded.Overlapping(overlapped), func(row entity.Override) bool { return filter.Kind != "" && row.Kind != filter.Kind })
+		return validate.Cut(rows, validate.Window(window)), len(rows), nil
 	})
 }
 
@@ -110,7 +110,8 @@ func (s *Service) DeleteExpiredBlocks(ctx context.Context) (deleted int64, err e
 		}); err != nil {
 			return deleted, err
 		}
-		if deleted += int64(len(expired)); len(expired) < step {
+		deleted += int64(len(expired))
+		if len(expired) < step {
 			return deleted, nil
 		}
 	}

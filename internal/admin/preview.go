@@ -36,7 +36,7 @@ func (s *Service) Preview(caller auth.Caller, id int64, changes *api.PolicyInput
 		policy = new(view.Catalog.Compile(row))
 		lines, cut = linesOf(view, policy, now)
 		preview.Added, preview.Removed = new(0), new(0)
-		counted = compared(saved, lines, preview.Added, preview.Removed)
+		counted = countDifferences(saved, lines, preview.Added, preview.Removed)
 	}
 	preview.Cut = cut
 	for range counted {
@@ -63,8 +63,8 @@ func linesOf(view *verdict.View, policy *rules.Policy, now int64) (lines iter.Se
 	return capped.Lines, capped.Cut()
 }
 
-// compared yields after, and counts on the way how it differs from before.
-func compared(before, after iter.Seq[netip.Prefix], added, removed *int) iter.Seq[netip.Prefix] {
+// countDifferences yields the lines of after. As they are read, it counts those added and removed since before.
+func countDifferences(before, after iter.Seq[netip.Prefix], added, removed *int) iter.Seq[netip.Prefix] {
 	return func(yield func(netip.Prefix) bool) {
 		for line, presence := range ipnet.Compare(before, after) {
 			switch presence {
@@ -81,7 +81,7 @@ func compared(before, after iter.Seq[netip.Prefix], added, removed *int) iter.Se
 	}
 }
 
-// linesWithoutFeeds yields those of a policy's lines that give away no entry of a feed.
+// linesWithoutFeeds yields those of a policy's lines that reveal no entry of a feed.
 func linesWithoutFeeds(view *verdict.View, policy *rules.Policy, lines iter.Seq[netip.Prefix], now int64) iter.Seq[netip.Prefix] {
 	row := policy.Policy
 	row.FeedIDs, row.MaxEntries = nil, nil
@@ -96,7 +96,7 @@ func linesWithoutFeeds(view *verdict.View, policy *rules.Policy, lines iter.Seq[
 }
 
 // bordersAllowFeed reports whether an allow feed has an entry in the prefix that is one
-// bit wider than a line. Such lines may be what is left around that entry, and outline it.
+// bit wider than a line. The line may be left from cutting that entry out, and so reveal it.
 func bordersAllowFeed(view *verdict.View, line netip.Prefix) bool {
 	wider := netip.PrefixFrom(line.Addr(), max(line.Bits()-1, 0)).Masked()
 	return slices.ContainsFunc(view.Feeds, func(feed *rules.Feed) bool {

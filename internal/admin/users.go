@@ -17,7 +17,7 @@ func (s *Service) users() *Collection[entity.User, api.UserInput, api.User] {
 	return &Collection[entity.User, api.UserInput, api.User]{
 		service: s, kind: "user", table: store.Users, notice: event.AccessChanged,
 		merge: mergeUser,
-		updating: func(change engine.Change, before, after entity.User) error {
+		afterUpdate: func(change engine.Change, before, after entity.User) error {
 			// Reactivating counts too, in case an older version did the deactivating.
 			if before.Active == after.Active {
 				return nil

@@ -43,12 +43,12 @@ func (s *Service) webhooks() *Collection[entity.Webhook, api.WebhookInput, api.W
 				LastError: row.LastError, Dropped: row.Dropped, CreatedAt: present.Time(row.CreatedAt),
 			}
 		},
-		updating: updatingWebhook,
-		redact:   func(out *api.Webhook) { out.URL, out.LastError = outbound.Origin(out.URL), "" },
+		afterUpdate: afterWebhookUpdate,
+		redact:      func(out *api.Webhook) { out.URL, out.LastError = outbound.Origin(out.URL), "" },
 	}
 }
 
-func updatingWebhook(change engine.Change, before, after entity.Webhook) error {
+func afterWebhookUpdate(change engine.Change, before, after entity.Webhook) error {
 	if before.Secret != after.Secret {
 		if err := change.Tx.ForgetOldSecret(after.ID); err != nil {
 			return err
@@ -57,7 +57,7 @@ func updatingWebhook(change engine.Change, before, after entity.Webhook) error {
 	if after.LastError == "" {
 		return nil
 	}
-	// The next retry may be a day away, and whoever saves a failing webhook has probably mended it.
+	// The next retry may be a day away, and whoever saves a failing webhook has probably fixed it.
 	return change.Tx.ScheduleDeliveries(after.ID, change.Now)
 }
 

@@ -26,13 +26,13 @@ func Audit[Details any](tx *store.Tx, now time.Time, caller Caller, kind, action
 	return store.AuditLog.Insert(tx, &entry)
 }
 
-// AuditRow tells every process and the audit log that a row has changed.
+// AuditRow audits a change to a row, and logs the notice that makes every process reload it.
 func AuditRow[Details any](change engine.Change, caller Caller, notice event.Kind, kind, action string, id int64, details Details) error {
 	change.Log(event.Entry{Kind: notice, SubjectID: id})
 	return Audit(change.Tx, change.Now, caller, kind, action, strconv.FormatInt(id, 10), details)
 }
 
-// Difference is the audit detail of an update.
+// Difference is the audit detail of an update. Sent names the fields that the request had.
 type Difference[T any] struct {
 	Before T        `json:"before"`
 	After  T        `json:"after"`

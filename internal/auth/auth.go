@@ -1,4 +1,4 @@
-// Package auth knows who a request comes from, what they may do and see, and records what they do.
+// Package auth authenticates callers, decides what they may do and see, and writes the audit log.
 package auth
 
 import (
@@ -51,21 +51,22 @@ func New(db *store.Store, eng *engine.Engine, opts Options) *Service {
 	return s
 }
 
-// Access is what a use case asks of its caller.
+// Access is the kind of token and the role that a route requires.
 type Access struct {
 	Kind api.TokenKind
-	// Role goes with the kind admin, which the service token acting as a user meets too.
+	// Role is the lowest role allowed. It applies to the kind admin, which also
+	// accepts the service token acting as a user.
 	Role api.Role
 }
 
 // Credentials are what a request offers.
 type Credentials struct {
 	Token string
-	// These count only beside the service token. SessionGeneration may be empty.
+	// These are ignored unless Token is the service token. SessionGeneration may be empty.
 	ActingUser, SessionGeneration string
 }
 
-// Authorize checks credentials against what is needed.
+// Authorize returns the caller, or an error if the credentials do not grant the access needed.
 func (s *Service) Authorize(ctx context.Context, offered Credentials, needed Access) (caller Caller, err error) {
 	hash := TokenHash(offered.Token)
 	switch isService := subtle.ConstantTimeCompare([]byte(hash), []byte(s.serviceHash)) == 1; {
@@ -84,7 +85,7 @@ func (s *Service) Authorize(ctx context.Context, offered Credentials, needed Acc
 	return caller, err
 }
 
-// Authenticate takes a reporter, consumer or admin token, whichever it is.
+// Authenticate returns the caller for any valid reporter, consumer or admin token. It checks no role.
 func (s *Service) Authenticate(ctx context.Context, token string) (Caller, error) {
 	for _, kind := range [...]api.TokenKind{api.TokenConsumer, api.TokenReporter, api.TokenAdmin} {
 		if hasTokenShape(token, kind) {

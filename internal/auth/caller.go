@@ -13,10 +13,10 @@ type Caller struct {
 	Token *entity.Token
 	// User is set when the service token acts as a user.
 	User *entity.User
-	// sessionGeneration is User's present one.
+	// sessionGeneration counts how often User's sessions have been ended.
 	sessionGeneration int64
 	Role              api.Role
-	// ReporterID is set for a reporter's token, and for a key of iprepd's file.
+	// ReporterID is set for a reporter's token, and for a key from iprepd's configuration file.
 	ReporterID int64
 	// Addr goes in the audit log.
 	Addr netip.Addr

@@ -17,7 +17,7 @@ const (
 	minPasswordLength = 12
 )
 
-// localHash returns the hash in force: the setting's, or else the stored one.
+// localHash returns the local admin's password hash: the configured one, or else the stored one.
 func (s *Service) localHash(tx *store.Tx) (string, error) {
 	if s.opts.LocalAdmin.PasswordHash != "" {
 		return s.opts.LocalAdmin.PasswordHash, nil
@@ -25,21 +25,21 @@ func (s *Service) localHash(tx *store.Tx) (string, error) {
 	return tx.Mark(passwordMark)
 }
 
-// EnsurePassword gives the local admin a password if there is none, and returns
-// it. Of processes that start together, one does.
-func (s *Service) EnsurePassword(ctx context.Context) (made string, err error) {
+// EnsurePassword generates a password if the local admin has none, and returns it. Otherwise
+// it returns "". If several processes start together, only one returns a password.
+func (s *Service) EnsurePassword(ctx context.Context) (generated string, err error) {
 	var hash string
-	look := func(tx *store.Tx) (err error) {
+	readHash := func(tx *store.Tx) (err error) {
 		hash, err = s.localHash(tx)
 		return err
 	}
-	if err := s.store.Read(ctx, look); err != nil || hash != "" || !s.opts.LocalAdmin.Enabled {
+	if err := s.store.Read(ctx, readHash); err != nil || hash != "" || !s.opts.LocalAdmin.Enabled {
 		return "", err
 	}
-	made = password.Generate()
-	fresh := password.New(made).String()
+	generated = password.Generate()
+	fresh := password.New(generated).String()
 	err = s.store.Write(ctx, func(tx *store.Tx) error {
-		if err := look(tx); err != nil || hash != "" {
+		if err := readHash(tx); err != nil || hash != "" {
 			return err
 		}
 		return tx.SetMark(passwordMark, fresh)
@@ -47,7 +47,7 @@ func (s *Service) EnsurePassword(ctx context.Context) (made string, err error) {
 	if err != nil || hash != "" {
 		return "", err
 	}
-	return made, nil
+	return generated, nil
 }
 
 // SetPassword replaces the local admin's stored password, and ends their sessions.
@@ -57,7 +57,7 @@ func (s *Service) SetPassword(ctx context.Context, caller Caller, newPassword st
 	}
 	hash := password.New(newPassword).String()
 	return s.engine.Change(ctx, func(change engine.Change) error {
-		// A session names a user's id, and the next sign-in makes a new one.
+		// Deleting the user ends their sessions, since the next sign-in gets a new user id.
 		for _, user := range change.View.Catalog.Users.All() {
 			if user.Source == entity.SourceLocal {
 				if err := store.Users.Delete(change.Tx, user.ID); err != nil {

@@ -64,7 +64,7 @@ func (s *Service) SignInLocal(ctx context.Context, caller Caller, in api.LocalSi
 	return s.signIn(ctx, caller, entity.User{Source: entity.SourceLocal, Subject: in.Username, DisplayName: in.Username})
 }
 
-// signIn stores a user who is refused as well: the new groups must reach their
+// signIn stores the user even if the sign-in is refused: the new groups must reach their
 // other sessions, and an admin can then see who is waiting for a role.
 func (s *Service) signIn(ctx context.Context, caller Caller, claimed entity.User) (api.Identity, error) {
 	var user entity.User
@@ -96,7 +96,7 @@ func (s *Service) signIn(ctx context.Context, caller Caller, claimed entity.User
 	return caller.Identity(), nil
 }
 
-// ShowUser returns a user as the API shows one.
+// ShowUser converts a stored user for the API, with their effective role.
 func (s *Service) ShowUser(view *verdict.View, row entity.User) api.User {
 	return api.User{
 		ID: row.ID, Source: row.Source, Subject: row.Subject, Email: row.Email, DisplayName: row.DisplayName,

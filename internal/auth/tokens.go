@@ -10,7 +10,7 @@ import (
 	"github.com/irdb-project/irdb/api"
 )
 
-var tokenMarks = map[api.TokenKind]string{
+var kindPrefixes = map[api.TokenKind]string{
 	api.TokenReporter: "irdb_rep_",
 	api.TokenConsumer: "irdb_con_",
 	api.TokenAdmin:    "irdb_adm_",
@@ -19,7 +19,7 @@ var tokenMarks = map[api.TokenKind]string{
 
 const (
 	tokenBytes = 20
-	// tokenLength and shownLength count the characters after the mark.
+	// tokenLength and shownLength count the characters after the kind's prefix.
 	tokenLength = 32
 	shownLength = 8
 )
@@ -28,12 +28,12 @@ const (
 func NewToken(kind api.TokenKind) string {
 	var secret [tokenBytes]byte
 	_, _ = rand.Read(secret[:]) // never fails
-	return tokenMarks[kind] + base32.StdEncoding.EncodeToString(secret[:])
+	return kindPrefixes[kind] + base32.StdEncoding.EncodeToString(secret[:])
 }
 
 func hasTokenShape(raw string, kind api.TokenKind) bool {
-	secret, marked := strings.CutPrefix(raw, tokenMarks[kind])
-	return marked && len(secret) == tokenLength
+	secret, hasPrefix := strings.CutPrefix(raw, kindPrefixes[kind])
+	return hasPrefix && len(secret) == tokenLength
 }
 
 // TokenHash returns what is stored in place of a token.

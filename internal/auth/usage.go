@@ -19,26 +19,29 @@ type usage struct {
 }
 
 func (u *usage) note(token int64, at time.Time) {
-	slot, found := u.byToken.Load(token)
+	entry, found := u.byToken.Load(token)
 	if !found {
-		slot, _ = u.byToken.LoadOrStore(token, new(atomic.Int64))
+		entry, _ = u.byToken.LoadOrStore(token, new(atomic.Int64))
 	}
-	if last := slot.(*atomic.Int64); last.Load() < at.Unix() {
+	if last := entry.(*atomic.Int64); last.Load() < at.Unix() {
 		last.Store(at.Unix())
 	}
 }
 
 func (u *usage) lastUse(token *entity.Token) time.Time {
-	if slot, found := u.byToken.Load(token.ID); found {
-		if seen := time.Unix(slot.(*atomic.Int64).Load(), 0); seen.After(token.LastUsedAt) {
+	if entry, found := u.byToken.Load(token.ID); found {
+		if seen := time.Unix(entry.(*atomic.Int64).Load(), 0); seen.After(token.LastUsedAt) {
 			return seen
 		}
 	}
 	return token.LastUsedAt
 }
 
-// keyOfFile stands for a reporter's key in iprepd's file, which is no stored token. Its use is not saved.
-func keyOfFile(reporter int64) entity.Token { return entity.Token{ID: -reporter, ReporterID: reporter} }
+// iprepdKeyToken returns a placeholder token for a reporter's key in iprepd's
+// configuration file. Its last use is kept in memory only.
+func iprepdKeyToken(reporter int64) entity.Token {
+	return entity.Token{ID: -reporter, ReporterID: reporter}
+}
 
 // LastUse returns when a token was last used, or nil.
 func (s *Service) LastUse(token *entity.Token) *time.Time {
@@ -47,7 +50,7 @@ func (s *Service) LastUse(token *entity.Token) *time.Time {
 
 // ReporterLastSeen returns the last use of any of a reporter's credentials, or nil.
 func (s *Service) ReporterLastSeen(view *verdict.View, id int64) *time.Time {
-	return s.lastSeen(view, func(t *entity.Token) bool { return t.ReporterID == id }, keyOfFile(id))
+	return s.lastSeen(view, func(t *entity.Token) bool { return t.ReporterID == id }, iprepdKeyToken(id))
 }
 
 // ConsumerLastSeen returns the last use of any of a consumer's tokens, or nil.
@@ -55,10 +58,10 @@ func (s *Service) ConsumerLastSeen(view *verdict.View, id int64) *time.Time {
 	return s.lastSeen(view, func(t *entity.Token) bool { return t.ConsumerID == id })
 }
 
-// lastSeen looks at those of the stored and the further tokens for which owns is true.
-func (s *Service) lastSeen(view *verdict.View, owns func(*entity.Token) bool, further ...entity.Token) *time.Time {
+// lastSeen returns the latest use of any stored or extra token for which owns is true.
+func (s *Service) lastSeen(view *verdict.View, owns func(*entity.Token) bool, extra ...entity.Token) *time.Time {
 	var latest time.Time
-	for _, tokens := range [][]entity.Token{view.Catalog.Tokens.All(), further} {
+	for _, tokens := range [][]entity.Token{view.Catalog.Tokens.All(), extra} {
 		for i := range tokens {
 			if owns(&tokens[i]) && s.usage.lastUse(&tokens[i]).After(latest) {
 				latest = s.usage.lastUse(&tokens[i])
@@ -99,12 +102,13 @@ func (s *Service) SaveUsage(ctx context.Context) error {
 	})
 }
 
-// UseReporter reports whether the reporter that a caller without a token acts as may still report.
+// UseReporter is for a caller with an iprepd key. It reports whether the key's
+// reporter is still active, and if so records the use.
 func (s *Service) UseReporter(caller Caller) bool {
 	reporter := s.engine.View().Catalog.Reporters.ByID(caller.ReporterID)
 	if reporter == nil || !reporter.Active {
 		return false
 	}
-	s.usage.note(keyOfFile(reporter.ID).ID, s.engine.Now())
+	s.usage.note(iprepdKeyToken(reporter.ID).ID, s.engine.Now())
 	return true
 }

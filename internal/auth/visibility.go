@@ -7,14 +7,15 @@ import (
 	"github.com/irdb-project/irdb/api"
 )
 
-// This file keeps one rule, which docs/security.md states: what only an admin may
+// This file enforces one rule, which docs/security.md states: what only an admin may
 // list, no other route shows to a viewer or an operator.
 
 // openEntities are those whose audit details every role may read. A new entity is
 // hidden until it is added here.
 var openEntities = []string{"allowlist", "category", "clock", "consumer", "ip", "manual_block", "policy", "reporter", "reputation", "scores"}
 
-// VisibleAuditEntry hides details as they are read, so that it covers rows of any age.
+// VisibleAuditEntry returns an entry as the caller may see it. Details are hidden on
+// reading, not on writing, so that old entries are covered too.
 func (c Caller) VisibleAuditEntry(entry api.AuditEntry) api.AuditEntry {
 	if c.IsAdmin() || slices.Contains(openEntities, entry.EntityType) {
 		return entry

@@ -19,16 +19,16 @@ import (
 	"github.com/irdb-project/irdb/internal/validate"
 )
 
-// feedContent is a file, read.
+// feedContent is a parsed feed file. blob holds its entries as they are stored.
 type feedContent struct {
 	blob         []byte
 	skipped      int64
 	firstSkipped string
 }
 
-func (s *Service) read(file io.Reader, column string, keepWide bool) (content feedContent, err error) {
-	s.reading <- struct{}{}
-	defer func() { <-s.reading }()
+func (s *Service) parse(file io.Reader, column string, keepWide bool) (content feedContent, err error) {
+	s.parseSlots <- struct{}{}
+	defer func() { <-s.parseSlots }()
 	skip := func(skip listfile.Skip) {
 		content.skipped++
 		if content.skipped == 1 {
@@ -38,22 +38,22 @@ func (s *Service) read(file io.Reader, column string, keepWide bool) (content fe
 	var entries []netip.Prefix
 	err = listfile.Reader{Column: column, OnSkip: skip, OnEntry: func(entry listfile.Entry) {
 		before := len(entries)
-		// Stored as prefixes, such a range could no longer be dropped whole.
 		entries = entry.AppendPrefixes(entries)
+		// Skip a very wide range now: once it is stored as several prefixes, each may look narrow enough.
 		if len(entries) > before+1 && !keepWide && ipnet.SpansTooMuch(entry.Range) {
 			entries = entries[:before]
 			skip(listfile.Skip{Line: entry.Line, Text: entry.Range.String(), Cause: "a range wider than /8 (IPv6: /16)"})
 		}
 	}}.Read(file)
 	if err == nil {
-		// Kept apart, so that a wide entry that is dropped takes no other along.
+		// Two sets, so that a wide entry, which may be dropped later, absorbs no narrow one.
 		narrow, wide := ipnet.SplitTooWide(entries)
 		content.blob, err = append(ipnet.NewSet(narrow), ipnet.NewSet(wide)...).MarshalBinary()
 	}
 	return content, err
 }
 
-// replace makes content the feed's whole list. If that is as it was, no process has to notice.
+// replace stores c as the feed's entries, and logs a notice only if they have changed. The caller saves row.
 func (c feedContent) replace(change engine.Change, row *entity.Feed) error {
 	row.SkippedLines, row.FirstSkipped = c.skipped, c.firstSkipped
 	if digest := rules.FeedDigest(c.blob); digest != row.Digest {
@@ -66,11 +66,11 @@ func (c feedContent) replace(change engine.Change, row *entity.Feed) error {
 
 // Upload replaces a feed's entries with those of a file. A bad file changes nothing.
 func (s *Service) Upload(ctx context.Context, caller auth.Caller, id int64, file io.Reader) (api.Feed, error) {
-	feed, err := s.settings.Get(ctx, id)
+	feed, err := s.admin.Get(ctx, id)
 	if err != nil {
 		return feed, err
 	}
-	content, err := s.read(file, feed.Column, feed.KeepSpecialUse)
+	content, err := s.parse(file, feed.Column, feed.KeepSpecialUse)
 	if errors.Is(err, listfile.ErrTooLarge) {
 		return feed, validate.TooLarge(api.MaxFeedBytes)
 	} else if err != nil {
@@ -94,5 +94,5 @@ func (s *Service) Upload(ctx context.Context, caller auth.Caller, id int64, file
 	}); err != nil {
 		return feed, err
 	}
-	return s.settings.Get(ctx, id)
+	return s.admin.Get(ctx, id)
 }

@@ -31,33 +31,33 @@ const (
 
 // Service is safe for concurrent use.
 type Service struct {
-	store    *store.Store
-	engine   *engine.Engine
-	settings *admin.Feeds
-	client   *http.Client
-	logger   *slog.Logger
-	// reading has room for the files that are read at once, since each may take much memory.
-	reading  chan struct{}
-	fetching sync.WaitGroup
+	store  *store.Store
+	engine *engine.Engine
+	admin  *admin.Feeds
+	client *http.Client
+	logger *slog.Logger
+	// parseSlots limits how many files are parsed at once, since each may take much memory.
+	parseSlots chan struct{}
+	fetching   sync.WaitGroup
 }
 
 // New returns a service. allowPrivate lets it fetch from private addresses.
 func New(db *store.Store, eng *engine.Engine, settings *admin.Feeds, allowPrivate bool, logger *slog.Logger) *Service {
-	return &Service{store: db, engine: eng, settings: settings, client: outbound.NewClient(allowPrivate), logger: logger, reading: make(chan struct{}, 4)}
+	return &Service{store: db, engine: eng, admin: settings, client: outbound.NewClient(allowPrivate), logger: logger, parseSlots: make(chan struct{}, 4)}
 }
 
-// claim takes the feeds with a URL that pick selects, so that no other process finds them due.
+// claim leases the feeds with a URL that pick selects, so that no other process finds them due.
 func (s *Service) claim(ctx context.Context, pick func(entity.Feed) bool) (claimed []entity.Feed, err error) {
-	look := func(tx *store.Tx) (err error) {
+	readFeeds := func(tx *store.Tx) (err error) {
 		claimed, err = store.Feeds.All(tx)
 		claimed = slices.DeleteFunc(claimed, func(row entity.Feed) bool { return row.URL == "" || !pick(row) })
 		return err
 	}
-	if err := s.store.Read(ctx, look); err != nil || len(claimed) == 0 {
+	if err := s.store.Read(ctx, readFeeds); err != nil || len(claimed) == 0 {
 		return nil, err
 	}
 	err = s.store.Write(ctx, func(tx *store.Tx) error {
-		err := look(tx)
+		err := readFeeds(tx)
 		for i := 0; err == nil && i < len(claimed); i++ {
 			claimed[i].DueAt = s.engine.Now().Add(fetchLease)
 			err = store.Feeds.Update(tx, claimed[i])
@@ -88,21 +88,22 @@ func (s *Service) StartDue(ctx context.Context) error {
 // Wait returns when the fetches that StartDue began have ended.
 func (s *Service) Wait() { s.fetching.Wait() }
 
-// RefreshAll fetches the feeds that are due, or with force all, and returns how many worked.
+// RefreshAll fetches the feeds that are due, or with force all, and returns how many succeeded.
 func (s *Service) RefreshAll(ctx context.Context, force bool) (refreshed int64, err error) {
 	claimed, err := s.claim(ctx, func(row entity.Feed) bool { return force || s.isDue(row) })
 	for i := 0; err == nil && i < len(claimed); i++ {
-		var worked bool
-		if worked, err = s.refresh(ctx, claimed[i]); worked {
+		var succeeded bool
+		succeeded, err = s.refresh(ctx, claimed[i])
+		if succeeded {
 			refreshed++
 		}
 	}
 	return refreshed, err
 }
 
-// Refresh fetches one feed now. A failure to fetch shows in the feed, and is no error.
+// Refresh fetches one feed now. A failed fetch is reported in the feed's LastError, not as an error.
 func (s *Service) Refresh(ctx context.Context, caller auth.Caller, id int64) (api.Feed, error) {
-	feed, err := s.settings.Get(ctx, id)
+	feed, err := s.admin.Get(ctx, id)
 	if err != nil {
 		return feed, err
 	} else if feed.URL == "" {
@@ -120,16 +121,16 @@ func (s *Service) Refresh(ctx context.Context, caller auth.Caller, id int64) (ap
 	if err != nil {
 		return feed, err
 	}
-	return s.settings.Get(ctx, id)
+	return s.admin.Get(ctx, id)
 }
 
-// refresh keeps the last good copy if the fetch fails. Its error is the store's.
-func (s *Service) refresh(ctx context.Context, claimed entity.Feed) (worked bool, err error) {
+// refresh keeps the last good copy if the fetch fails. A failed fetch is not returned as an error.
+func (s *Service) refresh(ctx context.Context, claimed entity.Feed) (succeeded bool, err error) {
 	content, header, failure := s.fetch(ctx, claimed)
 	if ctx.Err() != nil {
 		return false, ctx.Err()
 	} else if failure != nil {
-		// Not the cause, which may quote an answer that echoes the URL's key.
+		// The cause is not logged: it may quote a response that echoes a secret in the URL.
 		s.logger.Warn("a feed failed; keeping its last good copy. Its last_error says why", "feed", claimed.Name)
 	}
 	return failure == nil, s.engine.Change(ctx, func(change engine.Change) error {
@@ -179,7 +180,7 @@ func (s *Service) fetch(ctx context.Context, row entity.Feed) (*feedContent, htt
 	} else if response.StatusCode != http.StatusOK {
 		return nil, nil, fmt.Errorf("the server answered %d %s", response.StatusCode, http.StatusText(response.StatusCode))
 	}
-	content, err := s.read(response.Body, row.Column, row.KeepSpecialUse)
+	content, err := s.parse(response.Body, row.Column, row.KeepSpecialUse)
 	if err != nil {
 		return nil, nil, err
 	}

@@ -14,7 +14,7 @@ var (
 	NoStore  = []string{"no-store"}
 )
 
-// SetRetryAfter tells the client to try again, if the refusal is one that passes.
+// SetRetryAfter sets Retry-After if the error is temporary.
 func SetRetryAfter(header http.Header, refusal *api.Error) {
 	if refusal.Code == api.CodeUnavailable || refusal.Code == api.CodeRateLimited {
 		header.Set("Retry-After", "1")

@@ -1,4 +1,4 @@
-// Package httpkit holds what the HTTP edges share.
+// Package httpkit holds what the HTTP handlers share: reading bodies and sending errors.
 package httpkit
 
 import (
@@ -13,8 +13,8 @@ import (
 	"github.com/irdb-project/irdb/internal/validate"
 )
 
-// bodyBudget bounds what all large bodies hold at once. Bytes count as they
-// arrive, so that a slow client takes no room that it has not filled.
+// bodyBudget bounds the memory of all large bodies together. Bytes count as they
+// arrive, so that a slow client cannot reserve memory that it does not use.
 const bodyBudget = 2 * api.MaxBatchBytes
 
 // Bodies reads the bodies of all requests of a process. The zero value is ready, and safe for concurrent use.
@@ -23,7 +23,7 @@ type Bodies struct {
 	held atomic.Int64
 }
 
-var errNoRoom = &api.Error{Code: api.CodeUnavailable, Message: "too many writes are waiting"}
+var errOverBudget = &api.Error{Code: api.CodeUnavailable, Message: "too many writes are waiting"}
 
 // Read reads a request's body, and no further than limit. A body beyond
 // [api.MaxBodyBytes] holds a share of the budget until the request ends.
@@ -34,7 +34,7 @@ func (b *Bodies) Read(r *http.Request, limit int64) ([]byte, error) {
 	if r.ContentLength > 0 && r.ContentLength <= bytes.MinRead {
 		body := make([]byte, r.ContentLength)
 		_, err := io.ReadFull(r.Body, body)
-		return body, unreadable(err)
+		return body, readError(err)
 	}
 	var body bytes.Buffer
 	var held int64
@@ -51,22 +51,22 @@ func (b *Bodies) Read(r *http.Request, limit int64) ([]byte, error) {
 		case int64(body.Len()) > limit:
 			return nil, validate.TooLarge(limit)
 		case err != nil:
-			return nil, unreadable(err)
+			return nil, readError(err)
 		case read < step:
 			return body.Bytes(), nil
 		}
 		if b.held.Add(read) > bodyBudget {
-			// Given back at once, so that the others can finish.
+			// Release this body's share at once, so that the others can finish.
 			b.held.Add(-held - read)
 			held = 0
-			return nil, errNoRoom
+			return nil, errOverBudget
 		}
 		held += read
 	}
 }
 
-// unreadable returns the refusal of a body that failed to arrive, or nil for nil.
-func unreadable(err error) error {
+// readError converts an error from reading a body to an API error. It returns nil for nil.
+func readError(err error) error {
 	switch {
 	case err == nil:
 		return nil

@@ -27,7 +27,7 @@ type Service struct {
 // New returns a service over an open store and its engine.
 func New(db *store.Store, eng *engine.Engine) *Service { return &Service{store: db, engine: eng} }
 
-// Draft is a report on its way to the log.
+// Draft is a parsed report that has yet to be logged, with the problems found so far.
 type Draft struct {
 	entry    event.Entry
 	category string
@@ -62,7 +62,7 @@ func (s *Service) observedAt(at *time.Time, p *validate.Problems) time.Time {
 	return at.Truncate(time.Millisecond)
 }
 
-// checkCategory returns the draft's category if it takes reports.
+// checkCategory returns the draft's category if that is active. Otherwise it notes a problem and returns nil.
 func (d *Draft) checkCategory(catalog *rules.Catalog) *entity.Category {
 	category := catalog.Categories.ByName(d.category)
 	if category != nil && category.Active {
@@ -84,10 +84,10 @@ func (d *Draft) checkCategory(catalog *rules.Catalog) *entity.Category {
 	return nil
 }
 
-// file logs a valid draft with the trust that its reporter has now.
-func (d *Draft) file(b *engine.Batch, reporterID int64, trust float64) {
+// logTo adds the draft to a batch if it is valid, with trust as its weight.
+func (d *Draft) logTo(b *engine.Batch, reporterID int64, trust float64) {
 	if d.wasValid {
-		// The write runs again, and the category may have become active since.
+		// This is a retry of the transaction, and the category may have become active since.
 		d.problems = validate.Problems{}
 	}
 	d.wasValid = d.problems.Details == nil
@@ -102,7 +102,8 @@ func (d *Draft) file(b *engine.Batch, reporterID int64, trust float64) {
 	}
 }
 
-func (s *Service) file(caller auth.Caller, drafts []Draft) error {
+// logDrafts stores the valid drafts in one transaction. Each of the others keeps its problems.
+func (s *Service) logDrafts(caller auth.Caller, drafts []Draft) error {
 	if !slices.ContainsFunc(drafts, func(d Draft) bool { return d.problems.Details == nil }) {
 		for i := range drafts {
 			drafts[i].checkCategory(s.engine.View().Catalog)
@@ -112,7 +113,7 @@ func (s *Service) file(caller auth.Caller, drafts []Draft) error {
 	return s.engine.Append(len(drafts), func(b *engine.Batch) {
 		trust := b.View.Catalog.Trust(caller.ReporterID)
 		for i := range drafts {
-			drafts[i].file(b, caller.ReporterID, trust)
+			drafts[i].logTo(b, caller.ReporterID, trust)
 		}
 	})
 }
@@ -123,23 +124,23 @@ func (s *Service) TakesReports(slug string) bool {
 	return category != nil && category.Active
 }
 
-// Report files one report. When it returns nil, the report is on disk.
+// Report stores one report. When it returns nil, the report is on disk.
 func (s *Service) Report(caller auth.Caller, report *api.Report) (api.ReportReceipt, error) {
 	drafts := []Draft{s.Draft(report)}
-	if err := s.file(caller, drafts); err != nil {
+	if err := s.logDrafts(caller, drafts); err != nil {
 		return api.ReportReceipt{}, err
 	}
-	filed := &drafts[0]
-	if err := filed.problems.Err(); err != nil {
+	draft := &drafts[0]
+	if err := draft.problems.Err(); err != nil {
 		return api.ReportReceipt{}, err
 	}
-	return api.ReportReceipt{ReportID: filed.entry.Seq, IP: filed.entry.Addr.String(), ReceivedAt: present.Time(filed.entry.ReceivedAt)}, nil
+	return api.ReportReceipt{ReportID: draft.entry.Seq, IP: draft.entry.Addr.String(), ReceivedAt: present.Time(draft.entry.ReceivedAt)}, nil
 }
 
-// ReportBatch files the valid drafts in one transaction and names the others.
+// ReportBatch stores the valid drafts in one transaction, and lists the others as rejected.
 func (s *Service) ReportBatch(caller auth.Caller, drafts []Draft) (api.BatchReceipt, error) {
 	receipt := api.BatchReceipt{Rejected: []api.Rejection{}}
-	if err := s.file(caller, drafts); err != nil {
+	if err := s.logDrafts(caller, drafts); err != nil {
 		return receipt, err
 	}
 	for i := range drafts {

@@ -12,7 +12,7 @@ import (
 	"github.com/irdb-project/irdb/internal/validate"
 )
 
-// ImportedEntry is an entry of another iprepd.
+// ImportedEntry is a reputation entry to import from an iprepd server.
 type ImportedEntry struct {
 	validate.Subject
 	api.ReputationInput
@@ -66,8 +66,8 @@ func (s *Service) ImportReputations(ctx context.Context, entries []ImportedEntry
 	return imported, err
 }
 
-// deletedSince reports whether an address's entry was lately deleted or forgiven
-// here, after a time in milliseconds. A repeated import must not undo that.
+// deletedSince reports whether an address's entry was deleted or forgiven here after a time
+// in milliseconds. A repeated import must not undo that. Only recent history is searched.
 func deletedSince(change engine.Change, object ledger.Object, since int64) (bool, error) {
 	if !object.Prefix.IsValid() || change.View.LastSeq(object.Prefix.Addr()) == 0 {
 		return false, nil

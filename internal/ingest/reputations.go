@@ -76,11 +76,12 @@ func (s *Service) changeReputation(
 	})
 }
 
-// Violation asks for a penalty.
+// Violation is an iprepd client's request to lower a reputation.
 type Violation struct {
 	validate.Subject
-	// Penalty is nil for a violation that is unknown, which is checked and ignored.
-	Penalty  *score.Violation
+	// Penalty is nil for an unknown violation, whose subject is validated and then ignored.
+	Penalty *score.Violation
+	// Category, if set, is the slug of a category in which the address is reported too.
 	Category string
 }
 
@@ -103,7 +104,7 @@ func (s *Service) Violate(caller auth.Caller, violations []Violation) error {
 			entry.Weight = 0
 		}
 		entries = append(entries, entry)
-		// An exception keeps an address off the lists by this way too.
+		// An address among the exceptions gets no report either, since that could list it.
 		if violation.Category != "" && addr.IsValid() && !view.Excepted(addr) {
 			reports = append(reports, Draft{entry: event.Entry{Kind: event.Report, Addr: addr}, category: violation.Category})
 		}
@@ -118,7 +119,7 @@ func (s *Service) Violate(caller auth.Caller, violations []Violation) error {
 			b.Log(entry)
 		}
 		for i := range reports {
-			reports[i].file(b, caller.ReporterID, trust)
+			reports[i].logTo(b, caller.ReporterID, trust)
 		}
 	})
 }

@@ -19,7 +19,8 @@ func (u *Upkeep) CheckClock() error {
 	return nil
 }
 
-// KeepTime records the time for the next start, and accepts a small jump that has lasted.
+// KeepTime stores the time, so that the next start can detect a jump of the clock.
+// It accepts a small jump that has persisted.
 func (u *Upkeep) KeepTime(ctx context.Context) error {
 	if doubt := u.store.ClockDoubt(); doubt != nil && doubt.Settled {
 		return u.AcceptClock(ctx, auth.Caller{})
@@ -27,7 +28,7 @@ func (u *Upkeep) KeepTime(ctx context.Context) error {
 	return u.store.RecordTime(ctx)
 }
 
-// AcceptClock has every process go by the clock as it now reads. Events that are
+// AcceptClock makes every process trust the clock as it now reads. Events that are
 // dated later move back, and the scores are rebuilt.
 func (u *Upkeep) AcceptClock(ctx context.Context, caller auth.Caller) error {
 	return u.engine.Change(ctx, func(change engine.Change) error {

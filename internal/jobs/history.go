@@ -13,8 +13,8 @@ const (
 	// grows with the time since it last worked, up to maxRetry.
 	minRetry = time.Minute
 	maxRetry = 6 * time.Hour
-	// lateness allows for a scheduler that ticks once a minute.
-	lateness = 2 * time.Minute
+	// overdueGrace allows for a scheduler that ticks once a minute.
+	overdueGrace = 2 * time.Minute
 )
 
 // history holds the newest runs of one job. Any of them may be nil.
@@ -39,7 +39,7 @@ func historyOf(job Job, latest []store.JobRun, now time.Time) history {
 		case api.JobFailure:
 			h.failed = &run
 		}
-		// A skipped run is not the news once the run that it met has ended.
+		// Once the run that held the lock has ended, it counts as the last, not the run that it blocked.
 		if h.last == nil || run.Status != api.JobSkippedLocked || h.last.FinishedAt.Before(run.StartedAt) {
 			h.last = &run
 		}
@@ -71,5 +71,5 @@ func (h history) overdue(now time.Time) bool {
 	if h.succeeded == nil {
 		return !h.locked(now)
 	}
-	return now.After(h.succeeded.FinishedAt.Add(h.job.Interval + min(h.job.Interval, lateness)))
+	return now.After(h.succeeded.FinishedAt.Add(h.job.Interval + min(h.job.Interval, overdueGrace)))
 }

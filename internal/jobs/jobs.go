@@ -20,9 +20,9 @@ import (
 type Job struct {
 	Name     string
 	Interval time.Duration
-	// MaxRuntime ends a run, and frees the lock of a process that died.
+	// MaxRuntime is a run's timeout. Its lock expires then too, in case the process has died.
 	MaxRuntime time.Duration
-	// Scope, if set, makes the job one of this machine, with runs and a lock of its own.
+	// Scope, if set, makes the job local: only processes with the same scope share its runs and its lock.
 	Scope string
 	// Check, if set, returns why the job cannot run.
 	Check func() error
@@ -31,9 +31,9 @@ type Job struct {
 }
 
 // key is the job's name in the records of runs.
-func (j Job) key() string { return strings.TrimSuffix(j.Name+scopeMark+j.Scope, scopeMark) }
+func (j Job) key() string { return strings.TrimSuffix(j.Name+scopeSeparator+j.Scope, scopeSeparator) }
 
-const scopeMark = "@"
+const scopeSeparator = "@"
 
 func (j Job) check() error {
 	if j.Check == nil {
@@ -55,7 +55,7 @@ const (
 	defaultRuntime = 10 * time.Minute
 )
 
-// Workers are those that the jobs call on.
+// Workers are the services that the jobs call.
 type Workers struct {
 	Engine   *engine.Engine
 	Upkeep   *Upkeep
@@ -111,7 +111,7 @@ func Standard(w Workers, cfg *config.Config) []Job {
 			Run: func(ctx context.Context, _ Request) (int64, error) { return w.Explorer.Enrich(ctx) },
 		},
 		{
-			// Another provider is another job, so that a change takes effect at once.
+			// The scope includes the provider, so that the job is due at once when that changes.
 			Name: "refresh-geoip", Scope: machine + cfg.GeoIP.Provider, Interval: cfg.GeoIP.RefreshInterval, MaxRuntime: defaultRuntime,
 			Check: locator.CheckCredential,
 			Run: func(ctx context.Context, _ Request) (int64, error) {

@@ -11,8 +11,8 @@ import (
 // long as an iprepd entry lives, so that it can be explained and retracted.
 const shortestEventRetention = 14 * 24 * time.Hour
 
-// ApplyRetention deletes what was received more than retention ago, gives the
-// space back, and returns how many log entries it went through. It changes no verdict.
+// ApplyRetention deletes what was received more than retention ago, reclaims
+// the space, and returns how many log entries it processed. It changes no verdict.
 func (u *Upkeep) ApplyRetention(ctx context.Context, retention time.Duration) (int64, error) {
 	now := u.engine.Now()
 	if err := u.engine.Fold(ctx, now.Add(-max(retention, shortestEventRetention))); err != nil {
@@ -23,8 +23,8 @@ func (u *Upkeep) ApplyRetention(ctx context.Context, retention time.Duration) (i
 		return folded, err
 	}
 	pruned, err := u.writeInSteps(ctx, func(tx *store.Tx, limit int64) (int64, error) { return tx.Prune(now.Add(-retention), limit) })
-	passed := folded + pruned
-	if err == nil && passed > 0 {
+	processed := folded + pruned
+	if err == nil && processed > 0 {
 		// The old checkpoint may be far larger than the state now is, or have lost its place in the log.
 		const sweepStep = 5000
 		if _, err = u.engine.Sweep(ctx, sweepStep); err == nil {
@@ -37,7 +37,7 @@ func (u *Upkeep) ApplyRetention(ctx context.Context, retention time.Duration) (i
 	if err == nil {
 		err = u.store.Shrink(ctx)
 	}
-	return passed, err
+	return processed, err
 }
 
 // writeInSteps repeats a write until it does less than its limit, so that other writes get their turn.

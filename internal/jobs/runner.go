@@ -22,9 +22,9 @@ var errNotDue = errors.New("the job is not due")
 
 const (
 	tickInterval = 10 * time.Second
-	keepRuns     = 30 * day
-	// recordPatience bounds the saving of a run's result.
-	recordPatience = 10 * time.Second
+	runRetention = 30 * day
+	// recordTimeout bounds the saving of a run's result.
+	recordTimeout = 10 * time.Second
 )
 
 // Runner is safe for concurrent use.
@@ -83,7 +83,7 @@ func (r *Runner) runDue(ctx context.Context, jobs ...Job) ([]api.JobRun, error) 
 }
 
 // Trigger runs a job now and waits for it. A job that fails is a run with the
-// status failure, and no error.
+// status failure, not an error.
 func (r *Runner) Trigger(ctx context.Context, caller auth.Caller, name string, in api.JobInput) (api.JobRun, error) {
 	i := slices.IndexFunc(r.jobs, func(job Job) bool { return job.Name == name })
 	if i < 0 {
@@ -111,14 +111,14 @@ func (r *Runner) run(ctx context.Context, job Job, request Request) (api.JobRun,
 		run.Status, run.Error = api.JobFailure, store.Printable(err.Error())
 		r.logger.Error("job failed", "job", job.Name, "error", err)
 	}
-	// The lock must go even when the caller has.
-	recording, cancel := context.WithTimeout(context.WithoutCancel(ctx), recordPatience)
+	// Release the lock even if ctx has ended.
+	recording, cancel := context.WithTimeout(context.WithoutCancel(ctx), recordTimeout)
 	defer cancel()
 	return showRun(run), r.store.Write(recording, func(tx *store.Tx) error {
 		if err := store.JobRuns.Update(tx, run); err != nil || r.store.ClockDoubt() != nil {
 			return err
 		}
-		return tx.PruneRuns(run.StartedAt.Add(-keepRuns))
+		return tx.PruneRuns(run.StartedAt.Add(-runRetention))
 	})
 }
 
@@ -181,7 +181,7 @@ func (r *Runner) Status(ctx context.Context) ([]api.Job, error) {
 }
 
 func showRun(run store.JobRun) api.JobRun {
-	name, _, _ := strings.Cut(run.Job, scopeMark)
+	name, _, _ := strings.Cut(run.Job, scopeSeparator)
 	shown := api.JobRun{
 		ID: run.ID, Job: name, Status: run.Status, TriggeredBy: run.TriggeredBy,
 		StartedAt: run.StartedAt.UTC().Truncate(time.Second), ItemsProcessed: run.ItemsProcessed, Error: run.Error,

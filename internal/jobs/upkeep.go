@@ -14,7 +14,7 @@ import (
 	"github.com/irdb-project/irdb/internal/store"
 )
 
-// Upkeep is the maintenance of the database and the scores. It is safe for concurrent use, but for AuditLosses.
+// Upkeep maintains the database and the scores. It is safe for concurrent use, except for AuditLosses.
 type Upkeep struct {
 	store  *store.Store
 	engine *engine.Engine
@@ -28,7 +28,7 @@ func NewUpkeep(db *store.Store, eng *engine.Engine, lists *query.Lists) *Upkeep 
 	return &Upkeep{store: db, engine: eng, lists: lists}
 }
 
-// RebuildScores has every process work out its scores afresh from the log. It
+// RebuildScores makes every process recompute its scores from the log. It
 // returns when this one has.
 func (u *Upkeep) RebuildScores(ctx context.Context, caller auth.Caller) error {
 	if err := u.engine.Change(ctx, func(change engine.Change) error {
@@ -43,7 +43,7 @@ func (u *Upkeep) RebuildScores(ctx context.Context, caller auth.Caller) error {
 	return u.engine.Settle(ctx)
 }
 
-// TidyScores frees dead state, step cells at a time, and saves a checkpoint if
+// TidyScores frees expired state, step cells at a time, and saves a checkpoint if
 // one is due or forced. It returns how many cells it freed or saved.
 func (u *Upkeep) TidyScores(ctx context.Context, step int, force bool) (int64, error) {
 	swept, err := u.engine.Sweep(ctx, step)
@@ -88,7 +88,7 @@ func (u *Upkeep) CleanUpThreats(ctx context.Context, retention time.Duration) (d
 }
 
 // AuditLosses records the writes that the database has lost since the last call.
-// Of the processes that lost the same ones, the first does. Call it from one goroutine.
+// If several processes saw the same loss, only the first records it. Call it from one goroutine.
 func (u *Upkeep) AuditLosses(ctx context.Context) error {
 	for _, loss := range u.engine.Losses()[u.lossesAudited:] {
 		id := fmt.Sprintf("%d-%d/%x", loss.FirstEntry, loss.LastEntry, loss.Stamp)

@@ -47,8 +47,8 @@ func decode(source io.Reader) (string, error) {
 	return text, nil
 }
 
-// unpack measures a packed file before it keeps any of it, so that a small file
-// with a huge content is refused in little memory.
+// unpack reads a file, and decompresses it if it is gzip. It measures the content
+// first, so that a decompression bomb is refused in little memory.
 func unpack(source io.Reader) ([]byte, error) {
 	raw, err := readLimited(source)
 	if err != nil || !bytes.HasPrefix(raw, []byte{0x1f, 0x8b}) {
@@ -74,7 +74,7 @@ func gunzip(to io.Writer, packed []byte) (int64, error) {
 	return io.Copy(to, io.LimitReader(unpacker, api.MaxFeedBytes+1))
 }
 
-// readLimited joins the pieces only of a file that is within the limit.
+// readLimited reads in pieces, so that a file over the limit is refused without being copied.
 func readLimited(source io.Reader) ([]byte, error) {
 	const pieceSize = 1 << 20
 	var pieces [][]byte
@@ -83,10 +83,12 @@ func readLimited(source io.Reader) ([]byte, error) {
 		if err != nil {
 			return nil, fmt.Errorf("reading it: %w", err)
 		}
-		if size += len(piece); size > api.MaxFeedBytes {
+		size += len(piece)
+		if size > api.MaxFeedBytes {
 			return nil, ErrTooLarge
 		}
-		if pieces = append(pieces, piece); len(piece) < pieceSize {
+		pieces = append(pieces, piece)
+		if len(piece) < pieceSize {
 			return bytes.Join(pieces, nil), nil
 		}
 	}
@@ -95,7 +97,7 @@ func readLimited(source io.Reader) ([]byte, error) {
 // encodingOf returns nil for UTF-8.
 func encodingOf(raw []byte) encoding.Encoding {
 	starts := func(mark string) bool { return bytes.HasPrefix(raw, []byte(mark)) }
-	// Lists are mostly ASCII, so UTF-16 shows by its NULs even without a mark.
+	// Lists are mostly ASCII, so UTF-16 shows by its NULs even without a byte order mark.
 	var nuls [2]int
 	head := raw[:min(len(raw), 1024)]
 	for i, b := range head {

@@ -43,7 +43,7 @@ type jsonWalk struct {
 	text    string
 	// line is the number of the line that holds the byte at counted.
 	line, counted int
-	// mayBeEmpty says that the file showed it is a list, even if of nothing.
+	// mayBeEmpty says that the file looks like a list, so that having no entry is not an error.
 	mayBeEmpty bool
 	// failure is the key by which a top-level object says that it is an error.
 	failure string
@@ -76,7 +76,7 @@ func (p *pass) readJSON(text string) error {
 			return fmt.Errorf("its JSON is broken near line %d: %w", w.currentLine(), err)
 		}
 	}
-	// Among many records, one that tells of an error is still a record.
+	// In JSON Lines, one record with an error key does not make the file an error message.
 	if documents == 1 && w.failure != "" {
 		return fmt.Errorf("it is an error message, by its key %q: %.80q", w.failure, text)
 	}
@@ -111,7 +111,7 @@ func (w *jsonWalk) value(token json.Token, key string, depth int) error {
 	return nil
 }
 
-// target names a string that looks like an address and is none; other strings are expected.
+// target parses a string. A malformed IPv4 address is reported as skipped; other text is ignored.
 func (w *jsonWalk) target(text string) (netipx.IPRange, bool) {
 	target, found := parseTarget(strings.TrimSpace(text))
 	if !found && strings.Count(text, ".") >= 3 && strings.Trim(text, "0123456789./") == "" {
@@ -170,7 +170,7 @@ func (w *jsonWalk) object(depth int) error {
 	return w.record(members)
 }
 
-// meansFailure looks at a member whose first token has just been read.
+// meansFailure reports whether a member marks an error response. token is the first of its value.
 func (w *jsonWalk) meansFailure(key string, token json.Token) bool {
 	switch strings.ToLower(key) {
 	case "success", "ok":

@@ -38,7 +38,8 @@ func lines(text string) iter.Seq2[int, string] {
 		number := 0
 		for line := range strings.Lines(text) {
 			number++
-			if line = strings.Trim(line, " \n\f\v\u3000"); strings.TrimSpace(line) != "" && !yield(number, line) {
+			line = strings.Trim(line, " \n\f\v\u3000")
+			if strings.TrimSpace(line) != "" && !yield(number, line) {
 				return
 			}
 		}
@@ -196,7 +197,8 @@ func survey(text string) (shape layout, tallies []tally) {
 		if isComment || len(r.found) == 0 || r.inSentence() {
 			// A commented header counts, unless there is a plain one.
 			if sampled == 0 && len(r.found) == 0 && !r.isBlank() && (!isComment || shape.headerLine == 0) {
-				if shape.header = slices.Clone(r.cells); !isComment {
+				shape.header = slices.Clone(r.cells)
+				if !isComment {
 					shape.headerLine = number
 				}
 			}
@@ -211,8 +213,9 @@ func survey(text string) (shape layout, tallies []tally) {
 		if _, evident := r.evidentRange(); evident {
 			tallies[i].evidentRanges++
 		}
-		// A line with other cells than the first row is a title.
-		if sampled++; sampled == 1 && len(shape.header) != len(r.cells) && (r.spaced || len(shape.header) < 2 || len(r.cells) < 2) {
+		sampled++
+		// A supposed header whose cells do not match the first row's is a title.
+		if sampled == 1 && len(shape.header) != len(r.cells) && (r.spaced || len(shape.header) < 2 || len(r.cells) < 2) {
 			shape.header = nil
 		}
 		if sampled == sampledRows {

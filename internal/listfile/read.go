@@ -97,7 +97,7 @@ func ReadSet(source io.Reader, column string, onSkip func(Skip)) (ipnet.Set, err
 	return ipnet.NewSet(prefixes), err
 }
 
-// pass is one reading of one file.
+// pass holds the state of one call to [Reader.Read].
 type pass struct {
 	Reader
 	entries   int

@@ -13,7 +13,7 @@ type row struct {
 	cells []string
 	// found holds the cells that are wholly an address or a range.
 	found []located
-	// spaced says that only spaces part the cells, as they part words.
+	// spaced says that only spaces separate the cells.
 	spaced bool
 }
 
@@ -34,7 +34,8 @@ func (r *row) parse(line string) {
 	}
 	if colon := strings.LastIndexByte(line, ':'); colon >= 0 && strings.Contains(line[colon:], "-") {
 		// "name:start-end", where the name may hold anything.
-		if r.add(line[colon+1:]); len(r.found) > 0 {
+		r.add(line[colon+1:])
+		if len(r.found) > 0 {
 			return
 		}
 		r.cells = r.cells[:0]
@@ -45,7 +46,7 @@ func (r *row) parse(line string) {
 	}
 	delimited := slices.Clone(r.cells)
 	r.cells, r.spaced = r.cells[:0], true
-	for word := range strings.FieldsSeq(spacedJoint.ReplaceAllString(line, "$1$2$3$4$5")) {
+	for word := range strings.FieldsSeq(spacedRange.ReplaceAllString(line, "$1$2$3$4$5")) {
 		if word[0] == '#' {
 			break
 		}
@@ -56,8 +57,8 @@ func (r *row) parse(line string) {
 	}
 }
 
-// spacedJoint finds "a.b.c.d - e.f.g.h" and "a.b.c.d / n", which are one cell.
-var spacedJoint = regexp.MustCompile(`([0-9a-fA-F:]) *(?:(/) *([0-9])|(-) *([0-9]+\.[0-9]+\.[0-9]+\.|[0-9a-fA-F]{4}:))`)
+// spacedRange finds "a.b.c.d - e.f.g.h" and "a.b.c.d / n", which are one cell.
+var spacedRange = regexp.MustCompile(`([0-9a-fA-F:]) *(?:(/) *([0-9])|(-) *([0-9]+\.[0-9]+\.[0-9]+\.|[0-9a-fA-F]{4}:))`)
 
 func (r *row) splitDelimited(line string) {
 	start, quoted := 0, false
@@ -107,7 +108,7 @@ func (r *row) at(column int) (netipx.IPRange, bool) {
 var leadingWords = []string{"exitaddress", "deny", "block", "drop", "-", "*"}
 
 // inSentence reports whether words come before the address. "Your address
-// 192.0.2.1 was limited" must not list it; a date or a keyword is no such word.
+// 192.0.2.1 was limited" must not list it; dates and leadingWords do not count as words.
 func (r *row) inSentence() bool {
 	return r.spaced && slices.ContainsFunc(r.cells[:r.found[0].column], func(word string) bool {
 		return !strings.ContainsAny(word, "0123456789") && !slices.Contains(leadingWords, strings.ToLower(word))

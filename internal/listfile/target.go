@@ -64,9 +64,10 @@ func withoutPort(text string) string {
 	return text
 }
 
-// parseAddr gives the zero address for what is none.
+// parseAddr returns the zero address for invalid text.
 func parseAddr(text string) netip.Addr {
-	if text = strings.TrimSpace(text); !strings.Contains(text, ":") {
+	text = strings.TrimSpace(text)
+	if !strings.Contains(text, ":") {
 		return parseIPv4(text)
 	}
 	addr, _ := ipnet.ParseAddr(text)
@@ -82,7 +83,8 @@ func parseIPv4(text string) netip.Addr {
 			place, digits, value = place+1, 0, 0
 			continue
 		}
-		if digits, value = digits+1, 10*value+int(c-'0'); c < '0' || c > '9' || digits > 3 || value > 255 {
+		digits, value = digits+1, 10*value+int(c-'0')
+		if c < '0' || c > '9' || digits > 3 || value > 255 {
 			return netip.Addr{}
 		}
 		octets[place] = byte(value)

@@ -1,4 +1,4 @@
-// Package present turns stored values into those of the API, for the use cases that share them.
+// Package present converts stored values to the API's types, where several packages need the same conversion.
 package present
 
 import (
@@ -15,7 +15,7 @@ import (
 // Time returns a time as the API writes it.
 func Time(t time.Time) time.Time { return t.UTC().Truncate(time.Second) }
 
-// TimeOrNil is shown, with nil for the zero time.
+// TimeOrNil is [Time], with nil for the zero time.
 func TimeOrNil(t time.Time) *time.Time {
 	if t.IsZero() {
 		return nil
@@ -23,7 +23,7 @@ func TimeOrNil(t time.Time) *time.Time {
 	return new(Time(t))
 }
 
-// SecondOrNil converts one of the engine's times, with nil for none and for never.
+// SecondOrNil converts Unix seconds to a time. It returns nil for 0 and for [score.Never].
 func SecondOrNil(unix int64) *time.Time {
 	if unix == 0 || unix == score.Never {
 		return nil
@@ -61,7 +61,7 @@ func Reputation(object ledger.Object, r score.Reputation) api.ReputationEntry {
 	return entry
 }
 
-// ReputationOf returns the number that verdicts go by.
+// ReputationOf returns an address's iprepd reputation. One without an entry, or among the exceptions, has 100.
 func ReputationOf(view *verdict.View, addr netip.Addr, now int64) int {
 	current, exists := view.Reputation(view.ObjectOf(addr), now*1000)
 	if exists && view.Excepted(addr) {
@@ -70,12 +70,12 @@ func ReputationOf(view *verdict.View, addr netip.Addr, now int64) int {
 	return int(current.Score)
 }
 
-// Scores shows those above zero, by category slug.
+// Scores shows the scores above zero, by category slug.
 func Scores(scores []verdict.Score) map[string]float64 {
 	bySlug := map[string]float64{}
-	for _, standing := range scores {
-		if value := score.Shown(standing.Value); value > 0 {
-			bySlug[standing.Category.Slug] = value
+	for _, current := range scores {
+		if value := score.Shown(current.Value); value > 0 {
+			bySlug[current.Category.Slug] = value
 		}
 	}
 	return bySlug

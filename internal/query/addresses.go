@@ -35,14 +35,14 @@ func NewExplorer(db *store.Store, eng *engine.Engine, geoIP *geoip.Locator) *Exp
 func (s *Explorer) SearchAddresses(filter api.AddressFilter) (api.Page[api.AddressSummary], error) {
 	var p validate.Problems
 	view, now := s.engine.View(), s.engine.Now().Unix()
-	page, part := validate.Page[api.AddressSummary](&p, filter.Paging)
+	page, window := validate.Page[api.AddressSummary](&p, filter.Paging)
 	query := parseQuery(view.Catalog, filter, &p)
 	query.Where = s.placeFilter(filter, &p)
 	if err := p.Err(); err != nil {
 		return page, err
 	}
 	var addrs []netip.Addr
-	addrs, page.Total = view.Search(query, now, part.Offset, part.Limit)
+	addrs, page.Total = view.Search(query, now, window.Offset, window.Limit)
 	for _, addr := range addrs {
 		page.Items = append(page.Items, s.summarise(view, addr, now))
 	}
@@ -130,7 +130,7 @@ func (s *Explorer) Address(ctx context.Context, caller auth.Caller, ip string) (
 	return detail, err
 }
 
-// hideFeedEntries has each reason name the address that was asked about, in place of the feed's entry.
+// hideFeedEntries replaces the feed's entry in each reason with the address that was asked about.
 func hideFeedEntries(reasons []api.Reason, asked netip.Addr) {
 	for i := range reasons {
 		if reasons[i].Kind == api.ReasonFeed {

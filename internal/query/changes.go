@@ -15,7 +15,7 @@ import (
 	"github.com/irdb-project/irdb/internal/verdict"
 )
 
-// Changes leads from the list that had a cursor to the present one.
+// Changes is the difference between the list that a client has and the present one.
 type Changes struct {
 	Cursor string
 	// Reset says that Added is the whole list.
@@ -78,8 +78,8 @@ func (s *Lists) Changes(ctx context.Context, caller auth.Caller, options api.Cha
 	}
 }
 
-// LinesAround returns the lines of a consumer's list that hold the whole of a
-// region, or with inside those that it holds. The zero region holds them all.
+// LinesAround returns the line of a consumer's list that contains a region, and when it
+// ends. If inside is set, it returns the lines within the region; the zero region has them all.
 func (s *Lists) LinesAround(caller auth.Caller, region netip.Prefix, inside bool) (iter.Seq2[netip.Prefix, *time.Time], error) {
 	list, err := s.listOf(caller, s.engine.Lists.Current)
 	if err != nil {

@@ -30,7 +30,7 @@ func (s *Explorer) Curves(ctx context.Context, ip string) (api.Curves, error) {
 	view, now := s.engine.View(), s.engine.Now().Unix()
 	var chain []event.Entry
 	if err := s.store.Read(ctx, func(tx *store.Tx) (err error) {
-		chain, err = tx.Chain(addr, view.LastSeq(addr), countedEvents, 0)
+		chain, err = tx.Chain(addr, view.LastSeq(addr), maxCountedEvents, 0)
 		return err
 	}); err != nil {
 		return api.Curves{}, err
@@ -38,7 +38,7 @@ func (s *Explorer) Curves(ctx context.Context, ip string) (api.Curves, error) {
 	curves := api.Curves{Now: time.Unix(now, 0).UTC(), StepSeconds: curveStep, Categories: []api.Curve{}}
 	for i, own := range view.Scores(addr, now, nil) {
 		curve := api.Curve{Category: own.Category.Slug, Past: []float64{}}
-		if past, whole := pastScores(view, chain, own.Category.ID, now); whole {
+		if past, complete := pastScores(view, chain, own.Category.ID, now); complete {
 			curve.Past = past
 		}
 		for step := range int64(curveSteps + 1) {
@@ -51,13 +51,13 @@ func (s *Explorer) Curves(ctx context.Context, ip string) (api.Curves, error) {
 	return curves, nil
 }
 
-// pastScores also reports whether the chain holds every report that counts.
-func pastScores(view *verdict.View, chain []event.Entry, category, now int64) (past []float64, whole bool) {
+// pastScores samples a category's score before now. complete is false if the chain may lack reports that count.
+func pastScores(view *verdict.View, chain []event.Entry, category, now int64) (past []float64, complete bool) {
 	past, curve := make([]float64, curveSteps), view.Settings.Curve(category)
-	whole = len(chain) < countedEvents
+	complete = len(chain) < maxCountedEvents
 	for entry, voiding := range ledger.History(chain, view.Catalog.Retractions) {
 		if entry.Kind == event.Forgive {
-			whole = true
+			complete = true
 			break
 		}
 		if entry.Kind != event.Report || entry.SubjectID != category || voiding != ledger.NotVoided {
@@ -72,5 +72,5 @@ func pastScores(view *verdict.View, chain []event.Entry, category, now int64) (p
 	for step := range past {
 		past[step] = score.Shown(past[step])
 	}
-	return past, whole
+	return past, complete
 }

@@ -11,7 +11,7 @@ import (
 
 const (
 	referencePolicy = "moderate"
-	leaderCount     = 10
+	topCountsLength = 10
 )
 
 // Dashboard returns the headline figures, all but the jobs.
@@ -21,8 +21,8 @@ func (s *Explorer) Dashboard() api.Dashboard {
 	dashboard := api.Dashboard{
 		ManualBlocks:     view.Blocks.Len(),
 		AllowlistEntries: view.Allowed.Len(),
-		TopReporters:     leaders(activity.ByReporter, func(id int64) string { return reporterName(catalog, id) }),
-		TopCategories:    leaders(activity.ByCategory, func(id int64) string { return catalog.Categories.ByID(id).Slug }),
+		TopReporters:     topCounts(activity.ByReporter, func(id int64) string { return reporterName(catalog, id) }),
+		TopCategories:    topCounts(activity.ByCategory, func(id int64) string { return catalog.Categories.ByID(id).Slug }),
 	}
 	for i, count := range activity.PerHour {
 		hour := time.Unix(activity.Start, 0).UTC().Add(time.Duration(i) * time.Hour)
@@ -41,16 +41,16 @@ func (s *Explorer) Dashboard() api.Dashboard {
 	return dashboard
 }
 
-func leaders(counts map[int64]int64, name func(id int64) string) []api.NameCount {
+func topCounts(counts map[int64]int64, name func(id int64) string) []api.NameCount {
 	all := make([]api.NameCount, 0, len(counts))
 	for id, count := range counts {
 		all = append(all, api.NameCount{Name: name(id), Count: count})
 	}
-	return ranked(all)[:min(len(all), leaderCount)]
+	return sortByCount(all)[:min(len(all), topCountsLength)]
 }
 
-// ranked sorts counts, highest first.
-func ranked(counts []api.NameCount) []api.NameCount {
+// sortByCount sorts counts, highest first.
+func sortByCount(counts []api.NameCount) []api.NameCount {
 	slices.SortFunc(counts, func(a, b api.NameCount) int {
 		return cmp.Or(cmp.Compare(b.Count, a.Count), cmp.Compare(a.Name, b.Name))
 	})

@@ -14,7 +14,7 @@ import (
 func (s *Explorer) GeoIP() *geoip.Locator { return s.geoIP }
 
 // Enrich loads any changed GeoIP file, and looks up the addresses that are new
-// since the last call, so that searches by place are quick. It returns their number.
+// since the last call, so that searches by country or ASN are quick. It returns their number.
 func (s *Explorer) Enrich(context.Context) (int64, error) {
 	err, view := s.geoIP.Load(), s.engine.View()
 	return int64(s.geoIP.Index(view.Addresses, view.CellCount())), err
@@ -26,10 +26,10 @@ func (s *Explorer) Countries() api.Countries {
 	for code, addresses := range s.geoIP.Countries() {
 		counts = append(counts, api.NameCount{Name: code, Count: int64(addresses)})
 	}
-	return api.Countries{Countries: ranked(counts), Attribution: s.geoIP.Attribution()}
+	return api.Countries{Countries: sortByCount(counts), Attribution: s.geoIP.Attribution()}
 }
 
-// placeFilter returns nil if the filter names no place.
+// placeFilter returns nil if the filter has neither a country nor an ASN.
 func (s *Explorer) placeFilter(filter api.AddressFilter, p *validate.Problems) func(netip.Addr) bool {
 	if filter.Country == "" && filter.ASN == nil {
 		return nil

@@ -19,16 +19,16 @@ import (
 
 const (
 	historyLength = 200
-	// countedEvents bounds the work of counting an address's recent reports.
-	countedEvents = 10_000
-	countedFor    = 30 * score.Day
+	// maxCountedEvents bounds the work of counting an address's recent reports.
+	maxCountedEvents = 10_000
+	countWindow      = 30 * score.Day
 )
 
 // chainOf returns an address's log entries, newest first. Those of an IPv6
 // address's iprepd entry are kept under the start of its prefix.
 func chainOf(tx *store.Tx, view *verdict.View, addr netip.Addr) (chain []event.Entry, capped bool, err error) {
-	chain, err = tx.Chain(addr, view.LastSeq(addr), countedEvents, 2*historyLength)
-	capped = len(chain) == countedEvents && chain[len(chain)-1].PrevSeq != 0
+	chain, err = tx.Chain(addr, view.LastSeq(addr), maxCountedEvents, 2*historyLength)
+	capped = len(chain) == maxCountedEvents && chain[len(chain)-1].PrevSeq != 0
 	start := view.ObjectOf(addr).Prefix.Addr()
 	if err != nil || start == addr {
 		return chain, capped, err
@@ -50,7 +50,7 @@ func (s *Explorer) addHistory(ctx context.Context, view *verdict.View, addr neti
 	var logged []api.Event
 	detail.Reports30d = map[string]int{}
 	for entry, voiding := range ledger.History(chain, view.Catalog.Retractions) {
-		if entry.ReceivedAt.Unix() < now-countedFor {
+		if entry.ReceivedAt.Unix() < now-countWindow {
 			detail.ReportsMore = false
 		} else if entry.Kind == event.Report {
 			detail.Reports30d[view.Catalog.Categories.ByID(entry.SubjectID).Slug]++

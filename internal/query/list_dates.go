@@ -9,7 +9,7 @@ import (
 	"github.com/irdb-project/irdb/internal/store"
 )
 
-// A client that sends If-Modified-Since names its copy by a date alone. So a date
+// A client that sends If-Modified-Since identifies its copy by a date alone. So a date
 // may stand for only one content of a consumer's list, in all processes and for
 // ever, though a list can change many times in a second and clocks can step back.
 //
@@ -19,8 +19,8 @@ import (
 // 304, and gets a date of its own at a later pull.
 const slotSeconds = 2
 
-// claimPatience bounds a pull's wait for the database.
-const claimPatience = time.Second
+// claimTimeout bounds a pull's wait for the database.
+const claimTimeout = time.Second
 
 // pullKey names a list by its consumer, since a consumer may move to another policy.
 type pullKey struct {
@@ -61,7 +61,8 @@ func newListDates(db *store.Store) *listDates {
 // that date stands for this content alone.
 func (d *listDates) dateOf(key pullKey, etag string, now, clientDate time.Time) (date time.Time, unique bool) {
 	slot := now.Unix() - now.Unix()%slotSeconds
-	// A client with a later date has had other content, from another process, and may compare dates itself.
+	// A client's later date came from another process. The client may ignore an answer
+	// with an earlier date, so in that case the content gets a new one.
 	if known, found := d.lookUp(key, etag, slot); found && known >= clientDate.Unix() {
 		return time.Unix(known, 0), true
 	}
@@ -107,7 +108,7 @@ func (d *listDates) claim(slot int64) *slotClaim {
 		return nil
 	}
 	if d.newest == nil || d.newest.slot != slot {
-		d.newest = &slotClaim{slot: slot, deadline: time.Now().Add(claimPatience), done: make(chan struct{})}
+		d.newest = &slotClaim{slot: slot, deadline: time.Now().Add(claimTimeout), done: make(chan struct{})}
 		go d.newest.run(d.store)
 	}
 	return d.newest

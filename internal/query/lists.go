@@ -22,12 +22,12 @@ type Lists struct {
 	draining chan struct{}
 }
 
-// NewLists returns the lists of an open store and its engine.
+// NewLists returns a Lists over an open store and its engine.
 func NewLists(db *store.Store, eng *engine.Engine) *Lists {
 	return &Lists{store: db, engine: eng, dates: newListDates(db), draining: make(chan struct{})}
 }
 
-// List is a written list, as one consumer gets it.
+// List is a blocklist file, with the Last-Modified date for one consumer.
 type List struct {
 	*lists.File
 	// Modified is not in the future.
@@ -37,8 +37,8 @@ type List struct {
 }
 
 // Blocklist returns the list of a consumer's policy. It includes every write
-// that this process had acknowledged when the call began. clientDate is that of the
-// client's copy, or zero.
+// that this process had acknowledged when the call began. clientDate is the client's
+// If-Modified-Since, or zero.
 func (s *Lists) Blocklist(caller auth.Caller, options api.BlocklistOptions, clientDate time.Time) (List, error) {
 	format := listformat.Lookup(options.Format)
 	if format == nil {

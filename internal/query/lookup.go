@@ -1,4 +1,4 @@
-// Package query holds the use cases that change nothing: [Verdicts] and [Lists] for
+// Package query answers read requests: [Verdicts] and [Lists] for
 // consumers, and [Explorer] for the admin API.
 package query
 
@@ -19,7 +19,7 @@ import (
 // Verdicts answers questions about one address, from memory. It is safe for concurrent use.
 type Verdicts struct{ engine *engine.Engine }
 
-// NewVerdicts returns the verdicts of an engine.
+// NewVerdicts returns a Verdicts that reads from an engine.
 func NewVerdicts(eng *engine.Engine) *Verdicts { return &Verdicts{engine: eng} }
 
 // Lookup gives the verdict of a consumer's policy on an address.
@@ -56,14 +56,14 @@ func (s *Verdicts) LineOver(caller auth.Caller, addr netip.Addr) (netip.Prefix, 
 	return list.Around(ipnet.Host(addr), nil)[0].Prefix, found.ExpiresAt
 }
 
-// listOf returns a consumer's list as it is now, for a lookup.
+// listOf returns a consumer's list as it is now, and counts the lookup, so that long work gives way.
 func (s *Verdicts) listOf(caller auth.Caller) verdict.List {
 	s.engine.Load.NoteLookup()
 	view := s.engine.View()
 	return verdict.List{View: view, Policy: view.Catalog.PolicyOf(caller.Token.ConsumerID), Now: s.engine.Now().Unix()}
 }
 
-// judge applies the policy's cap, and chooses the action.
+// judge returns the API's verdict on an address, with the policy's cap applied and the action chosen.
 func judge(keeper *lists.Keeper, list *verdict.List, addr netip.Addr, status api.ThreatStatus) api.Verdict {
 	var scratch [4]verdict.Listing
 	found := list.Judge(addr, scratch[:])

@@ -45,7 +45,7 @@ func (s *Verdicts) AllReputations() iter.Seq[api.ReputationEntry] {
 // SearchReputations returns a page of the entries, worst first.
 func (s *Explorer) SearchReputations(filter api.ReputationFilter) (api.Page[api.ReputationEntry], error) {
 	var p validate.Problems
-	page, part := validate.Page[api.ReputationEntry](&p, filter.Paging)
+	page, window := validate.Page[api.ReputationEntry](&p, filter.Paging)
 	p.AddIf(filter.Type != "" && filter.Type != api.ObjectIP && filter.Type != api.ObjectEmail, "type", validate.ObjectTypes)
 	if err := p.Err(); err != nil {
 		return page, err
@@ -55,7 +55,7 @@ func (s *Explorer) SearchReputations(filter api.ReputationFilter) (api.Page[api.
 		current  score.Reputation
 		position int
 	}
-	worst := ordered.NewTop(part.Offset+part.Limit, func(a, b match) int { return cmp.Or(int(a.current.Score-b.current.Score), a.position-b.position) })
+	worst := ordered.NewTop(window.Offset+window.Limit, func(a, b match) int { return cmp.Or(int(a.current.Score-b.current.Score), a.position-b.position) })
 	text := strings.ToLower(strings.TrimSpace(filter.Query))
 	for object, current := range s.engine.View().Reputations(s.engine.Now().UnixMilli()) {
 		if filter.Type != "" && object.Prefix.IsValid() != (filter.Type == api.ObjectIP) {
@@ -66,7 +66,7 @@ func (s *Explorer) SearchReputations(filter api.ReputationFilter) (api.Page[api.
 			worst.Add(match{object, current, page.Total})
 		}
 	}
-	for _, found := range worst.From(part.Offset) {
+	for _, found := range worst.From(window.Offset) {
 		page.Items = append(page.Items, present.Reputation(found.object, found.current))
 	}
 	return page, nil

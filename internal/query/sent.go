@@ -20,7 +20,7 @@ import (
 
 // Some clients, such as CrowdSec's bouncers, cannot be reset: a line stays until
 // they are told to remove it. So what they were sent is stored now and then, and
-// a process that does not know their place can still name what has left.
+// a process that does not know their position can still list the lines to remove.
 
 // SentLife is how long such a client may be told to keep a line.
 const SentLife = 25 * time.Hour
@@ -28,10 +28,11 @@ const SentLife = 25 * time.Hour
 // sentList is what the clients with one token may be holding.
 type sentList struct {
 	last *lists.Snapshot
-	// departed has the lines that left without this process's journal knowing, and when that was found.
+	// departed maps the lines to remove at a full resend to when each was first found missing.
 	departed map[netip.Prefix]time.Time
-	saved    string
-	savedAt  time.Time
+	// saved is the cursor of the list that was last stored.
+	saved   string
+	savedAt time.Time
 }
 
 type sentLists struct {
@@ -43,7 +44,7 @@ const sentBlobPrefix = "sent/"
 
 func sentBlob(token int64) string { return sentBlobPrefix + strconv.FormatInt(token, 10) }
 
-// Pulls is where such a client is in its list. With the zero value it gets all of it.
+// Pulls holds the journal positions of such a client's last two pulls. With the zero value it gets the whole list.
 type Pulls struct{ last, before lists.Mark }
 
 // ChangesWithoutReset is Changes for a client that cannot be reset. Removed
@@ -66,7 +67,7 @@ func (s *Lists) ChangesWithoutReset(ctx context.Context, caller auth.Caller, pul
 	changes := Changes{Reset: !known, Added: slices.Values(delta.Added), Removed: delta.Removed}
 	var stored ipnet.Set
 	if !known {
-		// Without the database, the journal must do.
+		// If the database is down, only the journal is used.
 		_ = s.store.Read(ctx, func(tx *store.Tx) error {
 			blob, err := tx.Blob(sentBlob(caller.Token.ID))
 			return cmp.Or(err, stored.UnmarshalBinary(blob))
@@ -107,7 +108,7 @@ func (s *Lists) SaveSent(ctx context.Context) error {
 		if sent.saved != list.Cursor.String() && (s.isDraining() || now.Sub(sent.savedAt).Seconds() >= float64(list.Len()/linesPerSecond)) {
 			sent.saved, sent.savedAt = list.Cursor.String(), now
 			blobs[sent] = func(tx *store.Tx) error {
-				// Not a true set, since a line that left may overlap one that came.
+				// Not a true set, since a removed line may overlap a present one.
 				blob, err := slices.AppendSeq(ipnet.Set(append(departed, list.Departed()...)), list.Lines).MarshalBinary()
 				return cmp.Or(err, tx.SetBlob(sentBlob(token), blob))
 			}

@@ -43,12 +43,12 @@ var threatViews = map[api.ThreatView]struct {
 // Threats returns a page of a monitoring view, which must be one of the constants.
 func (s *Explorer) Threats(name api.ThreatView, paging api.Paging) (api.Page[api.AddressThreat], error) {
 	var p validate.Problems
-	page, part := validate.Page[api.AddressThreat](&p, paging)
+	page, window := validate.Page[api.AddressThreat](&p, paging)
 	if err := p.Err(); err != nil {
 		return page, err
 	}
 	view, now, query := s.engine.View(), s.engine.Now().Unix(), threatViews[name]
-	best := ordered.NewTop(part.Offset+part.Limit, func(a, b rankedThreat) int { return cmp.Or(query.order(a, b), a.addr.Compare(b.addr)) })
+	best := ordered.NewTop(window.Offset+window.Limit, func(a, b rankedThreat) int { return cmp.Or(query.order(a, b), a.addr.Compare(b.addr)) })
 	for addr, threat := range view.Threats(ipnet.Everywhere) {
 		ranked := rankedThreat{addr: addr, score: threat.At(now), quietSeconds: now - cmp.Or(threat.LastIncident, threat.Since)}
 		ranked.status = view.Escalation.Status(ranked.score)
@@ -57,7 +57,7 @@ func (s *Explorer) Threats(name api.ThreatView, paging api.Paging) (api.Page[api
 			best.Add(ranked)
 		}
 	}
-	for _, ranked := range best.From(part.Offset) {
+	for _, ranked := range best.From(window.Offset) {
 		page.Items = append(page.Items, api.AddressThreat{IP: ranked.addr.String(), Threat: present.Threat(view, view.Threat(ranked.addr), now)})
 	}
 	return page, nil

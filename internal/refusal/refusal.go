@@ -11,7 +11,8 @@ import (
 	"github.com/irdb-project/irdb/internal/store"
 )
 
-// Of returns the answer to an error. If expected is false, err holds more and belongs in the server's log.
+// Of returns the API error to send for err. If expected is false, the caller should
+// log err, since the API error leaves out its cause.
 func Of(err error) (refusal *api.Error, expected bool) {
 	refusal, expected = classify(err)
 	return refusal, expected || errors.Is(err, context.Canceled)
@@ -19,7 +20,7 @@ func Of(err error) (refusal *api.Error, expected bool) {
 
 func classify(err error) (refusal *api.Error, expected bool) {
 	rebuild, notRebuilt := errors.AsType[*engine.RebuildError](err)
-	_, isOutage := err.(*store.Fault) //nolint:errorlint // bare, it has no cause that is not in the log already
+	_, isOutage := err.(*store.Fault) //nolint:errorlint // an unwrapped fault has been logged already
 	switch {
 	case errors.As(err, &refusal):
 		return refusal, true

@@ -14,7 +14,7 @@ import (
 	"github.com/irdb-project/irdb/internal/ipnet"
 )
 
-// Severity checks a severity in any case, and returns it in lower case.
+// Severity checks a severity, ignoring case, and returns it in lower case.
 func (p *Problems) Severity(field string, given api.Severity) api.Severity {
 	severity := api.Severity(strings.ToLower(string(given)))
 	p.AddIf(severity != api.SeverityWarning && severity != api.SeverityCritical, field, "must be warning or critical")
@@ -33,7 +33,7 @@ func (p *Problems) Subnet(field, text string, force bool) netip.Prefix {
 	return prefix
 }
 
-// URL checks the address of another server, and returns its host.
+// URL checks an http or https URL, and returns its host.
 func (p *Problems) URL(field, text string) (host string) {
 	p.Text(field, text)
 	parsed, err := url.Parse(text)
@@ -55,10 +55,10 @@ func (p *Problems) Name(field, value string) {
 // Text checks an optional free text.
 func (p *Problems) Text(field, value string) { p.Length(field, value, api.MaxTextLength) }
 
-// Length checks that a text is valid, and not too long.
-func (p *Problems) Length(field, value string, most int) {
-	if utf8.RuneCountInString(value) > most {
-		p.Add(field, fmt.Sprintf("must be at most %d characters", most))
+// Length checks that a text is UTF-8 without NUL, and within limit characters.
+func (p *Problems) Length(field, value string, limit int) {
+	if utf8.RuneCountInString(value) > limit {
+		p.Add(field, fmt.Sprintf("must be at most %d characters", limit))
 	}
 	p.AddIf(!utf8.ValidString(value) || strings.ContainsRune(value, 0), field, "must be UTF-8 text without NUL")
 }
@@ -71,12 +71,12 @@ func (p *Problems) Between(field string, value, least, most float64) {
 	}
 }
 
-// Role checks that a role is one that can be given.
+// Role checks that a role is viewer, operator or admin.
 func (p *Problems) Role(field string, role api.Role) {
 	p.AddIf(!role.Includes(api.RoleViewer), field, "must be viewer, operator or admin")
 }
 
-// Addr checks the field "ip".
+// Addr parses an address, and reports any problem under the field "ip".
 func (p *Problems) Addr(text string) netip.Addr {
 	addr, err := ipnet.ParseAddr(text)
 	if err != nil {
@@ -85,7 +85,7 @@ func (p *Problems) Addr(text string) netip.Addr {
 	return addr
 }
 
-// Expiry checks an optional end, and returns it as it is stored.
+// Expiry checks an optional expiry time, and returns it as it is stored.
 func (p *Problems) Expiry(field string, at *time.Time, now time.Time) time.Time {
 	if at == nil {
 		return time.Time{}

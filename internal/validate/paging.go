@@ -5,7 +5,7 @@ import "github.com/irdb-project/irdb/api"
 // maxPage keeps offsets far from overflow.
 const maxPage = 10_000_000
 
-// Page checks paging, and returns an empty page of that shape.
+// Page checks paging, and returns an empty page and the window of rows that belong on it.
 func Page[T any](p *Problems, paging api.Paging) (api.Page[T], Window) {
 	page := api.Page[T]{Items: []T{}, Page: 1, PageSize: api.DefaultPageSize}
 	Assign(&page.Page, paging.Page)
@@ -18,18 +18,18 @@ func Page[T any](p *Problems, paging api.Paging) (api.Page[T], Window) {
 // PageOf returns one page of a list that is all in memory.
 func PageOf[T any](all []T, paging api.Paging) (api.Page[T], error) {
 	var p Problems
-	page, part := Page[T](&p, paging)
+	page, window := Page[T](&p, paging)
 	if err := p.Err(); err != nil {
 		return page, err
 	}
 	page.Total = len(all)
-	page.Items = append(page.Items, Cut(all, part)...)
+	page.Items = append(page.Items, Cut(all, window)...)
 	return page, nil
 }
 
 // Cut returns the items of a list that are in a window.
-func Cut[T any](all []T, part Window) []T {
-	return all[min(part.Offset, len(all)):min(part.Offset+part.Limit, len(all))]
+func Cut[T any](all []T, window Window) []T {
+	return all[min(window.Offset, len(all)):min(window.Offset+window.Limit, len(all))]
 }
 
 // Window is a page as a range of rows.

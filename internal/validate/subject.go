@@ -13,7 +13,7 @@ var emailShape = regexp.MustCompile(`^[\w.%+-]+@[[:alnum:].-]+\.[[:alpha:]]{2,}$
 
 const maxEmailLength = 320
 
-// ObjectTypes is the problem of an unknown type.
+// ObjectTypes is the message for an unknown object type.
 const ObjectTypes = "must be ip or email"
 
 // Subject names what an iprepd request is about, as the client wrote it.
@@ -22,7 +22,7 @@ type Subject struct {
 	Object string
 }
 
-// Subject checks one, and returns its address or else its email address.
+// Subject checks a subject, and returns its IP address or else its email address.
 func (p *Problems) Subject(subject Subject) (addr netip.Addr, email string) {
 	switch subject.Type {
 	case api.ObjectIP:

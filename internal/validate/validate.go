@@ -1,4 +1,4 @@
-// Package validate checks the fields of requests, and words what is wrong with them.
+// Package validate checks the fields of requests, and describes what is wrong with them.
 package validate
 
 import (
@@ -9,12 +9,12 @@ import (
 	"github.com/irdb-project/irdb/api"
 )
 
-// Invalid returns the refusal of one field.
+// Invalid returns a validation error for one field.
 func Invalid(field, problem string) *api.Error {
 	return &api.Error{Code: api.CodeValidationFailed, Details: api.Details{field: problem}}
 }
 
-// TooLarge returns the refusal of a body that is longer than limit.
+// TooLarge returns the error for a body that is longer than limit.
 func TooLarge(limit int64) *api.Error {
 	return &api.Error{Code: api.CodePayloadTooLarge, Limit: limit, Message: fmt.Sprintf("the body must be at most %d bytes", limit)}
 }
@@ -22,7 +22,7 @@ func TooLarge(limit int64) *api.Error {
 // ErrNotFound says that what a request names does not exist.
 var ErrNotFound = &api.Error{Code: api.CodeNotFound}
 
-// Problems gathers what is wrong with a request: the first fault of each field.
+// Problems gathers what is wrong with a request: the first problem of each field.
 type Problems struct{ Details api.Details }
 
 // Add notes a problem, unless the field has one already.
@@ -42,7 +42,7 @@ func (p *Problems) AddIf(wrong bool, field, problem string) {
 	}
 }
 
-// Err returns the refusal, or nil if there is no problem.
+// Err returns the validation error, or nil if there is no problem.
 func (p *Problems) Err() error {
 	if p.Details == nil {
 		return nil
@@ -50,7 +50,7 @@ func (p *Problems) Err() error {
 	return &api.Error{Code: api.CodeValidationFailed, Details: p.Details}
 }
 
-// The commonest problems.
+// The most common messages.
 const (
 	IsRequired = "is required"
 	IsTaken    = "is already in use"
@@ -63,7 +63,7 @@ func Assign[T any](field, input *T) {
 	}
 }
 
-// ParseAddr checks the field "ip" of a request that has no other.
+// ParseAddr is [Problems.Addr] for a request with no other field.
 func ParseAddr(text string) (netip.Addr, error) {
 	var p Problems
 	addr := p.Addr(text)

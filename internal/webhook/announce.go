@@ -25,10 +25,10 @@ const (
 	causeDecay    = "decay"
 )
 
-// SecretMark starts a secret whose key is in base64.
+// SecretMark is the prefix of a secret whose key is in base64.
 const SecretMark = "whsec_"
 
-// LogThreat logs an entry that changes a threat, queues the messages that tell of it, and returns the new threat.
+// LogThreat logs an entry that changes a threat, queues its webhook messages, and returns the new threat.
 func LogThreat(b *engine.Batch, entry event.Entry) ledger.Threat {
 	message := api.WebhookEvent{Cause: causeOperator}
 	if entry.Incident != nil {
@@ -64,7 +64,7 @@ func announce(b *engine.Batch, message api.WebhookEvent, addr netip.Addr, before
 	if message.Status != message.PreviousStatus {
 		queue(api.EventStatusChanged)
 	}
-	// A receiver may act on a block, so only one that a list can have is announced.
+	// A receiver may act on a block, so one is announced only if the address can be listed.
 	if message.Block != nil && after.Block.Until > before.Block.Until && !message.Allowlisted && ipnet.Listable(addr) {
 		queue(api.EventBlockStarted)
 	}
@@ -74,8 +74,8 @@ const decayAnnouncedMark = "decay_announced"
 
 // lastAnnounced returns the time up to which the webhooks know of a threat's decay.
 func lastAnnounced(b *engine.Batch, threat ledger.Threat) int64 {
-	now, rules := b.Now.Unix(), b.View.Escalation
-	if !hasWebhooks(b.View) || rules.Status(threat.At(threat.Written)) == rules.Status(threat.At(now)) {
+	now, escalation := b.Now.Unix(), b.View.Escalation
+	if !hasWebhooks(b.View) || escalation.Status(threat.At(threat.Written)) == escalation.Status(threat.At(now)) {
 		return now
 	}
 	last, _ := strconv.ParseInt(b.Mark(decayAnnouncedMark), 10, 64)
@@ -100,7 +100,7 @@ func AnnounceDecay(ctx context.Context, eng *engine.Engine) (queued int64, err e
 	return queued, err
 }
 
-// AnnounceRetraction tells of the statuses that differ from those in before.
+// AnnounceRetraction queues messages for the statuses that a retraction has changed since the view before.
 func AnnounceRetraction(ctx context.Context, eng *engine.Engine, before *verdict.View) error {
 	if !hasWebhooks(before) {
 		return nil

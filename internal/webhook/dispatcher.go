@@ -69,10 +69,10 @@ func (d *Dispatcher) Run(ctx context.Context) {
 	}
 }
 
-// turn is one process's go at a webhook's queue.
+// turn is one batch of a webhook's deliveries, which one process has leased.
 type turn struct {
 	hook entity.Webhook
-	// keys are those that its requests are signed with.
+	// keys sign its requests.
 	keys    [][]byte
 	claimed []store.Delivery
 	// throttled says that the receiver was overloaded a short while ago.
@@ -111,7 +111,7 @@ func (d *Dispatcher) Drain(ctx context.Context, id int64) error {
 // claim takes the head of the queue, if it is due. While the head's lease lasts,
 // no other process takes any of the queue.
 func (d *Dispatcher) claim(ctx context.Context, id int64) (t turn, err error) {
-	look := func(tx *store.Tx) (err error) {
+	readHead := func(tx *store.Tx) (err error) {
 		if t.hook, err = store.Webhooks.Get(tx, id); err != nil {
 			return err
 		}
@@ -122,11 +122,11 @@ func (d *Dispatcher) claim(ctx context.Context, id int64) (t turn, err error) {
 		return err
 	}
 	// Reading first keeps an idle queue from taking the write lock.
-	if err := d.store.Read(ctx, look); err != nil || len(t.claimed) == 0 {
+	if err := d.store.Read(ctx, readHead); err != nil || len(t.claimed) == 0 {
 		return turn{}, err
 	}
 	err = d.store.Write(ctx, func(tx *store.Tx) error {
-		if err := look(tx); err != nil || len(t.claimed) == 0 {
+		if err := readHead(tx); err != nil || len(t.claimed) == 0 {
 			return err
 		}
 		if err := d.dropExcess(tx, t.hook); err != nil {

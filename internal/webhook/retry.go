@@ -51,7 +51,7 @@ func parseRetryAfter(value string, now time.Time) time.Duration {
 	if date, err := http.ParseTime(value); err == nil {
 		return min(max(date.Sub(now), 0), maxRetryAfter)
 	}
-	// This gives 0 for what is no number, and the largest number for one that is too large.
+	// ParseUint returns 0 for invalid text, and its maximum on overflow.
 	seconds, _ := strconv.ParseUint(value, 10, 31)
 	return min(time.Duration(seconds)*time.Second, maxRetryAfter)
 }

@@ -52,8 +52,8 @@ func sign(keys [][]byte, id, timestamp, payload string) string {
 	return strings.Join(signatures, " ")
 }
 
-// signingKeys returns the keys that a receiver may take a secret for. Without its
-// mark, a secret is the key as it is. But the specification's libraries decode every
+// signingKeys returns the keys that a receiver may derive from a secret. Without
+// [SecretMark], the secret itself is the key. But the specification's libraries decode every
 // secret, so one that is valid base64 gives a second key.
 func signingKeys(secret string) [][]byte {
 	if encoded, marked := strings.CutPrefix(secret, SecretMark); marked {

@@ -48,7 +48,7 @@ func (d *Dispatcher) settle(ctx context.Context, t turn) error {
 // recordFailure schedules a delivery's next attempt, or gives it up. The caller saves hook.
 func (d *Dispatcher) recordFailure(tx *store.Tx, hook *entity.Webhook, failed store.Delivery, failure error) error {
 	hook.LastError = store.Printable(failure.Error())
-	// Not the cause, which may quote an answer that echoes the URL's key.
+	// The cause is not logged: it may quote a response that echoes a secret in the URL.
 	d.logger.Warn("a webhook failed. Its last_error says why", "webhook", hook.Name)
 
 	answer := refusalIn(failure)
