@@ -6,6 +6,7 @@ import (
 	"bytes"
 	"context"
 	"encoding/json"
+	"flag"
 	"fmt"
 	"os"
 	"os/exec"
@@ -25,6 +26,11 @@ var binary string
 func must[V any](value V, err error) V { return servertest.Must(value, err) }
 
 func TestMain(m *testing.M) {
+	flag.Parse()
+	if testing.Short() {
+		fmt.Println("-short leaves out the tests of the built binary")
+		return
+	}
 	// Another build, such as a release's, shows whether a test finds the fault that it is about.
 	if binary = os.Getenv("IRDB_TEST_BINARY"); binary != "" {
 		os.Exit(m.Run())

@@ -52,7 +52,7 @@ func Check(ctx context.Context, db *store.Store) (found Findings, err error) {
 // note takes down damage, and returns any other error.
 func (f *Findings) note(err error) error {
 	fault, isFault := errors.AsType[*store.Fault](err)
-	if !isFault || !isNotWhole(fault) {
+	if !isFault || !isIncompleteOrDamaged(fault) {
 		return err
 	}
 	f.Damage = append(f.Damage, fault.Detail)

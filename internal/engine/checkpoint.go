@@ -26,7 +26,8 @@ const (
 )
 
 // Checkpoint saves the state, so that the next start need not replay the log. Unless force
-// is set, it does so only when that saves enough time. It returns the number of cells written.
+// is set, it does so only when that saves enough time. It writes an update if it can, and
+// else the whole state. It returns the number of cells written.
 func (e *Engine) Checkpoint(ctx context.Context, force bool) (int, error) {
 	e.checkpointing.Lock()
 	defer e.checkpointing.Unlock()
@@ -136,7 +137,7 @@ func findCheckpoint(tx *store.Tx, view *publication) (*savedCheckpoint, error) {
 // errOutdated says that a checkpoint is sound, but rests on settings that have changed.
 var errOutdated = errors.New("it predates a change of decay, a retraction or a rebuild")
 
-// readCheckpoint returns the checkpoint with errOutdated too.
+// readCheckpoint returns the ledger as well if the error is errOutdated.
 func readCheckpoint(tx *store.Tx, catalog *rules.Catalog, opts *Options) (*ledger.Ledger, error) {
 	folded, err := tx.Folded()
 	if err != nil {

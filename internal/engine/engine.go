@@ -69,11 +69,11 @@ type Engine struct {
 	// rereadAt holds the times at which to read the rules again after such a load.
 	rereadAt []time.Time
 
-	appends       chan *request
-	queuedEntries atomic.Int64
-	tasks         chan func()
-	refreshes     chan chan struct{}
-	staleNotices  chan struct{}
+	appends        chan *request
+	queuedEntries  atomic.Int64
+	tasks          chan func()
+	refreshes      chan chan struct{}
+	rebuildNotices chan struct{}
 
 	checkpointing sync.Mutex
 	// savedEpoch is the epoch of the last checkpoint, under checkpointing.
@@ -87,13 +87,13 @@ type Engine struct {
 // Open loads the state and starts following the log. ctx covers the loading only.
 func Open(ctx context.Context, db *store.Store, opts Options) (*Engine, error) {
 	e := &Engine{
-		store:        db,
-		opts:         opts,
-		appends:      make(chan *request, maxQueuedRequests),
-		tasks:        make(chan func()),
-		refreshes:    make(chan chan struct{}),
-		staleNotices: make(chan struct{}, 1),
-		stopped:      make(chan struct{}),
+		store:          db,
+		opts:           opts,
+		appends:        make(chan *request, maxQueuedRequests),
+		tasks:          make(chan func()),
+		refreshes:      make(chan chan struct{}),
+		rebuildNotices: make(chan struct{}, 1),
+		stopped:        make(chan struct{}),
 	}
 	e.Lists = lists.NewKeeper(e, &e.Load, e.stopped)
 	if err := e.load(ctx); err != nil {
@@ -103,7 +103,7 @@ func Open(ctx context.Context, db *store.Store, opts Options) (*Engine, error) {
 	running, stop := context.WithCancel(context.WithoutCancel(ctx))
 	e.stop = stop
 	e.workers.Go(func() { e.run(running) })
-	e.workers.Go(func() { e.rebuildWhenStale(running) })
+	e.workers.Go(func() { e.rebuildWhenOutdated(running) })
 	return e, nil
 }
 
@@ -139,12 +139,12 @@ func (e *Engine) Refresh(ctx context.Context) {
 	}
 }
 
-// refreshPatience bounds the wait in [Engine.FreshView].
-const refreshPatience = 500 * time.Millisecond
+// refreshTimeout bounds the wait in [Engine.FreshView].
+const refreshTimeout = 500 * time.Millisecond
 
 // FreshView is View after a brief [Engine.Refresh].
 func (e *Engine) FreshView(ctx context.Context) *verdict.View {
-	ctx, cancel := context.WithTimeout(ctx, refreshPatience)
+	ctx, cancel := context.WithTimeout(ctx, refreshTimeout)
 	defer cancel()
 	e.Refresh(ctx)
 	return e.View()

@@ -35,11 +35,11 @@ func (e *Engine) poll(ctx context.Context) {
 	var err error
 	if e.reloadAt.IsZero() {
 		err = e.follow(ctx)
-		if errors.Is(err, errDiverged) || isNotWhole(err) {
+		if errors.Is(err, errDiverged) || isIncompleteOrDamaged(err) {
 			e.opts.Logger.Warn("loading the state afresh", "cause", err)
 			e.reloadAt = time.Now()
 		}
-		if isNotWhole(err) {
+		if isIncompleteOrDamaged(err) {
 			e.store.Suspend(err)
 		}
 	}
@@ -58,7 +58,7 @@ func (e *Engine) poll(ctx context.Context) {
 	}
 }
 
-func isNotWhole(err error) bool {
+func isIncompleteOrDamaged(err error) bool {
 	return errors.Is(err, store.ErrIncomplete) || errors.Is(err, store.ErrDamaged)
 }
 
@@ -79,7 +79,7 @@ func (e *Engine) reload(ctx context.Context) error {
 	err := e.load(ctx)
 	if err != nil {
 		e.reloadAt = time.Now().Add(reloadPause)
-		if isNotWhole(err) {
+		if isIncompleteOrDamaged(err) {
 			e.store.Suspend(err)
 		}
 		return err

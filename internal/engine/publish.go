@@ -21,7 +21,7 @@ type publication struct {
 
 // status is carried from one publication to the next.
 type status struct {
-	// epoch counts the times that this process has replaced its ledger.
+	// epoch counts the times that this process has replaced its ledger, or found the checkpoint unusable.
 	epoch int64
 	// generation becomes [verdict.View.Generation].
 	generation int64
@@ -63,7 +63,7 @@ func (e *Engine) publish(current rules.Rules) {
 	}
 	if next.outdated {
 		select {
-		case e.staleNotices <- struct{}{}:
+		case e.rebuildNotices <- struct{}{}:
 		default:
 		}
 	}

@@ -39,10 +39,10 @@ func (e *Engine) rebuildError(view *publication) error {
 	return nil
 }
 
-func (e *Engine) rebuildWhenStale(ctx context.Context) {
+func (e *Engine) rebuildWhenOutdated(ctx context.Context) {
 	for {
 		select {
-		case <-e.staleNotices:
+		case <-e.rebuildNotices:
 			e.rebuildUntilDone(ctx)
 		case <-ctx.Done():
 			return

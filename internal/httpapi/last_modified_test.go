@@ -123,3 +123,22 @@ func TestLastModifiedIsNotAfterDate(t *testing.T) {
 		t.Errorf("with the database's clock ahead of this machine's: %v", header)
 	}
 }
+
+func TestLaterDateOfOneClientCostsNoOtherIts304(t *testing.T) {
+	s := servertest.Start(t, nil)
+	s.Report("192.0.2.1", "spam")
+	pull := func(date string) servertest.Answer {
+		s.Advance(4 * time.Second)
+		return s.Do("GET /api/v1/blocklist", s.ConsumerToken, "", "If-Modified-Since", date)
+	}
+	first := pull("").Header.Get("Last-Modified")
+	pull("Fri, 01 Jan 2100 00:00:00 GMT")
+	// As from a replica that has served other content since.
+	later := s.Now()
+	if got := pull(later.Format(http.TimeFormat)); got.Status != 200 || !must(http.ParseTime(got.Header.Get("Last-Modified"))).After(later) {
+		t.Errorf("a client with a later date gets %d, dated %s", got.Status, got.Header.Get("Last-Modified"))
+	}
+	if got := pull(first); got.Status != 304 {
+		t.Errorf("the first date gets %d", got.Status)
+	}
+}

@@ -63,7 +63,7 @@ func (s *State) Parts(work *pace.Work) iter.Seq[[]byte] {
 
 // Update encodes what some log entries have changed, and returns the number of cells
 // among that. The entries must be all those since an earlier state with the same
-// settings. The part is nil if they can have changed anything at all.
+// settings. The part is nil if they include a threat cleanup, which may change any threat.
 func (s *State) Update(entries []event.Entry) (part []byte, cells int) {
 	w := recordWriter{buf: append(s.encode(), '\n'), work: new(pace.Work)}
 	var addrs []netip.Addr

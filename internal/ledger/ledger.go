@@ -10,7 +10,7 @@ import (
 	"github.com/irdb-project/irdb/internal/score"
 )
 
-// Settings is all that a ledger rests on besides the events. Reports are folded
+// Settings is all that a ledger depends on besides the events. Reports are summed
 // as they arrive, so after a change of these the ledger must be rebuilt from the log.
 // It is stored as JSON.
 type Settings struct {
@@ -23,7 +23,7 @@ type Settings struct {
 	Rebuilds    int64
 }
 
-// Equal reports whether a ledger that rests on one is right for the other.
+// Equal reports whether a ledger made under one is right for the other.
 func (s *Settings) Equal(other *Settings) bool {
 	return s.Cutoff == other.Cutoff && s.Retractions == other.Retractions && s.Rebuilds == other.Rebuilds && slices.Equal(s.Curves, other.Curves)
 }
@@ -49,7 +49,7 @@ type Header struct {
 // State is a ledger at one instant. It never changes, and is safe for concurrent use.
 type State struct {
 	Header
-	// cells is keyed by address and category, and has an entry's packed points as its tail.
+	// cells is keyed by address and category. Each cell's older points are packed in its tail.
 	cells ordered.Snapshot[storedCell]
 	// series has the older points of the cells with too many to pack.
 	series   ordered.Snapshot[*score.Series]
@@ -128,7 +128,7 @@ func (l *Ledger) Apply(entries []event.Entry, horizon int64) {
 }
 
 // ApplyWithoutScores is Apply for entries whose reports are past the cut-off, and so
-// are only counted. It reorders entries.
+// are only counted. It overwrites the slice.
 func (l *Ledger) ApplyWithoutScores(entries []event.Entry, horizon int64) {
 	if len(entries) == 0 {
 		return

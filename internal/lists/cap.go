@@ -85,7 +85,8 @@ func (c *capper) remove(line ordered.Key) {
 }
 
 // rerank updates a line's rank after a change inside it, without looking at the rest of the
-// line, and returns when that rank may fall. It fails if the change took away the best listing.
+// line, and returns when that rank may fall. If the change took away the best listing,
+// ok is false, and the caller must rank the whole line.
 func (c *capper) rerank(previous, next *verdict.List, line, changed netip.Prefix) (until int64, ok bool) {
 	key := ipnet.PrefixKey(line)
 	known, _ := c.ranks.Get(key)

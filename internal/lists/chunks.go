@@ -48,19 +48,25 @@ func (v Variant) keyRange() (first, last ordered.Key) {
 
 // update reports whether the file may have changed.
 func (r *renderer) update(list *Snapshot, load *pace.Load) (changed bool) {
-	first, last := r.keyRange()
 	if r.shown == nil {
+		first, _ := r.keyRange()
 		r.chunks = []chunk{{first: first}}
 	}
 	stale := r.staleChunks(list)
 	changed = slices.Contains(stale, true) || list.Cut() != r.shown.Cut()
+	if changed {
+		r.chunks = r.rewrite(list, stale, load)
+	}
 	r.shown = list
 	if !r.Format.Detailed {
 		r.shown = list.Detached()
 	}
-	if !changed {
-		return false
-	}
+	return changed
+}
+
+// rewrite returns the chunks with each run of stale ones written anew.
+func (r *renderer) rewrite(list *Snapshot, stale []bool, load *pace.Load) []chunk {
+	_, last := r.keyRange()
 	writer := chunkWriter{format: r.Format, explainer: explainer{list: list.List}, work: load.Start()}
 	for start, end := 0, 0; start < len(r.chunks); start = end {
 		end = start + 1
@@ -81,8 +87,7 @@ func (r *renderer) update(list *Snapshot, load *pace.Load) (changed bool) {
 		}
 		writer.write(r.chunks[start].first, lines)
 	}
-	r.chunks = writer.chunks
-	return true
+	return writer.chunks
 }
 
 // staleChunks says of each chunk whether it must be written anew.
@@ -117,7 +122,7 @@ func (r *renderer) staleChunks(list *Snapshot) []bool {
 	return stale
 }
 
-// mark sets stale for the chunks that hold any key from first up to and with last.
+// mark sets stale for the chunks that hold any key from first to last, inclusive.
 func (r *renderer) mark(stale []bool, first, last ordered.Key) {
 	if lowest, highest := r.keyRange(); last.Less(lowest) || highest.Less(first) {
 		return

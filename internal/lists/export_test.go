@@ -9,7 +9,7 @@ import (
 
 // StartWithoutUpkeep starts a list that nothing keeps in step in the background.
 func (k *Keeper) StartWithoutUpkeep(policy int64) *Snapshot {
-	k.lists[policy] = &keptList{tracker: newTracker(k.load), policy: policy}
+	k.lists[policy] = &keptList{tracker: newTracker(), policy: policy}
 	return k.Current(policy)
 }
 

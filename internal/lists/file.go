@@ -12,7 +12,7 @@ import (
 	"github.com/irdb-project/irdb/internal/listformat"
 )
 
-// File is a written list. It never changes, and is safe for concurrent use.
+// File is a list in one format. It never changes, and is safe for concurrent use.
 type File struct {
 	Format *listformat.Format
 	// ETag is the quoted SHA-256 of the content without its trailer.

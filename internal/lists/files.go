@@ -69,7 +69,6 @@ func (k *Keeper) File(policy int64, variant Variant) *File {
 	}
 	// The newest snapshot serves the calls that are waiting behind this one too.
 	newest := list.current.Load()
-	kept.serial = newest.serial
 	if kept.renderer.update(newest, k.load) {
 		file := kept.renderer.assemble(newest, k.source.Now())
 		// With the same content, the time in a trailer stays as well.
@@ -77,5 +76,6 @@ func (k *Keeper) File(policy int64, variant Variant) *File {
 			kept.file = file
 		}
 	}
+	kept.serial = newest.serial
 	return kept.file
 }

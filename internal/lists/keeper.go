@@ -44,9 +44,11 @@ type keptList struct {
 	*tracker
 	policy int64
 	files  files
-	// used and followed say that there was such a call since the last look.
-	used, followed atomic.Bool
-	// nudge tells keepInStep that the list has become followed.
+	// used is set by every call, and cleared at each look for idle lists.
+	used atomic.Bool
+	// followed counts down those looks from the last call of Follow.
+	followed atomic.Int32
+	// nudge tells keepUpdated that the list has become followed.
 	nudge chan struct{}
 }
 
@@ -61,7 +63,8 @@ func (k *Keeper) Current(policy int64) *Snapshot { return k.update(k.use(policy)
 // Follow is Current for a caller that will wait on [Snapshot.Moved].
 func (k *Keeper) Follow(policy int64) *Snapshot {
 	list := k.use(policy)
-	if !list.followed.Swap(true) {
+	// Two, so that a look during a client's wait does not end the following.
+	if list.followed.Swap(2) <= 0 {
 		select {
 		case list.nudge <- struct{}{}:
 		default:
@@ -97,7 +100,7 @@ func (t *tracker) advanceIfFree(last *Snapshot, next verdict.List) bool {
 	if t.current.Load() != last {
 		return false
 	}
-	t.advance(next)
+	t.advance(next, new(pace.Work)) // a lookup takes no break
 	return true
 }
 
@@ -125,7 +128,7 @@ func (k *Keeper) update(list *keptList) *Snapshot {
 	case last != nil && last.List == next:
 		return last
 	default:
-		return list.advance(next)
+		return list.advance(next, k.load.Start())
 	}
 }
 
@@ -146,15 +149,15 @@ func (k *Keeper) start(policy int64) *keptList {
 	k.mu.Lock()
 	defer k.mu.Unlock()
 	if k.lists[policy] == nil {
-		k.lists[policy] = &keptList{tracker: newTracker(k.load), policy: policy, nudge: make(chan struct{}, 1)}
-		go k.keepInStep(k.lists[policy])
+		k.lists[policy] = &keptList{tracker: newTracker(), policy: policy, nudge: make(chan struct{}, 1)}
+		go k.keepUpdated(k.lists[policy])
 	}
 	return k.lists[policy]
 }
 
-// keepInStep runs until the list is idle or its policy is gone. It steps after each
+// keepUpdated runs until the list is idle or its policy is gone. It steps after each
 // write while someone may be waiting for that, and otherwise once a second.
-func (k *Keeper) keepInStep(list *keptList) {
+func (k *Keeper) keepUpdated(list *keptList) {
 	defer func() {
 		k.mu.Lock()
 		defer k.mu.Unlock()
@@ -171,7 +174,7 @@ func (k *Keeper) keepInStep(list *keptList) {
 		list.files.dropIdle(k.source.Now())
 		// A lookup needs a capped list at once, so that one is always kept in step.
 		capped, written := current.Policy.MaxEntries != nil, current.View.Replaced
-		if !capped && !list.followed.Load() {
+		if !capped && list.followed.Load() <= 0 {
 			written = nil
 		}
 		nextSecond := time.Unix(current.Now+1, 0)
@@ -181,7 +184,7 @@ func (k *Keeper) keepInStep(list *keptList) {
 		case <-list.nudge:
 		case <-time.After(min(nextSecond.Sub(k.source.Now()), time.Second)):
 		case <-idle.C:
-			list.followed.Store(false)
+			list.followed.Add(-1)
 			if !list.used.Swap(false) && !capped {
 				return
 			}

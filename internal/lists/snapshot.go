@@ -24,10 +24,10 @@ type Snapshot struct {
 	moved  chan struct{}
 }
 
-// Take works out a list once, with its cap.
-func Take(list verdict.List) *Snapshot { return newTracker(new(pace.Load)).advance(list) }
+// Take computes a list and its cap once, without keeping it.
+func Take(list verdict.List) *Snapshot { return newTracker().advance(list, new(pace.Work)) }
 
-// Moved is closed when the list has other lines than these.
+// Moved is closed when the list's lines change.
 func (s *Snapshot) Moved() <-chan struct{} { return s.moved }
 
 // Len counts the lines.

@@ -28,7 +28,6 @@ type lineEnd uint32
 // the next at a cost that follows what changed. Only current is safe without the lock.
 type tracker struct {
 	current atomic.Pointer[Snapshot]
-	load    *pace.Load
 
 	mu sync.Mutex
 	// lines is the list before its cap.
@@ -47,8 +46,8 @@ type ending struct {
 	line ordered.Key
 }
 
-func newTracker(load *pace.Load) *tracker {
-	return &tracker{load: load, journal: newJournal(), endings: heap[ending]{less: func(a, b ending) bool { return a.at < b.at }}}
+func newTracker() *tracker {
+	return &tracker{journal: newJournal(), endings: heap[ending]{less: func(a, b ending) bool { return a.at < b.at }}}
 }
 
 func periodEndAfter(now int64) int64 { return (now/period + 1) * period }
@@ -62,7 +61,7 @@ func changedRegions(previous *Snapshot, next *verdict.List, limit int) (regions 
 }
 
 // advance steps to a list, and publishes it.
-func (t *tracker) advance(list verdict.List) *Snapshot {
+func (t *tracker) advance(list verdict.List, work *pace.Work) *Snapshot {
 	previous, next := t.current.Load(), &Snapshot{List: list}
 	if regions, few := changedRegions(previous, &list, max(minRegionLimit, t.lines.Len()/linesPerRegion)); few {
 		redone := map[netip.Prefix]bool{}
@@ -70,7 +69,7 @@ func (t *tracker) advance(list verdict.List) *Snapshot {
 			t.redo(&previous.List, &next.List, region, redone)
 		}
 	} else {
-		t.redoAll(&next.List)
+		t.redoAll(&next.List, work)
 	}
 	next.uncapped = t.lines.Freeze()
 	next.lines = next.uncapped
@@ -121,13 +120,12 @@ func (t *tracker) schedule(line ordered.Key, until int64) lineEnd {
 	return end
 }
 
-func (t *tracker) redoAll(list *verdict.List) {
+func (t *tracker) redoAll(list *verdict.List, work *pace.Work) {
 	t.periodEnd, t.endings.items, t.cap = periodEndAfter(list.Now), nil, nil
 	if list.Policy.MaxEntries != nil {
 		t.cap = newCapper(*list.Policy.MaxEntries, t.periodEnd)
 	}
 	var lines ordered.Builder[lineEnd]
-	work := t.load.Start()
 	for line := range list.Lines {
 		work.Step()
 		key, end := t.admit(list, line)

@@ -91,7 +91,7 @@ func (s Snapshot[V]) From(key Key) iter.Seq2[Key, *V] {
 	}
 }
 
-// Between yields the entries from first up to and with last.
+// Between yields the entries from first to last, inclusive.
 func (s Snapshot[V]) Between(first, last Key) iter.Seq2[Key, *V] {
 	return func(yield func(Key, *V) bool) {
 		if s.root != nil {

@@ -2,6 +2,7 @@ package query
 
 import (
 	"context"
+	"slices"
 	"sync"
 	"time"
 
@@ -33,7 +34,11 @@ type datedContent struct {
 	// etag is empty once the list has been seen with other content.
 	etag string
 	slot int64
+	// earlier holds some of the other dates that this content has had.
+	earlier []int64
 }
+
+const maxEarlierDates = 16
 
 // slotClaim is one attempt to claim a slot.
 type slotClaim struct {
@@ -61,9 +66,7 @@ func newListDates(db *store.Store) *listDates {
 // that date stands for this content alone.
 func (d *listDates) dateOf(key pullKey, etag string, now, clientDate time.Time) (date time.Time, unique bool) {
 	slot := now.Unix() - now.Unix()%slotSeconds
-	// A client's later date came from another process. The client may ignore an answer
-	// with an earlier date, so in that case the content gets a new one.
-	if known, found := d.lookUp(key, etag, slot); found && known >= clientDate.Unix() {
+	if known, found := d.lookUp(key, etag, slot, clientDate.Unix()); found {
 		return time.Unix(known, 0), true
 	}
 	if claim := d.claim(slot); claim.await() && d.assign(key, etag, claim) {
@@ -72,8 +75,8 @@ func (d *listDates) dateOf(key pullKey, etag string, now, clientDate time.Time) 
 	return time.Unix(slot-1, 0), false
 }
 
-// lookUp returns the date that the content has already, unless that is after the present slot.
-func (d *listDates) lookUp(key pullKey, etag string, slot int64) (date int64, found bool) {
+// lookUp returns a date that the content has already, unless that is after the present slot.
+func (d *listDates) lookUp(key pullKey, etag string, slot, clientDate int64) (date int64, found bool) {
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	last, exists := d.dated[key]
@@ -81,7 +84,15 @@ func (d *listDates) lookUp(key pullKey, etag string, slot int64) (date int64, fo
 		// If the old content comes back, it needs a later date: some clients compare dates themselves.
 		d.dated[key] = datedContent{slot: last.slot}
 	}
-	return last.slot, last.etag == etag && last.slot <= slot
+	switch {
+	case last.etag != etag || last.slot > slot:
+		return 0, false
+	case slices.Contains(last.earlier, clientDate):
+		return clientDate, true
+	}
+	// A client's later date may have come with other content, from another process.
+	// It may ignore an answer with an earlier date, so then the content needs a new one.
+	return last.slot, clientDate <= last.slot || clientDate > slot
 }
 
 // assign gives a claimed slot to the content, unless another content of the list has had it.
@@ -92,10 +103,15 @@ func (d *listDates) assign(key pullKey, etag string, claim *slotClaim) bool {
 	if claim != d.newest {
 		return false
 	}
-	if last := d.dated[key]; last.slot == claim.slot {
+	last := d.dated[key]
+	if last.slot == claim.slot {
 		return last.etag == etag
 	}
-	d.dated[key] = datedContent{etag: etag, slot: claim.slot}
+	next := datedContent{etag: etag, slot: claim.slot}
+	if last.etag == etag && last.slot < claim.slot {
+		next.earlier = append(last.earlier[:min(len(last.earlier), maxEarlierDates-1)], last.slot)
+	}
+	d.dated[key] = next
 	return true
 }
 

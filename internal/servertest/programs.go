@@ -19,19 +19,13 @@ func Lacks(t testing.TB, what string) {
 	t.Skipf("this test needs %s", what)
 }
 
-// Slow skips a test under -short. why completes "it".
-func Slow(t testing.TB, why string) {
-	t.Helper()
-	if testing.Short() {
-		t.Skipf("-short leaves this test out: it %s", why)
-	}
-}
-
 // Program returns the path of a program that a test needs. It also looks where
 // Debian keeps the servers that are not on a user's PATH.
 func Program(t testing.TB, name string) string {
 	t.Helper()
-	Slow(t, "runs "+name)
+	if testing.Short() {
+		t.Skipf("-short leaves out the tests that run %s", name)
+	}
 	postgres, _ := filepath.Glob("/usr/lib/postgresql/*/bin/" + name)
 	for _, candidate := range append(postgres, name, "/usr/sbin/"+name) {
 		if path, err := exec.LookPath(candidate); err == nil {

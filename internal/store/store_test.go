@@ -258,6 +258,7 @@ func TestRowsThatAreAlikeComeBackAsWritten(t *testing.T) {
 	db, entries := open(t, store.Options{DataDir: t.TempDir()}), chainOf(300)
 	for i := range entries {
 		entries[i].Kind, entries[i].ReceivedAt, entries[i].ObservedAt, entries[i].SubjectID = event.Report, moment, moment.Add(-time.Hour), 3
+		entries[i].Detail = entries[0].Detail
 	}
 	entries[100].Weight = 2
 	appendAll(t, db, entries)

@@ -94,7 +94,7 @@ func (v *View) Scores(addr netip.Addr, now int64, scratch []Score) []Score {
 	return scores
 }
 
-// Inputs counts what goes into a list at most.
+// Inputs returns an upper bound on the items that building a list visits.
 func (v *View) Inputs() int {
 	count := v.Size() + v.Blocks.Len() + v.Allowed.Len()
 	for _, feed := range v.Feeds {
