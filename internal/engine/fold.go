@@ -29,7 +29,7 @@ func (e *Engine) startOfLog(ctx context.Context, catalog *rules.Catalog, skipDam
 	})
 	if skipDamage && folded > 0 && errors.Is(err, store.ErrDamaged) {
 		l = e.opts.newLedger(catalog)
-		l.Position.Seq, l.Gaps = folded, event.Gaps{{First: 1, Last: folded}}
+		l.Seq, l.Gaps = folded, event.Gaps{{First: 1, Last: folded}}
 		return l, nil
 	}
 	return l, err
@@ -44,7 +44,7 @@ func readFolded(tx *store.Tx, folded int64, catalog *rules.Catalog, opts *Option
 		return nil, err
 	}
 	l := decodeFolded(encoded)
-	if l == nil || l.Position.Seq != folded {
+	if l == nil || l.Seq != folded {
 		return nil, &store.Fault{Kind: store.ErrDamaged, Detail: "the state that stands for its deleted events cannot be read"}
 	}
 	// It holds no score, so it fits any settings.
@@ -91,7 +91,7 @@ func (e *Engine) Fold(ctx context.Context, before time.Time) (err error) {
 	if err != nil {
 		return err
 	}
-	start, now := l.Position.Seq, e.Now().Unix()
+	start, now := l.Seq, e.Now().Unix()
 	// The view's own entry stays, as the position of every process that has caught up.
 	for after, more := start, true; more && after < view.Seq-1; after += pageSize {
 		entries, err := e.readPage(ctx, after, min(after+pageSize, view.Seq-1), view.Position)
@@ -104,7 +104,7 @@ func (e *Engine) Fold(ctx context.Context, before time.Time) (err error) {
 		l.ApplyWithoutScores(entries, e.opts.memoryHorizon(now))
 		l.DropOldActivity(now)
 	}
-	if l.Position.Seq == start {
+	if l.Seq == start {
 		return nil
 	}
 	// No entry received from before on can depend on what this frees.
@@ -123,6 +123,6 @@ func (e *Engine) Fold(ctx context.Context, before time.Time) (err error) {
 		if !continues || folded != start || len(change.View.Catalog.Retractions) != len(view.Catalog.Retractions) {
 			return errors.New("the log or the retractions changed while old events were being folded; the next run does it again")
 		}
-		return change.Tx.Fold(l.Position.Seq, encoded)
+		return change.Tx.Fold(l.Seq, encoded)
 	})
 }

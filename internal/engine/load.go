@@ -122,12 +122,12 @@ func describeCheckpoint(unusable error) string {
 
 // replay brings l up to a position, reading ahead while it applies.
 func (e *Engine) replay(ctx context.Context, l *ledger.Ledger, to event.Position, skipDamage bool) error {
-	if l.Position.Seq > to.Seq {
+	if l.Seq > to.Seq {
 		return errDiverged
 	}
 	pages := make(chan []event.Entry, 1)
 	var reader errgroup.Group
-	first, gaps := l.Position.Seq, l.Gaps
+	first, gaps := l.Seq, l.Gaps
 	reader.Go(func() error {
 		defer close(pages)
 		for after := first; after < to.Seq; after += pageSize {

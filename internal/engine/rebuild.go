@@ -86,13 +86,13 @@ func (e *Engine) rebuild(ctx context.Context, start *publication) error {
 	}
 	advance := func() error {
 		view := e.published.Load()
-		if view.epoch != start.epoch || view.Seq < fresh.Position.Seq {
+		if view.epoch != start.epoch || view.Seq < fresh.Seq {
 			return errDiverged
 		}
 		fresh.AdoptCurves(view.Catalog.Curves)
 		return e.replay(ctx, fresh, view.Position, false)
 	}
-	for e.View().Seq-fresh.Position.Seq > fullCommit {
+	for e.View().Seq-fresh.Seq > fullCommit {
 		if err := advance(); err != nil {
 			return err
 		}

@@ -45,7 +45,7 @@ func planSalvage(ctx context.Context, db *store.Store, opts Options) (plan store
 		}
 		if _, err = readFolded(tx, folded, catalog, &opts); errors.Is(err, store.ErrDamaged) {
 			empty := opts.newLedger(catalog)
-			empty.Position.Seq = folded
+			empty.Seq = folded
 			plan.FoldedState, err = encodeFolded(empty), nil
 		}
 		return err

@@ -35,6 +35,9 @@ const (
 	seqShift  = 18
 )
 
+// This does not compile unless all packed points fit in a tail.
+const _ uint = ordered.MaxTail - score.MaxPacked
+
 func (c *storedCell) lastSeq() int64 { return int64(c.bits >> seqShift) }
 
 func (c *storedCell) setLastSeq(seq int64) { c.bits = uint64(seq)<<seqShift | c.bits&(1<<seqShift-1) }

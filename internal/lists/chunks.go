@@ -38,9 +38,10 @@ type renderer struct {
 // keyRange returns the keys of the variant's family.
 func (v Variant) keyRange() (first, last ordered.Key) {
 	first, last = ipnet.KeyRange(ipnet.Everywhere)
-	if v.Family == 4 {
+	switch v.Family {
+	case 4:
 		_, last = ipnet.KeyRange(netip.PrefixFrom(netip.IPv4Unspecified(), 0))
-	} else if v.Family == 6 {
+	case 6:
 		first = ipnet.MapKey(netip.IPv6Unspecified(), 0)
 	}
 	return first, last

@@ -78,7 +78,7 @@ func TestChunksAddUpToTheFileThatAFreshListHas(t *testing.T) {
 					t.Fatalf("step %d: %d entries of %d: %v", step, len(parsed.Entries), list.Len(), err)
 				}
 			} else if variant == (lists.Variant{Format: variant.Format}) {
-				whole := variant.Format.Render(slices.Collect(list.List.Prefixes))
+				whole := variant.Format.Render(slices.Collect(list.Prefixes))
 				if !bytes.Equal(content, whole) || file.ETag != fmt.Sprintf(`"%x"`, sha256.Sum256(whole)) {
 					t.Fatalf("step %d: %s differs from the list written in one piece", step, variant.Format.Name)
 				}
@@ -109,7 +109,7 @@ func TestIdleFileIsDropped(t *testing.T) {
 		return s.Engine.Lists.File(servertest.Moderate, lists.Variant{Format: listformat.Formats[0]})
 	}
 	first := pullAfter(0)
-	if pullAfter(9*time.Minute) != first || pullAfter(9*time.Minute) != first {
+	if pullAfter(9*time.Minute) != first || pullAfter(8*time.Minute) != first {
 		t.Error("a file in use was dropped")
 	}
 	if again := pullAfter(11 * time.Minute); again == first || again.ETag != first.ETag {

@@ -41,10 +41,11 @@ func (j *journal) record(previous, next *Snapshot) bool {
 	change := &step{from: previous.Cursor}
 	next.Cursor = previous.Cursor
 	for key, how := range ordered.Changed(previous.lines, next.lines) {
-		if how == ordered.Added {
+		switch how {
+		case ordered.Added:
 			change.added = append(change.added, ipnet.PrefixOf(key))
 			next.Cursor.add(key)
-		} else if how == ordered.Removed {
+		case ordered.Removed:
 			change.removed = append(change.removed, ipnet.PrefixOf(key))
 			next.Cursor.remove(key)
 		}
