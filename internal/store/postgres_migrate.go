@@ -147,11 +147,13 @@ func describeTableLocks(ctx context.Context, db *sql.DB) string {
 	ctx, cancel := context.WithTimeout(ctx, stepTimeout)
 	defer cancel()
 	var holders sql.NullString
+	// The oldest comes first: the later ones may only have queued behind the migration.
 	// The start of another user's transaction is hidden.
-	err := db.QueryRowContext(ctx, `SELECT string_agg(DISTINCT 'server process ' || pid || ' holds ' || relname, ', ')
+	err := db.QueryRowContext(ctx, `SELECT string_agg(holder, ', ' ORDER BY xact_start NULLS FIRST, holder) FROM (
+		SELECT DISTINCT xact_start, 'server process ' || pid || ' holds ' || relname AS holder
 		FROM pg_locks JOIN pg_class ON pg_class.oid = relation JOIN pg_stat_activity USING (pid)
 		WHERE granted AND relname = ANY ($1) AND `+inThisDatabase+`
-		AND (xact_start IS NULL OR xact_start < now() - make_interval(secs => $2))`, allTables(), ddlLockWait.Seconds()).Scan(&holders)
+		AND (xact_start IS NULL OR xact_start < now() - make_interval(secs => $2))) holders`, allTables(), ddlLockWait.Seconds()).Scan(&holders)
 	if err != nil || !holders.Valid {
 		return ""
 	}
