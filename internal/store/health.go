@@ -171,7 +171,7 @@ func (s *Store) probe(ctx context.Context) {
 			cause = &Fault{ErrUnavailable, known}
 		}
 		s.health.up.Load().end(cause)
-		s.health.logger.Error("the database is away: answering from memory, and refusing writes", "error", err)
+		s.health.logger.Error("the database is away: answering from memory, and refusing writes", "cause", cause, "error", err)
 	case err == nil && !s.Reachable():
 		s.renewConnections()
 		s.health.markUp()
