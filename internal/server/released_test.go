@@ -12,6 +12,8 @@ import (
 	"testing"
 	"time"
 
+	"github.com/irdb-project/irdb/api"
+	"github.com/irdb-project/irdb/client"
 	"github.com/irdb-project/irdb/internal/servertest"
 	"github.com/irdb-project/irdb/internal/store"
 )
@@ -93,7 +95,13 @@ func recordRelease(t *testing.T, path string) {
 	do(s.AdminToken, "POST admin/categories", `{"slug":"probe","name":"Prüfung","decay_function":"linear","decay_param":3}`)
 	do(s.AdminToken, "POST admin/feeds", `{"name":"drop"}`)
 	do(s.AdminToken, "PUT admin/feeds/1/content", "45.0.0.0/24\n2a00:1::/32\nbroken\n")
-	do(s.AdminToken, "PATCH admin/policies/2", `{"thresholds":{"probe":1,"brute_force":0.5},"feed_ids":[1],"max_reputation":80,"ipv6_prefix":64,"max_entries":100}`)
+	do(s.AdminToken, "POST admin/feeds", `{"name":"eu","where":{"region":"eu"},"hold_big_changes":true,"expire_after_seconds":864000}`)
+	do(s.AdminToken, "PUT admin/feeds/2/content", "ip,region\n45.1.0.1,eu\n45.1.0.2,us\n")
+	code := servertest.Must(s.Admin.Invites().Create(t.Context(), api.InviteInput{URL: new("https://irdb.example")})).Code
+	joining := api.JoinInput{Code: code, Name: "web-01", ReporterToken: api.NewToken(api.TokenReporter), ConsumerToken: api.NewToken(api.TokenConsumer)}
+	servertest.Must(s.Client("").Join(t.Context(), joining))
+	servertest.Must(s.Client(joining.ReporterToken).With(client.WithIdempotencyKey("once")).Report(t.Context(), api.Report{IP: "2001:db8::1", Category: "spam"}))
+	do(s.AdminToken, "PATCH admin/policies/2", `{"thresholds":{"probe":1,"brute_force":0.5},"feed_ids":[1,2],"max_reputation":80,"ipv6_prefix":64,"max_entries":100}`)
 	do(s.AdminToken, "POST admin/oidc-role-mappings", `{"group_id":"ops","role":"operator"}`)
 	do(servertest.ServiceToken, "POST auth/users/upsert-oidc", `{"subject":"https://id.example#1","groups":["ops"]}`)
 	do(s.AdminToken, "POST admin/webhooks", `{"url":"https://alerts.example/irdb"}`)
@@ -118,7 +126,7 @@ func recordRelease(t *testing.T, path string) {
 			servertest.Must(s.Engine.Checkpoint(t.Context(), true))
 		}
 	}
-	for name := range strings.FieldsSeq("categories policies feeds manual-blocks allowlist users oidc-role-mappings webhooks reputations audit-log ips") {
+	for name := range strings.FieldsSeq("categories policies feeds manual-blocks allowlist users oidc-role-mappings webhooks reputations audit-log ips invites hosts") {
 		requests = append(requests, "admin/"+name)
 	}
 	for _, request := range requests {

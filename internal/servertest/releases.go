@@ -15,6 +15,7 @@ type Release struct{ Version, Commit string }
 var Releases = []Release{
 	{Version: "0.1.0", Commit: "3f00fa6507c8b56ffbe7ed4f8b3899fbf9163f9e"},
 	{Version: "0.1.0+90e3b6e", Commit: "90e3b6e5cfbceda0a5addfde235041fbdd65a6b7"},
+	{Version: "0.1.0+415ca07", Commit: "415ca07dcb5fb1c8ba57fb0ba47a080a41f9697a"},
 }
 
 // Build compiles the release from the history of this checkout, and returns the path of the binary.
