@@ -75,20 +75,21 @@ linters:
           deny:
             - pkg: github.com/irdb-project/irdb/internal/engine
         below-lists:
-          files: ["**/internal/**", "!**/internal/{cli,demo,server,bouncer,httpapi,iprepd,agent,console,enrol,fail2ban,firewall,queue,admin,auth,certs,feeds,fleet,ingest,jobs,present,query,refusal,webhook,engine,lists,servertest}/**", "!$test"]
+          files: ["**/internal/**", "!**/internal/{cli,demo,server,bouncer,httpapi,iprepd,agent,console,enrol,fail2ban,firewall,queue,admin,auth,certs,feeds,fleet,ingest,jobs,present,query,refusal,webhook,engine,backtest,lists,servertest}/**", "!$test"]
           deny:
+            - pkg: github.com/irdb-project/irdb/internal/backtest
             - pkg: github.com/irdb-project/irdb/internal/lists
         below-verdict:
-          files: ["**/internal/**", "!**/internal/{cli,demo,server,bouncer,httpapi,iprepd,agent,console,enrol,fail2ban,firewall,queue,admin,auth,certs,feeds,fleet,ingest,jobs,present,query,refusal,webhook,engine,lists,verdict,servertest}/**", "!$test"]
+          files: ["**/internal/**", "!**/internal/{cli,demo,server,bouncer,httpapi,iprepd,agent,console,enrol,fail2ban,firewall,queue,admin,auth,certs,feeds,fleet,ingest,jobs,present,query,refusal,webhook,engine,backtest,lists,verdict,servertest}/**", "!$test"]
           deny:
             - pkg: github.com/irdb-project/irdb/internal/verdict
         below-state:
-          files: ["**/internal/**", "!**/internal/{cli,demo,server,bouncer,httpapi,iprepd,agent,console,enrol,fail2ban,firewall,queue,admin,auth,certs,feeds,fleet,ingest,jobs,present,query,refusal,webhook,engine,lists,verdict,ledger,rules,servertest}/**", "!$test"]
+          files: ["**/internal/**", "!**/internal/{cli,demo,server,bouncer,httpapi,iprepd,agent,console,enrol,fail2ban,firewall,queue,admin,auth,certs,feeds,fleet,ingest,jobs,present,query,refusal,webhook,engine,backtest,lists,verdict,ledger,rules,servertest}/**", "!$test"]
           deny:
             - pkg: github.com/irdb-project/irdb/internal/ledger
             - pkg: github.com/irdb-project/irdb/internal/rules
         below-storage:
-          files: ["**/internal/**", "!**/internal/{cli,demo,server,bouncer,httpapi,iprepd,agent,console,enrol,fail2ban,firewall,queue,admin,auth,certs,feeds,fleet,ingest,jobs,present,query,refusal,webhook,engine,lists,verdict,ledger,rules,geoip,store,servertest}/**", "!$test"]
+          files: ["**/internal/**", "!**/internal/{cli,demo,server,bouncer,httpapi,iprepd,agent,console,enrol,fail2ban,firewall,queue,admin,auth,certs,feeds,fleet,ingest,jobs,present,query,refusal,webhook,engine,backtest,lists,verdict,ledger,rules,geoip,store,servertest}/**", "!$test"]
           deny:
             - pkg: github.com/irdb-project/irdb/internal/geoip
             - pkg: github.com/irdb-project/irdb/internal/store
@@ -122,6 +123,7 @@ linters:
             - pkg: github.com/irdb-project/irdb/internal/refusal
             - pkg: github.com/irdb-project/irdb/internal/webhook
             - pkg: github.com/irdb-project/irdb/internal/engine
+            - pkg: github.com/irdb-project/irdb/internal/backtest
             - pkg: github.com/irdb-project/irdb/internal/lists
             - pkg: github.com/irdb-project/irdb/internal/verdict
             - pkg: github.com/irdb-project/irdb/internal/ledger
@@ -145,7 +147,7 @@ linters:
             - pkg: net/http
             - pkg: github.com/irdb-project/irdb/internal/httpkit
         core-knows-no-database:
-          files: ["**/internal/{ledger,lists,rules,verdict}/**", "!$test"]
+          files: ["**/internal/{backtest,ledger,lists,rules,verdict}/**", "!$test"]
           deny:
             - pkg: database/sql
             - pkg: net/http

@@ -44,6 +44,10 @@ type Reporter struct {
 	Active      bool       `json:"active"`
 	LastSeenAt  *time.Time `json:"last_seen_at" doc:"The last use of any of its tokens"`
 	CreatedAt   time.Time  `json:"created_at"`
+
+	MaxAddressesPerHour *int       `json:"max_addresses_per_hour" doc:"The most distinct addresses in any hour before it is held; null for no limit"`
+	Held                bool       `json:"held" doc:"Whether it has passed that limit, and counts nothing until it is released or retracted"`
+	HeldSince           *time.Time `json:"held_since"`
 }
 
 // ReporterInput creates or changes a reporter. Creation needs Name.
@@ -52,18 +56,8 @@ type ReporterInput struct {
 	Description *string  `json:"description,omitempty"`
 	TrustWeight *float64 `json:"trust_weight,omitempty" minimum:"0" maximum:"2" doc:"The weight of each report from now on; 1 by default"`
 	Active      *bool    `json:"active,omitempty"`
-}
 
-// RetractInput selects the part of a reporter's work to void.
-type RetractInput struct {
-	Since time.Time `json:"since" doc:"What IRDB received at or after this time is voided, whatever its observed_at"`
-}
-
-// Retraction is the record of voiding a reporter's work.
-type Retraction struct {
-	ReporterID int64     `json:"reporter_id"`
-	Since      time.Time `json:"since"`
-	Voided     int64     `json:"voided" doc:"How many entries it covers"`
+	MaxAddressesPerHour Nullable[int] `json:"max_addresses_per_hour,omitzero" doc:"null by default. Changing it ends no hold"`
 }
 
 // Consumer is a firewall, proxy or application that follows a policy.

@@ -46,6 +46,7 @@ type AddressDetail struct {
 	AddressSummary
 	Scores          map[string]float64 `json:"scores" doc:"Each score above zero, by category slug"`
 	Threat          Threat             `json:"threat"`
+	Reporters       int                `json:"reporters" doc:"Its witnesses: the reporters that have accused it in the last 30 days"`
 	ReputationEntry *ReputationEntry   `json:"reputation_entry" doc:"The iprepd entry, even where an exception hides it"`
 	Attribution     []Attribution      `json:"attribution" doc:"The credits that go with the enrichment"`
 	Reports30d      map[string]int     `json:"reports_30d" doc:"Reports received in the last 30 days, by category slug"`
@@ -98,6 +99,7 @@ type Event struct {
 	Value       *int            `json:"value,omitempty" doc:"The threat score or reputation that was set, or a violation's penalty"`
 	Voided      bool            `json:"voided" doc:"Whether it has stopped counting, by forgive or retract"`
 	VoidedBy    string          `json:"voided_by,omitempty" enum:"forgive,retract"`
+	Held        bool            `json:"held,omitempty" doc:"Whether it counts nothing until its reporter is released"`
 	IPOrCIDR    string          `json:"ip_or_cidr,omitempty"`
 	Reason      string          `json:"reason,omitempty"`
 }

@@ -30,6 +30,8 @@ const (
 	CodeNameTaken        = "name_taken"
 	CodeNotHeld          = "not_held"
 	CodeTokensSpent      = "tokens_spent"
+	CodeBacktestRunning  = "backtest_running"
+	CodeCancelled        = "cancelled"
 )
 
 // Error is the body of every answer that is not a success.
@@ -75,6 +77,8 @@ var statusOfCode = map[string]int{
 	CodeNameTaken:        http.StatusConflict,
 	CodeNotHeld:          http.StatusConflict,
 	CodeTokensSpent:      http.StatusConflict,
+	CodeBacktestRunning:  http.StatusConflict,
+	CodeCancelled:        http.StatusConflict,
 }
 
 // Status returns the HTTP status that goes with the code.

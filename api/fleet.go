@@ -71,6 +71,7 @@ type Host struct {
 	ConsumerID      int64      `json:"consumer_id"`
 	ReporterID      int64      `json:"reporter_id,omitempty" doc:"Only for a host that has joined"`
 	ReporterRefused bool       `json:"reporter_refused" doc:"Whether it has joined, and its reporter has no token that works"`
+	ReporterHeld    bool       `json:"reporter_held" doc:"Whether it has joined, and its reporter is held"`
 	PolicyID        int64      `json:"policy_id"`
 	Policy          string     `json:"policy"`
 	JoinedAt        *time.Time `json:"joined_at"`

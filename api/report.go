@@ -32,6 +32,7 @@ type ReportReceipt struct {
 	ReportID   int64     `json:"report_id"`
 	IP         string    `json:"ip"`
 	ReceivedAt time.Time `json:"received_at"`
+	Held       bool      `json:"held,omitempty" doc:"Whether it counts nothing yet, since its reporter is held"`
 }
 
 // ReportBatch holds up to [MaxBatchReports] reports.
@@ -43,6 +44,7 @@ type ReportBatch struct {
 type BatchReceipt struct {
 	Accepted int         `json:"accepted"`
 	Rejected []Rejection `json:"rejected"`
+	Held     int         `json:"held,omitempty" doc:"How many of the accepted count nothing yet, since their reporter is held"`
 }
 
 // Rejection is a report that was left out of a batch.

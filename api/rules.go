@@ -62,30 +62,43 @@ func (t *Thresholds) UnmarshalJSON(data []byte) error {
 
 // Policy decides which addresses are on a consumer's list.
 type Policy struct {
-	ID                      int64      `json:"id"`
-	Name                    string     `json:"name"`
-	Description             string     `json:"description"`
-	IncludeManualBlocks     bool       `json:"include_manual_blocks"`
-	IncludeEscalationBlocks bool       `json:"include_escalation_blocks"`
-	Thresholds              Thresholds `json:"thresholds"`
-	MaxReputation           *int       `json:"max_reputation" doc:"If set, iprepd entries at or below it are listed"`
-	FeedIDs                 []int64    `json:"feed_ids" doc:"The block feeds that it lists"`
-	IPv6Prefix              int        `json:"ipv6_prefix" doc:"The length to which a scored IPv6 address is widened"`
-	MaxEntries              *int       `json:"max_entries" doc:"If set, the most lines that its list has"`
-	CreatedAt               time.Time  `json:"created_at"`
+	ID                      int64        `json:"id"`
+	Name                    string       `json:"name"`
+	Description             string       `json:"description"`
+	IncludeManualBlocks     bool         `json:"include_manual_blocks"`
+	IncludeEscalationBlocks bool         `json:"include_escalation_blocks"`
+	Thresholds              Thresholds   `json:"thresholds"`
+	MaxReputation           *int         `json:"max_reputation" doc:"If set, iprepd entries at or below it are listed"`
+	FeedIDs                 []int64      `json:"feed_ids" doc:"The block feeds that it lists"`
+	IPv6Prefix              int          `json:"ipv6_prefix" doc:"The length to which a scored IPv6 address is widened"`
+	MaxEntries              *int         `json:"max_entries" doc:"If set, the most lines that its list has"`
+	MinReporters            int          `json:"min_reporters" doc:"The witnesses that an address needs before a score, timed block or reputation lists it"`
+	IPv4Network             *NetworkRule `json:"ipv4_network" doc:"null if it lists no IPv4 networks"`
+	IPv6Network             *NetworkRule `json:"ipv6_network" doc:"null if it lists no IPv6 networks"`
+	CreatedAt               time.Time    `json:"created_at"`
+}
+
+// NetworkRule lists a whole network while enough of its addresses have a score.
+type NetworkRule struct {
+	Prefix       int      `json:"prefix" doc:"The length of a network: from 16 for IPv4, and from 32 for IPv6"`
+	MinAddresses int      `json:"min_addresses" minimum:"1" maximum:"65536"`
+	MinScore     *float64 `json:"min_score,omitempty" doc:"The score that each needs, in a category that the policy counts; by default that category's threshold"`
 }
 
 // PolicyInput creates, changes or previews a policy. Creation needs Name.
 type PolicyInput struct {
-	Name                    *string       `json:"name,omitempty"`
-	Description             *string       `json:"description,omitempty"`
-	IncludeManualBlocks     *bool         `json:"include_manual_blocks,omitempty"`
-	Thresholds              Thresholds    `json:"thresholds,omitzero" doc:"By category slug. Replaces the whole set"`
-	IncludeEscalationBlocks *bool         `json:"include_escalation_blocks,omitempty"`
-	MaxReputation           Nullable[int] `json:"max_reputation,omitzero"`
-	FeedIDs                 []int64       `json:"feed_ids,omitzero"`
-	IPv6Prefix              *int          `json:"ipv6_prefix,omitempty" minimum:"16" maximum:"128"`
-	MaxEntries              Nullable[int] `json:"max_entries,omitzero"`
+	Name                    *string               `json:"name,omitempty"`
+	Description             *string               `json:"description,omitempty"`
+	IncludeManualBlocks     *bool                 `json:"include_manual_blocks,omitempty"`
+	Thresholds              Thresholds            `json:"thresholds,omitzero" doc:"By category slug. Replaces the whole set"`
+	IncludeEscalationBlocks *bool                 `json:"include_escalation_blocks,omitempty"`
+	MaxReputation           Nullable[int]         `json:"max_reputation,omitzero"`
+	FeedIDs                 []int64               `json:"feed_ids,omitzero"`
+	IPv6Prefix              *int                  `json:"ipv6_prefix,omitempty" minimum:"16" maximum:"128"`
+	MaxEntries              Nullable[int]         `json:"max_entries,omitzero"`
+	MinReporters            *int                  `json:"min_reporters,omitempty" minimum:"1" maximum:"100" doc:"1 by default"`
+	IPv4Network             Nullable[NetworkRule] `json:"ipv4_network,omitzero" doc:"Replaces the whole rule"`
+	IPv6Network             Nullable[NetworkRule] `json:"ipv6_network,omitzero" doc:"Replaces the whole rule"`
 }
 
 // Preview describes a policy's list without sending it.

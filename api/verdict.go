@@ -22,6 +22,7 @@ const (
 	ReasonEscalation ReasonKind = "escalation"
 	ReasonReputation ReasonKind = "reputation"
 	ReasonFeed       ReasonKind = "feed"
+	ReasonNetwork    ReasonKind = "network"
 )
 
 // Reason is one cause of a block. The fields beside Kind depend on it.
@@ -38,16 +39,19 @@ type Reason struct {
 	Reason        string     `json:"reason,omitempty" doc:"manual: the operator's note. escalation: what brought the block about"`
 	Reputation    *int       `json:"reputation,omitempty" doc:"reputation: the present reputation"`
 	MaxReputation *int       `json:"max_reputation,omitempty" doc:"reputation: the policy's limit"`
+	Count         int        `json:"count,omitempty" doc:"network: how many of its addresses count"`
+	MinAddresses  int        `json:"min_addresses,omitempty" doc:"network: how many the policy needs"`
 }
 
 // Verdict is what one policy says of one address.
 type Verdict struct {
-	Blocked     bool       `json:"blocked"`
-	Allowlisted bool       `json:"allowlisted"`
-	Action      Action     `json:"action" enum:"allow,challenge,block" doc:"challenge: neither blocked nor allowlisted, with a threat status other than NORMAL"`
-	ExpiresAt   *time.Time `json:"expires_at" doc:"When the block ends if nothing more happens; null if it does not, or if there is none"`
-	Reasons     []Reason   `json:"reasons" doc:"Empty unless blocked or cut"`
-	Cut         bool       `json:"cut" doc:"Whether it would be blocked, but for the policy's max_entries"`
+	Blocked        bool       `json:"blocked"`
+	Allowlisted    bool       `json:"allowlisted"`
+	Action         Action     `json:"action" enum:"allow,challenge,block" doc:"challenge: neither blocked nor allowlisted, with a threat status other than NORMAL"`
+	ExpiresAt      *time.Time `json:"expires_at" doc:"When the block ends if nothing more happens; null if it does not, or if there is none"`
+	Reasons        []Reason   `json:"reasons" doc:"Empty unless blocked or cut"`
+	Cut            bool       `json:"cut" doc:"Whether it would be blocked, but for the policy's max_entries"`
+	NeedsReporters int        `json:"needs_reporters,omitempty" doc:"Only if it would be blocked, but for a lack of witnesses: the policy's min_reporters"`
 }
 
 // Lookup is the verdict of a consumer's policy, with the state behind it.
@@ -57,6 +61,7 @@ type Lookup struct {
 	Scores     map[string]float64 `json:"scores" doc:"Each score above zero, by category slug, to four decimals"`
 	Reputation int                `json:"reputation" doc:"The iprepd reputation; 100 without an entry"`
 	Threat     Threat             `json:"threat"`
+	Reporters  int                `json:"reporters" doc:"Its witnesses: the reporters that have accused it in the last 30 days"`
 }
 
 // RateLimitMultiplier returns what to divide the address's rate limit by. It

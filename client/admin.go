@@ -128,11 +128,6 @@ func (c *Client) Forgive(ctx context.Context, ip string, input api.ForgiveInput)
 	return send[api.AddressDetail](ctx, c, http.MethodPost, v1Admin+"/ips/"+segment(ip)+"/forgive", input)
 }
 
-// Retract voids what a reporter has sent since a time.
-func (c *Client) Retract(ctx context.Context, reporterID int64, input api.RetractInput) (api.Retraction, error) {
-	return send[api.Retraction](ctx, c, http.MethodPost, c.Reporters().item(reporterID)+"/retract", input)
-}
-
 // Dashboard returns the headline figures.
 func (c *Client) Dashboard(ctx context.Context) (api.Dashboard, error) {
 	return get[api.Dashboard](ctx, c, v1Admin+"/stats/dashboard")

@@ -32,11 +32,14 @@ type Service struct {
 	engine *engine.Engine
 	auth   *auth.Service
 	logger *slog.Logger
+	// supposing is full while a preview replays the log.
+	supposing chan struct{}
+	backtests backtests
 }
 
 // New returns a service over an open store and its engine.
 func New(db *store.Store, eng *engine.Engine, callers *auth.Service, logger *slog.Logger) *Service {
-	s := &Service{store: db, engine: eng, auth: callers, logger: logger}
+	s := &Service{store: db, engine: eng, auth: callers, logger: logger, supposing: make(chan struct{}, 1)}
 	s.Categories, s.Policies = s.categories(), s.policies()
 	s.Reporters, s.Consumers, s.Tokens, s.Invites = s.reporters(), s.consumers(), s.tokens(), s.invites()
 	s.Users, s.RoleMappings, s.Webhooks = s.users(), s.roleMappings(), s.webhooks()

@@ -11,7 +11,7 @@ import (
 // Those that host names already are activated again, and keep their other settings.
 func (s *Service) Enrol(change engine.Change, caller auth.Caller, host *entity.Host, in api.JoinInput, policyID int64) error {
 	if host.ReporterID == 0 {
-		reporter, err := s.Reporters.create(change, caller, api.ReporterInput{Name: &in.Name})
+		reporter, err := s.Reporters.create(change, caller, api.ReporterInput{Name: &in.Name, MaxAddressesPerHour: api.Set(api.JoinedAddressesPerHour)})
 		if err != nil {
 			return err
 		}

@@ -9,6 +9,7 @@ import (
 	"github.com/irdb-project/irdb/internal/engine"
 	"github.com/irdb-project/irdb/internal/entity"
 	"github.com/irdb-project/irdb/internal/event"
+	"github.com/irdb-project/irdb/internal/ipnet"
 	"github.com/irdb-project/irdb/internal/present"
 	"github.com/irdb-project/irdb/internal/score"
 	"github.com/irdb-project/irdb/internal/store"
@@ -17,15 +18,17 @@ import (
 )
 
 const (
-	maxThreshold = 1e12
-	sampleSize   = 50
+	maxThreshold    = 1e12
+	sampleSize      = 50
+	maxMinReporters = 100
+	maxMinAddresses = 1 << 16
 )
 
 func (s *Service) policies() *Collection[entity.Policy, api.PolicyInput, api.Policy] {
 	return &Collection[entity.Policy, api.PolicyInput, api.Policy]{
 		service: s, kind: "policy", table: store.Policies, notice: event.RulesChanged,
 		blank: func(now time.Time) entity.Policy {
-			return entity.Policy{IncludeManualBlocks: true, IncludeEscalationBlocks: true, IPv6Prefix: 128, Thresholds: map[int64]float64{}, CreatedAt: now}
+			return entity.Policy{IncludeManualBlocks: true, IncludeEscalationBlocks: true, IPv6Prefix: 128, MinReporters: 1, Thresholds: map[int64]float64{}, CreatedAt: now}
 		},
 		merge: func(b *engine.Batch, row *entity.Policy, in api.PolicyInput, p *validate.Problems) {
 			mergePolicy(b.View, row, in, p)
@@ -45,6 +48,10 @@ func mergePolicy(view *verdict.View, row *entity.Policy, in api.PolicyInput, p *
 	if row.MaxEntries != nil {
 		p.Between("max_entries", float64(*row.MaxEntries), 1, math.MaxInt32)
 	}
+	validate.Assign(&row.MinReporters, in.MinReporters)
+	p.Between("min_reporters", float64(row.MinReporters), 1, maxMinReporters)
+	mergeNetworkRule(&row.IPv4Network, in.IPv4Network, "ipv4_network", ipnet.IPv4Networks, p)
+	mergeNetworkRule(&row.IPv6Network, in.IPv6Network, "ipv6_network", ipnet.IPv6Networks, p)
 	if in.FeedIDs != nil {
 		row.FeedIDs = slices.Compact(slices.Sorted(slices.Values(in.FeedIDs)))
 		p.AddIf(slices.ContainsFunc(in.FeedIDs, func(id int64) bool { return view.Feed(id) == nil }), "feed_ids", "must be ids of feeds")
@@ -76,11 +83,28 @@ func mergePolicy(view *verdict.View, row *entity.Policy, in api.PolicyInput, p *
 	}
 }
 
+func mergeNetworkRule(rule **api.NetworkRule, in api.Nullable[api.NetworkRule], field string, lengths ipnet.Lengths, p *validate.Problems) {
+	if in.Present {
+		*rule = in.Value
+	}
+	if in.Value == nil {
+		return
+	}
+	p.Between(field+".prefix", float64(in.Value.Prefix), float64(lengths.Widest), float64(lengths.Host))
+	// More than the network holds would never list it.
+	size := math.Exp2(float64(max(lengths.Host-in.Value.Prefix, 0)))
+	p.Between(field+".min_addresses", float64(in.Value.MinAddresses), 1, min(size, maxMinAddresses))
+	if in.Value.MinScore != nil {
+		p.Between(field+".min_score", *in.Value.MinScore, 0, maxThreshold)
+	}
+}
+
 func showPolicy(view *verdict.View, row entity.Policy) api.Policy {
 	policy := api.Policy{
 		ID: row.ID, Name: row.Name, Description: row.Description, IncludeManualBlocks: row.IncludeManualBlocks,
 		IncludeEscalationBlocks: row.IncludeEscalationBlocks, MaxReputation: row.MaxReputation,
 		IPv6Prefix: row.IPv6Prefix, MaxEntries: row.MaxEntries,
+		MinReporters: row.MinReporters, IPv4Network: row.IPv4Network, IPv6Network: row.IPv6Network,
 		FeedIDs:    slices.DeleteFunc(append([]int64{}, row.FeedIDs...), func(id int64) bool { return view.Feed(id) == nil }),
 		Thresholds: api.Thresholds{}, CreatedAt: present.Time(row.CreatedAt),
 	}

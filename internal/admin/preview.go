@@ -27,13 +27,11 @@ func (s *Service) Preview(caller auth.Caller, id int64, changes *api.PolicyInput
 	counted := lines
 	if changes != nil {
 		var p validate.Problems
-		row := policy.Policy
-		mergePolicy(view, &row, *changes, &p)
+		saved := lines
+		policy = withChanges(view, policy, *changes, &p)
 		if err := p.Err(); err != nil {
 			return preview, err
 		}
-		saved := lines
-		policy = new(view.Catalog.Compile(row))
 		lines, cut = linesOf(view, policy, now)
 		preview.Added, preview.Removed = new(0), new(0)
 		counted = countDifferences(saved, lines, preview.Added, preview.Removed)
@@ -52,6 +50,13 @@ func (s *Service) Preview(caller auth.Caller, id int64, changes *api.PolicyInput
 		preview.Sample = append(preview.Sample, ipnet.Format(line))
 	}
 	return preview, nil
+}
+
+// withChanges returns a policy as saving some changes would leave it, and adds what is wrong with them to p.
+func withChanges(view *verdict.View, saved *rules.Policy, changes api.PolicyInput, p *validate.Problems) *rules.Policy {
+	row := saved.Policy
+	mergePolicy(view, &row, changes, p)
+	return new(view.Catalog.Compile(row))
 }
 
 func linesOf(view *verdict.View, policy *rules.Policy, now int64) (lines iter.Seq[netip.Prefix], cut int) {

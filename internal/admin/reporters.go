@@ -2,6 +2,7 @@ package admin
 
 import (
 	"context"
+	"math"
 	"time"
 
 	"github.com/irdb-project/irdb/api"
@@ -31,11 +32,21 @@ func (s *Service) reporters() *Collection[entity.Reporter, api.ReporterInput, ap
 			p.AddIf(b.View.Catalog.Reporters.Taken(row.Name, row.ID), "name", validate.IsTaken)
 			p.Text("description", row.Description)
 			p.Between("trust_weight", row.TrustWeight, 0, score.MaxWeight)
+			if row.MaxAddressesPerHour == nil {
+				row.CountedAfter = b.View.Seq // no process has counted its addresses so far
+			}
+			if in.MaxAddressesPerHour.Present {
+				row.MaxAddressesPerHour = in.MaxAddressesPerHour.Value
+			}
+			if row.MaxAddressesPerHour != nil {
+				p.Between("max_addresses_per_hour", float64(*row.MaxAddressesPerHour), 1, math.MaxInt32)
+			}
 		},
 		show: func(view *verdict.View, row entity.Reporter) api.Reporter {
 			return api.Reporter{
 				ID: row.ID, Name: row.Name, Description: row.Description, TrustWeight: row.TrustWeight, Active: row.Active,
 				LastSeenAt: s.auth.ReporterLastSeen(view, row.ID), CreatedAt: present.Time(row.CreatedAt),
+				MaxAddressesPerHour: row.MaxAddressesPerHour, Held: row.IsHeld(), HeldSince: present.TimeOrNil(row.HeldAt),
 			}
 		},
 		retire: func(row *entity.Reporter, _ time.Time) string {

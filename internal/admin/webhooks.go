@@ -23,7 +23,7 @@ func (s *Service) webhooks() *Collection[entity.Webhook, api.WebhookInput, api.W
 	return &Collection[entity.Webhook, api.WebhookInput, api.Webhook]{
 		service: s, kind: "webhook", table: store.Webhooks, notice: event.AccessChanged,
 		blank: func(now time.Time) entity.Webhook {
-			return entity.Webhook{Active: true, HostEvents: true, CreatedAt: now}
+			return entity.Webhook{Active: true, HostEvents: true, ReporterEvents: true, CreatedAt: now}
 		},
 		merge: func(_ *engine.Batch, row *entity.Webhook, in api.WebhookInput, p *validate.Problems) {
 			validate.Assign(&row.URL, in.URL)
@@ -34,6 +34,7 @@ func (s *Service) webhooks() *Collection[entity.Webhook, api.WebhookInput, api.W
 			validate.Assign(&row.Secret, in.Secret)
 			validate.Assign(&row.Active, in.Active)
 			validate.Assign(&row.HostEvents, in.HostEvents)
+			validate.Assign(&row.ReporterEvents, in.ReporterEvents)
 			p.AddIf(row.Secret == "", "secret", "must not be empty")
 			p.Text("secret", row.Secret)
 			if in.Name != nil {
@@ -42,7 +43,7 @@ func (s *Service) webhooks() *Collection[entity.Webhook, api.WebhookInput, api.W
 		},
 		show: func(_ *verdict.View, row entity.Webhook) api.Webhook {
 			return api.Webhook{
-				ID: row.ID, Name: row.Name, URL: row.URL, Active: row.Active, HostEvents: row.HostEvents,
+				ID: row.ID, Name: row.Name, URL: row.URL, Active: row.Active, HostEvents: row.HostEvents, ReporterEvents: row.ReporterEvents,
 				LastSuccessAt: present.TimeOrNil(row.LastSuccessAt), LastError: row.LastError, Dropped: row.Dropped, CreatedAt: present.Time(row.CreatedAt),
 			}
 		},

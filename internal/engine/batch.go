@@ -20,7 +20,9 @@ type Batch struct {
 	// Deliveries go in the outbox with the same transaction.
 	Deliveries []store.Delivery
 
+	engine   *Engine
 	entries  []event.Entry
+	metered  map[int64]metered
 	threats  map[netip.Addr]ledger.Threat
 	receipts receipts
 	tx       *store.Tx
@@ -42,8 +44,10 @@ func (b *Batch) Mark(name string) string {
 }
 
 // Log adds an entry, filling in its number and time, and returns the number.
-// An observation that is dated in the future counts as made now.
+// An observation that is dated in the future counts as made now. An entry that
+// takes its reporter past its limit starts a hold.
 func (b *Batch) Log(entry event.Entry) int64 {
+	b.meter(&entry)
 	entry.Seq = b.View.Seq + int64(len(b.entries)) + 1
 	entry.ReceivedAt = b.Now
 	if !entry.ObservedAt.Before(b.Now) {
@@ -60,6 +64,9 @@ func (b *Batch) LogThreat(entry event.Entry) (before, after ledger.Threat) {
 	before, pending := b.threats[entry.Addr]
 	if !pending {
 		before = b.View.Threat(entry.Addr)
+	}
+	if b.Holds(entry.ReporterID) {
+		return before, before
 	}
 	if b.threats == nil {
 		b.threats = map[netip.Addr]ledger.Threat{}

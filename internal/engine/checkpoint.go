@@ -10,6 +10,7 @@ import (
 	"github.com/irdb-project/irdb/internal/ledger"
 	"github.com/irdb-project/irdb/internal/rules"
 	"github.com/irdb-project/irdb/internal/store"
+	"github.com/irdb-project/irdb/internal/verdict"
 )
 
 // A checkpoint is a cache of the log: one that is damaged or outdated is ignored.
@@ -135,7 +136,7 @@ func findCheckpoint(tx *store.Tx, view *publication) (*savedCheckpoint, error) {
 }
 
 // errOutdated says that a checkpoint is sound, but rests on settings that have changed.
-var errOutdated = errors.New("it predates a change of decay, a retraction or a rebuild")
+var errOutdated = errors.New("it predates a change of decay, a retraction, a rebuild or an upgrade")
 
 // readCheckpoint returns the ledger as well if the error is errOutdated.
 func readCheckpoint(tx *store.Tx, catalog *rules.Catalog, opts *Options) (*ledger.Ledger, error) {
@@ -162,7 +163,7 @@ func readCheckpoint(tx *store.Tx, catalog *rules.Catalog, opts *Options) (*ledge
 	if err != nil || !inLog || l.Seq < folded {
 		return nil, cmp.Or(err, errors.New("its place in the log is gone"))
 	}
-	l.SetRetractions(catalog.Retractions)
+	l.SetExclusions(verdict.ExclusionsOf(catalog))
 	l.AdoptCurves(catalog.Curves)
 	if !l.Settings.Equal(wanted) {
 		return l, errOutdated

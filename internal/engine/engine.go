@@ -12,6 +12,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/irdb-project/irdb/internal/entity"
 	"github.com/irdb-project/irdb/internal/ledger"
 	"github.com/irdb-project/irdb/internal/lists"
 	"github.com/irdb-project/irdb/internal/pace"
@@ -43,6 +44,8 @@ type Options struct {
 	Logger     *slog.Logger
 	// OnPanic is called when the function of a write panics, which fails that write.
 	OnPanic func()
+	// OnHold is called in the transaction that holds a reporter.
+	OnHold func(Change, entity.Reporter) error
 }
 
 // Engine is safe for concurrent use.
@@ -62,6 +65,7 @@ type Engine struct {
 
 	// These belong to the goroutine in run.
 	ledger *ledger.Ledger
+	brake  brake
 	trail  trail
 	// status is what the next view is published with.
 	status status

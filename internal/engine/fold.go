@@ -12,10 +12,11 @@ import (
 	"github.com/irdb-project/irdb/internal/pace"
 	"github.com/irdb-project/irdb/internal/rules"
 	"github.com/irdb-project/irdb/internal/store"
+	"github.com/irdb-project/irdb/internal/verdict"
 )
 
 // The folded state is what the deleted start of the log adds up to: threats,
-// iprepd entries and the counts of reports. It has the format of a checkpoint,
+// iprepd entries, their witnesses and the counts of reports. It has the format of a checkpoint,
 // with each part's length before it. Unlike a checkpoint, it is no cache.
 
 // startOfLog returns the state before the first entry that can be replayed.
@@ -49,7 +50,7 @@ func readFolded(tx *store.Tx, folded int64, catalog *rules.Catalog, opts *Option
 	}
 	// It holds no score, so it fits any settings.
 	l.Settings = *opts.settingsOf(catalog)
-	l.SetRetractions(catalog.Retractions)
+	l.SetExclusions(verdict.ExclusionsOf(catalog))
 	return l, nil
 }
 
@@ -83,7 +84,7 @@ func decodeFolded(encoded []byte) *ledger.Ledger {
 
 // Fold adds the entries received before a time to the folded state, so that they
 // can be deleted. The reports among them must be past the cut-off. It changes no
-// verdict, but a later retraction does not reach what it has folded.
+// verdict, but a later retraction or release does not reach what it has folded.
 func (e *Engine) Fold(ctx context.Context, before time.Time) (err error) {
 	defer func() { e.store.NoteDamage(err) }()
 	view := e.View()
@@ -101,7 +102,7 @@ func (e *Engine) Fold(ctx context.Context, before time.Time) (err error) {
 		if kept := slices.IndexFunc(entries, func(entry event.Entry) bool { return !entry.ReceivedAt.Before(before) }); kept >= 0 {
 			entries, more = entries[:kept], false
 		}
-		l.ApplyWithoutScores(entries, e.opts.memoryHorizon(now))
+		l.ApplyWithoutScores(entries, ledger.Horizon{Silent: e.opts.memoryHorizon(now), Now: now})
 		l.DropOldActivity(now)
 	}
 	if l.Seq == start {
@@ -120,8 +121,8 @@ func (e *Engine) Fold(ctx context.Context, before time.Time) (err error) {
 		if err != nil {
 			return err
 		}
-		if !continues || folded != start || len(change.View.Catalog.Retractions) != len(view.Catalog.Retractions) {
-			return errors.New("the log or the retractions changed while old events were being folded; the next run does it again")
+		if !continues || folded != start || !e.opts.settingsOf(change.View.Catalog).Equal(e.opts.settingsOf(view.Catalog)) {
+			return errors.New("the log, or which events count, changed while old events were being folded; the next run does it again")
 		}
 		return change.Tx.Fold(l.Seq, encoded)
 	})

@@ -11,7 +11,7 @@ import (
 
 func FuzzDecodeFolded(f *testing.F) {
 	l := ledger.New(ledger.Settings{}, nil)
-	l.ApplyWithoutScores([]event.Entry{{Seq: 1, Kind: event.ThreatSet, Addr: netip.MustParseAddr("192.0.2.1"), ReceivedAt: time.Unix(1e9, 0), Detail: event.Detail{ThreatScore: new(-7)}}}, 0)
+	l.ApplyWithoutScores([]event.Entry{{Seq: 1, Kind: event.ThreatSet, Addr: netip.MustParseAddr("192.0.2.1"), ReceivedAt: time.Unix(1e9, 0), Detail: event.Detail{ThreatScore: new(-7)}}}, ledger.Horizon{})
 	whole := encodeFolded(l)
 	for length := range whole {
 		if decodeFolded(whole[:length]) != nil {

@@ -7,8 +7,10 @@ import (
 	"time"
 
 	"github.com/irdb-project/irdb/internal/event"
+	"github.com/irdb-project/irdb/internal/ledger"
 	"github.com/irdb-project/irdb/internal/rules"
 	"github.com/irdb-project/irdb/internal/store"
+	"github.com/irdb-project/irdb/internal/verdict"
 )
 
 // pageSize is how many log entries are read at a time.
@@ -143,13 +145,16 @@ func (e *Engine) apply(u update) {
 	if u.adoptClock != nil {
 		u.adoptClock()
 	}
-	if u.rules.Catalog != e.View().Catalog {
-		e.ledger.AdoptCurves(u.rules.Catalog.Curves)
+	if catalog := u.rules.Catalog; catalog != e.View().Catalog {
+		e.ledger.AdoptCurves(catalog.Curves)
+		e.ledger.SetExclusions(verdict.ExclusionsOf(catalog))
+		e.logHolds(e.View().Catalog, catalog)
 	}
 	if e.opts.SkipScores {
 		e.ledger.Position = u.entries[len(u.entries)-1].Position()
 	} else {
-		e.ledger.Apply(u.entries, 0)
+		e.ledger.Apply(u.entries, ledger.Horizon{})
+		e.brake.note(u.entries, u.rules.Catalog)
 	}
 	if u.newGeneration {
 		e.status.generation++

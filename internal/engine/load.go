@@ -35,6 +35,11 @@ func (e *Engine) load(ctx context.Context) error {
 			return err
 		}
 	}
+	brake, err := e.loadBrake(ctx, found.rules.Catalog, found.head.Seq)
+	if err != nil {
+		return err
+	}
+	e.brake = brake
 	e.replaceState(fresh, found.rules)
 	e.trail = trail{{Position: found.head, first: found.head.Seq, at: found.headTime}}
 	if found.loss != nil {
@@ -145,7 +150,7 @@ func (e *Engine) replay(ctx context.Context, l *ledger.Ledger, to event.Position
 	})
 	now := e.Now().Unix()
 	for entries := range pages {
-		l.Apply(entries, e.opts.memoryHorizon(now))
+		l.Apply(entries, ledger.Horizon{Silent: e.opts.memoryHorizon(now), Now: now})
 		l.DropOldActivity(now)
 	}
 	err := reader.Wait()

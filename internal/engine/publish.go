@@ -33,11 +33,12 @@ type status struct {
 func (o *Options) settingsOf(catalog *rules.Catalog) *ledger.Settings {
 	return &ledger.Settings{
 		Cutoff: int64(o.Cutoff / time.Second), Curves: catalog.Curves, Retractions: len(catalog.Retractions), Rebuilds: catalog.Rebuilds,
+		HasWitnesses: true,
 	}
 }
 
 func (o *Options) newLedger(catalog *rules.Catalog) *ledger.Ledger {
-	return ledger.New(*o.settingsOf(catalog), catalog.Retractions)
+	return ledger.New(*o.settingsOf(catalog), verdict.ExclusionsOf(catalog))
 }
 
 // replaceState publishes a state that does not follow from the last one by log entries.
@@ -49,6 +50,7 @@ func (e *Engine) replaceState(l *ledger.Ledger, loaded rules.Rules) {
 	if l != e.ledger {
 		e.ledger, e.status.failedRebuild = l, nil
 	}
+	l.SetExclusions(verdict.ExclusionsOf(loaded.Catalog))
 	e.status.generation++
 	e.publish(loaded)
 }

@@ -90,6 +90,7 @@ func (e *Engine) rebuild(ctx context.Context, start *publication) error {
 			return errDiverged
 		}
 		fresh.AdoptCurves(view.Catalog.Curves)
+		fresh.SetExclusions(view.Exclusions()) // a hold may have begun
 		return e.replay(ctx, fresh, view.Position, false)
 	}
 	for e.View().Seq-fresh.Seq > fullCommit {

@@ -126,7 +126,7 @@ func (e *Engine) transact(ctx context.Context, fill func(Change) error) error {
 		if err := e.catchUp(tx); err != nil {
 			return err
 		}
-		batch := &Batch{tx: tx, View: e.View(), Now: e.Now().UTC().Truncate(time.Millisecond)}
+		batch := &Batch{engine: e, tx: tx, View: e.View(), Now: e.Now().UTC().Truncate(time.Millisecond)}
 		if err := e.runFill(fill, Change{batch, tx}); err != nil || batch.err != nil {
 			return cmp.Or(err, batch.err)
 		}

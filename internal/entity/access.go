@@ -13,8 +13,21 @@ type Reporter struct {
 	Description string
 	TrustWeight float64
 	Active      bool
-	CreatedAt   time.Time
+	// MaxAddressesPerHour is nil for no limit. Only the log entries after CountedAfter count towards it.
+	MaxAddressesPerHour *int
+	CountedAfter        int64
+	Hold
+	CreatedAt time.Time
 }
+
+// Hold keeps a reporter's events from counting, from the log entry HeldFrom on. The zero value is none.
+type Hold struct {
+	HeldFrom int64
+	HeldAt   time.Time
+}
+
+// IsHeld reports whether there is a hold.
+func (h Hold) IsHeld() bool { return h.HeldFrom != 0 }
 
 // Consumer follows the list of one policy.
 type Consumer struct {
@@ -96,8 +109,8 @@ type Webhook struct {
 	URL    string
 	Secret string
 	Active bool
-	// HostEvents says whether it is also told of silent hosts.
-	HostEvents bool
+	// These say whether it is also told of silent hosts, and of held reporters.
+	HostEvents, ReporterEvents bool
 	// The dispatcher changes these three without a notice in the log.
 	LastSuccessAt time.Time
 	LastError     string

@@ -36,8 +36,11 @@ type Policy struct {
 	IPv6Prefix int
 	MaxEntries *int
 	// Thresholds is keyed by category id.
-	Thresholds map[int64]float64
-	CreatedAt  time.Time
+	Thresholds   map[int64]float64
+	MinReporters int
+	// IPv4Network and IPv6Network are nil for a policy that lists no networks.
+	IPv4Network, IPv6Network *api.NetworkRule
+	CreatedAt                time.Time
 }
 
 // Override is a manual block or an entry of the allowlist.
@@ -68,11 +71,20 @@ func (o *Override) Until() int64 {
 	return o.ExpiresAt.Unix()
 }
 
-// Retraction voids what a reporter sent from Since up to the log entry LastSeq.
+// Retraction voids a reporter's log entries from FirstSeq to LastSeq that were received from Since on.
 type Retraction struct {
-	ID         int64
-	ReporterID int64
-	Since      time.Time
-	LastSeq    int64
-	CreatedAt  time.Time
+	ID                int64
+	ReporterID        int64
+	Since             time.Time
+	FirstSeq, LastSeq int64
+	// Ended is the reporter's hold that it ended. It voids all of that, whatever the times say.
+	Ended     Hold
+	UndoneAt  time.Time
+	CreatedAt time.Time
+}
+
+// Covers reports whether the retraction voids one of its reporter's log entries.
+func (r *Retraction) Covers(seq int64, received time.Time) bool {
+	wasHeld := r.Ended.IsHeld() && seq >= r.Ended.HeldFrom
+	return r.FirstSeq <= seq && seq <= r.LastSeq && (wasHeld || !received.Before(r.Since))
 }

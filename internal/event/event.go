@@ -80,12 +80,22 @@ type ReputationChange struct {
 	Email     string            `json:"email,omitempty"`
 	Violation *score.Violation  `json:"violation,omitempty"`
 	Set       *score.Reputation `json:"set,omitempty"`
+	// Offender is the address that a violation named, if that is not the log entry's.
+	Offender netip.Addr `json:"offender,omitzero"`
 	// Forgive marks a deletion that is part of forgiving an address.
 	Forgive bool `json:"forgive,omitempty"`
 }
 
 // Deletes reports whether the change removes the iprepd entry.
 func (c *ReputationChange) Deletes() bool { return c.Violation == nil && c.Set == nil }
+
+// Offender returns the address that an event accuses. For a violation in an IPv6 prefix, that may differ from Addr.
+func (e *Entry) Offender() netip.Addr {
+	if e.Reputation != nil && e.Reputation.Offender.IsValid() {
+		return e.Reputation.Offender
+	}
+	return e.Addr
+}
 
 // Time returns when the event happened.
 func (e *Entry) Time() time.Time {

@@ -10,6 +10,7 @@ import (
 	"github.com/irdb-project/irdb/internal/entity"
 	"github.com/irdb-project/irdb/internal/event"
 	"github.com/irdb-project/irdb/internal/ipnet"
+	"github.com/irdb-project/irdb/internal/ledger"
 	"github.com/irdb-project/irdb/internal/rules"
 	"github.com/irdb-project/irdb/internal/store"
 	"github.com/irdb-project/irdb/internal/validate"
@@ -37,7 +38,10 @@ func (s *Service) readRecentReports(ctx context.Context) (*recentReports, error)
 	}); err != nil {
 		return nil, err
 	}
-	recent.entries = slices.DeleteFunc(recent.entries, func(e event.Entry) bool { return e.Kind != event.Report && e.Kind != event.Incident || e.Weight == 0 })
+	exclusions := s.engine.View().Exclusions()
+	recent.entries = slices.DeleteFunc(recent.entries, func(e event.Entry) bool {
+		return e.Kind != event.Report && e.Kind != event.Incident || e.Weight == 0 || exclusions.Of(&e) != ledger.Counted
+	})
 	return recent, nil
 }
 

@@ -85,6 +85,9 @@ func (s *Service) showAll(view *verdict.View, rows []entity.Host) []api.Host {
 	for i, row := range rows {
 		hosts[i] = s.show(view, row)
 		hosts[i].ReporterRefused = row.HasJoined() && !canReport[row.ReporterID]
+		if reporter := view.Catalog.Reporters.ByID(row.ReporterID); reporter != nil {
+			hosts[i].ReporterHeld = reporter.IsHeld()
+		}
 	}
 	return hosts
 }

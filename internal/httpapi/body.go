@@ -60,14 +60,30 @@ func decodeFields[T any](data []byte, into *T, strict bool) api.Details {
 		}
 		if !known && strict {
 			details[name] = "is not a known field"
-		} else if known && json.Unmarshal(raw, field.Addr().Interface()) != nil {
-			details[name] = "must be " + describe(field.Type())
+		} else if known {
+			decodeField(name, raw, field, strict, details)
 		}
 	}
 	if len(details) == 0 {
 		return nil
 	}
 	return details
+}
+
+// decodeField adds what is wrong with a value to details. In a network's rule, it names the inner field.
+func decodeField(name string, raw json.RawMessage, field reflect.Value, strict bool, details api.Details) {
+	if _, isRule := field.Interface().(api.Nullable[api.NetworkRule]); isRule && raw[0] == '{' {
+		inner := decodeFields(raw, new(api.NetworkRule), strict)
+		for innerName, problem := range inner {
+			details[name+"."+innerName] = problem
+		}
+		if inner != nil {
+			return
+		}
+	}
+	if json.Unmarshal(raw, field.Addr().Interface()) != nil {
+		details[name] = "must be " + describe(field.Type())
+	}
 }
 
 // fieldsByTag returns the fields of a struct, and of those that it embeds.

@@ -37,7 +37,11 @@ func appendLookup(b []byte, l *api.Lookup) []byte {
 		}
 		b = appendReason(b, &l.Reasons[i])
 	}
-	b = append(strconv.AppendBool(append(b, `],"cut":`...), l.Cut), `,"scores":`...)
+	b = strconv.AppendBool(append(b, `],"cut":`...), l.Cut)
+	if l.NeedsReporters != 0 {
+		b = strconv.AppendInt(append(b, `,"needs_reporters":`...), int64(l.NeedsReporters), 10)
+	}
+	b = append(b, `,"scores":`...)
 	if len(l.Scores) > 1 {
 		b = appendJSON(b, l.Scores)
 	} else {
@@ -48,7 +52,8 @@ func appendLookup(b []byte, l *api.Lookup) []byte {
 		b = append(b, '}')
 	}
 	b = strconv.AppendInt(append(b, `,"reputation":`...), int64(l.Reputation), 10)
-	return append(appendThreat(append(b, `,"threat":`...), &l.Threat), '}')
+	b = appendThreat(append(b, `,"threat":`...), &l.Threat)
+	return append(strconv.AppendInt(append(b, `,"reporters":`...), int64(l.Reporters), 10), '}')
 }
 
 func appendReason(b []byte, r *api.Reason) []byte {

@@ -31,6 +31,9 @@ func (h *Handler) report(c *call) error {
 	if err != nil {
 		return err
 	}
+	if receipt.Held {
+		return writeJSON(c, http.StatusAccepted, receipt)
+	}
 	answer := strconv.AppendInt(append(make([]byte, 0, 128), `{"report_id":`...), receipt.ReportID, 10)
 	answer = append(append(append(answer, `,"ip":"`...), receipt.IP...), `","received_at":`...)
 	return writeEncoded(c, http.StatusAccepted, append(appendTime(answer, &receipt.ReceivedAt), '}'))

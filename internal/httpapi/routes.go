@@ -17,7 +17,8 @@ const (
 
 // routes lists every route of the API.
 func (h *Handler) routes() []route {
-	return slices.Concat(h.machineRoutes(), h.addressRoutes(), h.threatRoutes(), h.ruleRoutes(), h.accessRoutes(), h.fleetRoutes(), h.upkeepRoutes(), h.serverRoutes())
+	return slices.Concat(h.machineRoutes(), h.addressRoutes(), h.threatRoutes(), h.ruleRoutes(), h.accessRoutes(), h.trustRoutes(),
+		h.fleetRoutes(), h.upkeepRoutes(), h.serverRoutes())
 }
 
 // IsBrief reports whether a request is about one address, and so has a short answer.
@@ -183,10 +184,6 @@ func (h *Handler) accessRoutes() []route {
 		manageAndCreate(resource{path: v1Admin + "/oidc-role-mappings", one: "a role mapping", many: "role mappings", read: administrator, write: administrator},
 			h.Admin.RoleMappings, h.Admin.RoleMappings.Create),
 		[]route{
-			send(http.MethodPost, v1Admin+"/reporters/{id}/retract", http.StatusOK, administrator, "Void what a reporter has sent since a time",
-				func(c *call, in api.RetractInput) (api.Retraction, error) {
-					return h.Admin.Retract(c.ctx(), c.caller, c.id(), in)
-				}),
 			get(v1Admin+"/me", viewer, "Show who the request acts as",
 				func(c *call, _ none) (api.Identity, error) { return c.caller.Identity(), nil }),
 			send(http.MethodPost, v1+"/auth/users/upsert-oidc", http.StatusOK, frontEnd, "Record an OIDC sign-in",
@@ -203,6 +200,46 @@ func (h *Handler) accessRoutes() []route {
 				}).answering(http.StatusForbidden),
 		},
 	)
+}
+
+func (h *Handler) trustRoutes() []route {
+	return []route{
+		send(http.MethodPost, v1Admin+"/reporters/{id}/retract", http.StatusOK, administrator, "Void what a reporter has sent since a time, or what is held",
+			func(c *call, in api.RetractInput) (api.Retraction, error) {
+				return h.Admin.Retract(c.ctx(), c.caller, c.id(), in)
+			}),
+		send(http.MethodPost, v1Admin+"/reporters/{id}/retract/preview", http.StatusOK, administrator, "Show what a retraction would do to each list",
+			func(c *call, in api.RetractInput) (api.Impact, error) {
+				return h.Admin.PreviewRetraction(c.ctx(), c.id(), in)
+			}),
+		send(http.MethodPost, v1Admin+"/reporters/{id}/release", http.StatusOK, administrator, "Let a held reporter's events count",
+			func(c *call, _ none) (api.Release, error) { return h.Admin.Release(c.ctx(), c.caller, c.id()) }),
+		send(http.MethodPost, v1Admin+"/reporters/{id}/release/preview", http.StatusOK, administrator, "Show what a release would do to each list",
+			func(c *call, _ none) (api.Impact, error) { return h.Admin.PreviewRelease(c.ctx(), c.id()) }),
+		get(v1Admin+"/retractions", viewer, "List the retractions, newest first",
+			func(c *call, paging api.Paging) (api.Page[api.Retraction], error) {
+				return h.Admin.Retractions(c.ctx(), paging)
+			}),
+		send(http.MethodPost, v1Admin+"/retractions/{id}/undo", http.StatusOK, administrator, "Undo a retraction",
+			func(c *call, _ none) (api.Retraction, error) {
+				return h.Admin.UndoRetraction(c.ctx(), c.caller, c.id())
+			}),
+		send(http.MethodPost, v1Admin+"/policies/{id}/backtest", http.StatusOK, viewer, "Replay the past under a policy, with any unsaved changes",
+			func(c *call, in api.BacktestInput) (api.Backtest, error) {
+				return h.Admin.Backtest(c.ctx(), c.id(), in)
+			}).
+			answering(http.StatusConflict),
+		send(http.MethodDelete, v1Admin+"/policies/{id}/backtest", http.StatusNoContent, operator, "Cancel a policy's running backtest",
+			func(c *call, _ none) (none, error) { return none{}, h.Admin.CancelBacktest(c.ctx(), c.id()) }),
+		get(v1Admin+"/stats/networks", viewer, "Rank networks by their listed addresses",
+			func(_ *call, options api.NetworkOptions) (api.Page[api.NetworkRank], error) {
+				return h.Explorer.Networks(options)
+			}),
+		get(v1Admin+"/stats/asns", viewer, "Rank autonomous systems by their listed addresses",
+			func(_ *call, options api.RankingOptions) (api.Page[api.ASNRank], error) {
+				return h.Explorer.ASNs(options)
+			}),
+	}
 }
 
 func (h *Handler) fleetRoutes() []route {

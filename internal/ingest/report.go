@@ -34,6 +34,7 @@ type Draft struct {
 	problems validate.Problems
 	// wasValid says that the draft had no problem when it first reached the writer.
 	wasValid bool
+	held     bool
 }
 
 // Draft checks what can be checked without the writer's view, on the caller's
@@ -97,6 +98,7 @@ func (d *Draft) logTo(b *engine.Batch, reporterID int64, trust float64) {
 	}
 	d.entry.ReporterID, d.entry.Weight, d.entry.SubjectID = reporterID, trust, category.ID
 	d.entry.Seq, d.entry.ReceivedAt = b.Log(d.entry), b.Now
+	d.held = b.Holds(reporterID)
 	if category.IncidentSeverity != "" {
 		logIncident(b, d.entry, b.View.Escalation.Incident(category.Slug, category.IncidentSeverity, false))
 	}
@@ -145,7 +147,7 @@ func reportReceipt(drafts []Draft) (api.ReportReceipt, error) {
 	if err := draft.problems.Err(); err != nil {
 		return api.ReportReceipt{}, err
 	}
-	return api.ReportReceipt{ReportID: draft.entry.Seq, IP: draft.entry.Addr.String(), ReceivedAt: present.Time(draft.entry.ReceivedAt)}, nil
+	return api.ReportReceipt{ReportID: draft.entry.Seq, IP: draft.entry.Addr.String(), ReceivedAt: present.Time(draft.entry.ReceivedAt), Held: draft.held}, nil
 }
 
 // ReportBatch stores the valid drafts in one transaction, and lists the others as rejected.
@@ -158,6 +160,8 @@ func batchReceipt(drafts []Draft) (api.BatchReceipt, error) {
 	for i := range drafts {
 		if details := drafts[i].problems.Details; details != nil {
 			receipt.Rejected = append(receipt.Rejected, api.Rejection{Index: i, Details: details})
+		} else if drafts[i].held {
+			receipt.Held++
 		}
 	}
 	receipt.Accepted = len(drafts) - len(receipt.Rejected)

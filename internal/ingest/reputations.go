@@ -98,6 +98,9 @@ func (s *Service) Violate(caller auth.Caller, violations []Violation) error {
 		}
 		violation.Penalty.Recovery = view.Recovery
 		entry := object.Entry(event.ReputationChange{Violation: violation.Penalty})
+		if addr != entry.Addr {
+			entry.Reputation.Offender = addr
+		}
 		// The entry of a prefix does not record who lowered it, so an allowlisted
 		// address would get its neighbours listed. Its violation is kept, and counts nothing.
 		if addr.IsValid() && !object.Prefix.IsSingleIP() && view.Allows(addr) {

@@ -29,6 +29,15 @@ func WidestLength(addr netip.Addr) int {
 	return 16
 }
 
+// Lengths are the prefix lengths that a network of one family may have, and the usual one.
+type Lengths struct{ Widest, Usual, Host int }
+
+// The lengths of the networks that a policy may list by itself.
+var (
+	IPv4Networks = Lengths{16, 24, 32}
+	IPv6Networks = Lengths{32, 64, 128}
+)
+
 // SpansTooMuch reports whether a range has more addresses than a prefix of [WidestLength].
 func SpansTooMuch(span netipx.IPRange) bool {
 	from, to, free := KeyOf(span.From()), KeyOf(span.To()), span.From().BitLen()-WidestLength(span.From())

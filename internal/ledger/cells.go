@@ -82,17 +82,18 @@ func (l *Ledger) setTally(key ordered.Key, c *storedCell, tally score.Tally) {
 	}
 }
 
-// addToCell links an entry into its address's history, and adds a report to the score unless it is voided.
-func (l *Ledger) addToCell(entry *event.Entry, voided bool) {
+// addToCell links an entry into its address's history, and adds a report to the score if it counts.
+func (l *Ledger) addToCell(entry *event.Entry, counts bool) {
 	category, received := int64(NoCategory), entry.ReceivedAt.Unix()
 	if entry.Kind == event.Report {
 		category = entry.SubjectID
 	}
 	key := ipnet.MapKey(entry.Addr, uint32(category))
+	l.cells.Renew(key)
 	c := l.cells.Upsert(key)
 	c.setLastSeq(entry.Seq)
 	c.received = max(c.received, uint32(received))
-	if entry.Kind != event.Report || voided {
+	if entry.Kind != event.Report || !counts {
 		return
 	}
 	curve := l.Settings.Curve(category)
@@ -118,6 +119,9 @@ func (c Cell) Category() int64 { return int64(c.key.Slot) }
 
 // Received returns when the cell's newest event was received.
 func (c Cell) Received() int64 { return int64(c.stored.received) }
+
+// LastSeq returns the cell's newest log entry, or 0.
+func (c Cell) LastSeq() int64 { return c.stored.lastSeq() }
 
 func (c Cell) tally() score.Tally { return c.stored.tally(c.key, c.state.cells, c.state.series) }
 
@@ -190,20 +194,25 @@ func (s *State) ChangedCells(earlier *State) iter.Seq2[netip.Addr, int64] {
 	}
 }
 
-// LongestLasting returns, for each category, the cell within some ranges whose end is
-// latest, if that is after now. The ranges are in order. Results are cached under id,
-// which must differ for any other function end, so the work does not grow with the cells.
-func (s *State) LongestLasting(ranges []netipx.IPRange, now int64, id string, end func(Cell) int64) []Cell {
-	expiry := &ordered.Expiry[storedCell]{ID: id, Now: now, Of: func(key ordered.Key, stored *storedCell) int64 {
-		return end(Cell{s, key, stored})
-	}}
+// LongestLasting returns, for each category, the cell within some ranges whose end is latest,
+// if that has not come. The ranges are in order. end may depend on the cell's witnesses.
+// Results are cached, so the work does not grow with the cells.
+func (s *State) LongestLasting(ranges []netipx.IPRange, expiry ordered.Expiry, end func(Cell) int64) []Cell {
 	var found []ordered.Ending
 	for _, span := range ranges {
-		found = s.cells.Latest(ipnet.MapKey(span.From(), 0), ipnet.MapKey(span.To(), math.MaxUint32), expiry, found)
+		found = s.cells.Latest(ipnet.MapKey(span.From(), 0), ipnet.MapKey(span.To(), math.MaxUint32), &expiry,
+			func(key ordered.Key, stored *storedCell) int64 { return end(Cell{s, key, stored}) }, found)
 	}
 	cells := make([]Cell, len(found))
 	for i, longest := range found {
 		cells[i] = s.cellAt(longest.Key)
 	}
 	return cells
+}
+
+// CountAddresses takes the census of the addresses in a prefix, each of which ends with its last
+// cell. Results are cached as in [State.LongestLasting].
+func (s *State) CountAddresses(prefix netip.Prefix, expiry ordered.Expiry, end func(Cell) int64, into *ordered.Census) {
+	first, last := ipnet.KeyRange(prefix)
+	s.cells.Count(first, last, &expiry, func(key ordered.Key, stored *storedCell) int64 { return end(Cell{s, key, stored}) }, into)
 }

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"hash/crc32"
 
+	"github.com/irdb-project/irdb/internal/ipnet"
 	"github.com/irdb-project/irdb/internal/ordered"
 	"github.com/irdb-project/irdb/internal/score"
 )
@@ -16,8 +17,9 @@ import (
 type Decoder struct {
 	// ledger is nil until the first part has been read.
 	ledger *Ledger
-	// cells takes the cells for as long as they come in order, and is nil afterwards.
-	cells *ordered.Builder[storedCell]
+	// These take the records for as long as they come in order, and are nil afterwards.
+	cells     *ordered.Builder[storedCell]
+	witnesses *ordered.Builder[witnessEnd]
 
 	// A cell waits here for its points, which may go on in the next part.
 	waiting bool
@@ -60,7 +62,7 @@ func (d *Decoder) ReadPart(part []byte) error {
 	case header == nil && d.ledger == nil:
 		return errors.New("it has no header")
 	case d.ledger == nil:
-		d.ledger, d.cells = &Ledger{}, &ordered.Builder[storedCell]{}
+		d.ledger, d.cells, d.witnesses = &Ledger{}, &ordered.Builder[storedCell]{}, &ordered.Builder[witnessEnd]{}
 	}
 	if header != nil {
 		d.ledger.Header = *header
@@ -109,6 +111,16 @@ func (d *Decoder) readRecord(r *recordReader) {
 			r.err = errBrokenRecord
 		}
 		d.points = append(d.points, point)
+	case recordWitness:
+		d.storeWitness(key, witnessEnd(r.int()))
+	case recordNoWitnesses:
+		region := ipnet.PrefixOf(key)
+		if !region.IsValid() {
+			r.err = errBrokenRecord
+			return
+		}
+		d.stopBuilding()
+		d.ledger.dropWitnesses(region, func(ordered.Key) bool { return true })
 	default:
 		r.err = fmt.Errorf("it has a record of unknown type %d", kind)
 	}
@@ -146,8 +158,18 @@ func (d *Decoder) storeCell() {
 	l.setTally(d.key, c, tally)
 }
 
+func (d *Decoder) storeWitness(key ordered.Key, end witnessEnd) {
+	if d.witnesses != nil && d.witnesses.Accepts(key) {
+		d.witnesses.Add(key, end, "")
+		return
+	}
+	d.stopBuilding()
+	*d.ledger.witnesses.Upsert(key) = end
+}
+
 func (d *Decoder) stopBuilding() {
 	if d.cells != nil {
-		d.ledger.cells, d.cells = d.cells.Map(), nil
+		d.ledger.cells, d.ledger.witnesses = d.cells.Map(), d.witnesses.Map()
+		d.cells, d.witnesses = nil, nil
 	}
 }

@@ -57,6 +57,9 @@ func (s *State) Parts(work *pace.Work) iter.Seq[[]byte] {
 		for cell := range s.Cells(ipnet.Everywhere) {
 			w.cell(cell)
 		}
+		for key, end := range s.witnesses.All() {
+			w.witness(key, *end)
+		}
 		w.endPart()
 	}
 }
@@ -101,7 +104,34 @@ func (s *State) Update(entries []event.Entry) (part []byte, cells int) {
 			cells++
 		}
 	}
+	s.writeWitnesses(&w, entries)
 	return withChecksum(w.buf), cells
+}
+
+// writeWitnesses writes those that some log entries may have changed.
+func (s *State) writeWitnesses(w *recordWriter, entries []event.Entry) {
+	keys, forgiven := map[ordered.Key]bool{}, map[netip.Prefix]bool{}
+	for i := range entries {
+		entry := &entries[i]
+		if key, isWitness := witnessKey(entry); isWitness {
+			keys[key] = true
+		} else if entry.Kind == event.Forgive {
+			forgiven[ipnet.Host(entry.Addr)] = true
+		} else if entry.Reputation != nil && entry.Reputation.Forgive {
+			forgiven[objectOf(entry).Prefix] = true
+		}
+	}
+	for region := range forgiven {
+		w.start(recordNoWitnesses, ipnet.PrefixKey(region))
+		for key, end := range s.witnesses.Between(ipnet.KeyRange(region)) {
+			w.witness(key, *end)
+		}
+	}
+	for key := range keys {
+		if end, found := s.witnesses.Get(key); found {
+			w.witness(key, end)
+		}
+	}
 }
 
 // writeCounters writes those that have changed after a log entry.

@@ -32,8 +32,9 @@ func randomEntry(rng *rand.Rand, seq int64) event.Entry {
 	case 3, 4:
 		entry = object.Entry(event.ReputationChange{Violation: &score.Violation{Penalty: 5, Recovery: score.Recovery{Interval: 1}}})
 	case 5, 6:
-		entry = object.Entry(event.ReputationChange{})
+		entry = object.Entry(event.ReputationChange{Forgive: object.Email == ""})
 	}
+	entry.ReporterID = rng.Int64N(4)
 	entry.Seq, entry.ReceivedAt = seq, time.Unix(1_800_000_000+600*seq, 0)
 	return entry
 }
@@ -64,7 +65,7 @@ func TestUpdatesLeadToTheWholeState(t *testing.T) {
 		for i := range entries {
 			entries[i] = randomEntry(rng, l.Seq+int64(i)+1)
 		}
-		l.Apply(entries, 0)
+		l.Apply(entries, Horizon{})
 		state := l.Freeze()
 		if update, cells := state.Update(entries); round%10 == 0 {
 			parts = partsOf(state)
@@ -77,15 +78,15 @@ func TestUpdatesLeadToTheWholeState(t *testing.T) {
 			t.Fatalf("round %d: the updates give another state", round)
 		}
 	}
-	if l.series.Len() == 0 {
-		t.Error("no cell has had enough reports for a series")
+	if l.series.Len() == 0 || l.witnesses.Len() == 0 {
+		t.Error("there is no series, or no witness")
 	}
 }
 
 func FuzzDecoder(f *testing.F) {
 	rng, l := rand.New(rand.NewPCG(3, 4)), New(testSettings, nil)
 	for seq := range int64(60) {
-		l.Apply([]event.Entry{randomEntry(rng, seq+1)}, 0)
+		l.Apply([]event.Entry{randomEntry(rng, seq+1)}, Horizon{})
 	}
 	seed := partsOf(l.Freeze())
 	f.Add(seed[1][:len(seed[1])-crc32.Size])

@@ -1,4 +1,4 @@
-// Package ledger adds up the events of the log: scores, threats and reputations.
+// Package ledger adds up the events of the log: scores, threats, reputations and witnesses.
 // It uses no database and no clock. Times are whole Unix seconds unless named otherwise.
 package ledger
 
@@ -18,14 +18,18 @@ type Settings struct {
 	Cutoff int64
 	// Curves is indexed by category id. Their own cut-off is not filled in.
 	Curves []score.Curve
-	// Retractions and Rebuilds count how many there have been.
+	// Retractions and Rebuilds count how many there have been. Releasing a reporter
+	// and undoing a retraction each count as a rebuild.
 	Retractions int
 	Rebuilds    int64
+	// HasWitnesses is false in a checkpoint from a version that kept none.
+	HasWitnesses bool
 }
 
 // Equal reports whether a ledger made under one is right for the other.
 func (s *Settings) Equal(other *Settings) bool {
-	return s.Cutoff == other.Cutoff && s.Retractions == other.Retractions && s.Rebuilds == other.Rebuilds && slices.Equal(s.Curves, other.Curves)
+	return s.Cutoff == other.Cutoff && s.Retractions == other.Retractions && s.Rebuilds == other.Rebuilds &&
+		s.HasWitnesses == other.HasWitnesses && slices.Equal(s.Curves, other.Curves)
 }
 
 // Curve returns the decay of a category.
@@ -58,33 +62,35 @@ type State struct {
 	// reputations is keyed by prefix, and emails by a hash.
 	reputations ordered.Snapshot[score.Reputation]
 	emails      ordered.Snapshot[emailEntry]
+	witnesses   ordered.Snapshot[witnessEnd]
 }
 
 // Ledger is the state while it changes. One goroutine owns it.
 type Ledger struct {
 	Header
-	retractions Retractions
+	exclusions  Exclusions
 	cells       ordered.Map[storedCell]
 	series      ordered.Map[*score.Series]
 	activity    ordered.Map[counter]
 	threats     ordered.Map[Threat]
 	reputations ordered.Map[score.Reputation]
 	emails      ordered.Map[emailEntry]
+	witnesses   ordered.Map[witnessEnd]
 }
 
 // New returns a ledger without events.
-func New(settings Settings, retractions Retractions) *Ledger {
-	return &Ledger{Header: Header{Settings: settings}, retractions: retractions}
+func New(settings Settings, exclusions Exclusions) *Ledger {
+	return &Ledger{Header: Header{Settings: settings}, exclusions: exclusions}
 }
 
-// SetRetractions gives a decoded ledger the retractions for the entries that it has yet to apply.
-func (l *Ledger) SetRetractions(retractions Retractions) { l.retractions = retractions }
+// SetExclusions applies only to the entries that the ledger has yet to see.
+func (l *Ledger) SetExclusions(exclusions Exclusions) { l.exclusions = exclusions }
 
 // Freeze returns the present state. Later changes do not show in it.
 func (l *Ledger) Freeze() State {
 	return State{
 		Header: l.Header, cells: l.cells.Freeze(), series: l.series.Freeze(), activity: l.activity.Freeze(),
-		threats: l.threats.Freeze(), reputations: l.reputations.Freeze(), emails: l.emails.Freeze(),
+		threats: l.threats.Freeze(), reputations: l.reputations.Freeze(), emails: l.emails.Freeze(), witnesses: l.witnesses.Freeze(),
 	}
 }
 
@@ -100,36 +106,47 @@ func (l *Ledger) AdoptCurves(curves []score.Curve) {
 	l.Settings.Curves = adopted
 }
 
-// Apply adds the next entries of the log. It makes no cell for an entry that was
-// received before horizon, since a sweep would only remove it again.
-func (l *Ledger) Apply(entries []event.Entry, horizon int64) {
+// Horizon says what is too old to keep in memory. The zero value keeps all.
+type Horizon struct {
+	// Silent is the time before which an address's last event must have been received for it to be dropped.
+	Silent int64
+	Now    int64
+}
+
+// Apply adds the next entries of the log. It leaves out what a sweep would only remove again.
+func (l *Ledger) Apply(entries []event.Entry, horizon Horizon) {
 	l.count(entries)
 	for i := range entries {
-		entry := &entries[i]
-		l.Position = entry.Position()
-		voided := l.retractions.Void(entry)
-		if entry.Addr.IsValid() && entry.ReceivedAt.Unix() >= horizon {
-			l.addToCell(entry, voided)
-		}
-		if voided {
-			continue
-		}
-		switch entry.Kind {
-		case event.Forgive:
-			l.forgive(entry)
-		case event.Incident, event.ThreatSet:
-			l.changeThreat(entry)
-		case event.ThreatCleanup:
-			l.cleanUpThreats(entry)
-		case event.Reputation:
-			l.changeReputation(entry)
-		}
+		l.Position = entries[i].Position()
+		l.Add(&entries[i], horizon)
+	}
+}
+
+// Add is Apply for one entry, which need not be from the log. It moves neither the position nor the activity.
+func (l *Ledger) Add(entry *event.Entry, horizon Horizon) {
+	counts := l.exclusions.Of(entry) == Counted
+	if entry.Addr.IsValid() && entry.ReceivedAt.Unix() >= horizon.Silent {
+		l.addToCell(entry, counts)
+	}
+	if !counts {
+		return
+	}
+	l.addWitness(entry, horizon.Now)
+	switch entry.Kind {
+	case event.Forgive:
+		l.forgive(entry)
+	case event.Incident, event.ThreatSet:
+		l.changeThreat(entry)
+	case event.ThreatCleanup:
+		l.cleanUpThreats(entry)
+	case event.Reputation:
+		l.changeReputation(entry)
 	}
 }
 
 // ApplyWithoutScores is Apply for entries whose reports are past the cut-off, and so
 // are only counted. It overwrites the slice.
-func (l *Ledger) ApplyWithoutScores(entries []event.Entry, horizon int64) {
+func (l *Ledger) ApplyWithoutScores(entries []event.Entry, horizon Horizon) {
 	if len(entries) == 0 {
 		return
 	}

@@ -20,6 +20,9 @@ const (
 	recordThreat
 	recordReputation
 	recordEmail
+	recordWitness
+	// recordNoWitnesses has the key of a prefix, and drops the witnesses read so far within it.
+	recordNoWitnesses
 )
 
 // recordWriter packs records into parts. A key is written as its
@@ -77,6 +80,11 @@ func (w *recordWriter) threat(key ordered.Key, t *Threat) {
 	w.start(recordThreat, key)
 	w.ints(int64(t.Score), t.Since, t.FirstSeen, t.LastIncident, t.TotalAlerts, t.CriticalAlerts, t.AutoBlocks,
 		t.Block.Until, t.Block.Seconds, int64(t.Block.Score), t.Written)
+}
+
+func (w *recordWriter) witness(key ordered.Key, end witnessEnd) {
+	w.start(recordWitness, key)
+	w.ints(int64(end))
 }
 
 func (w *recordWriter) prefixEntry(key ordered.Key, entry *score.Reputation) {

@@ -47,7 +47,11 @@ func (l *Ledger) changeReputation(entry *event.Entry) {
 	if change == nil || entry.Weight == 0 {
 		return
 	}
-	key := objectOf(entry).key()
+	object := objectOf(entry)
+	if change.Forgive {
+		l.dropWitnesses(object.Prefix, isViolation)
+	}
+	key := object.key()
 	var stored *score.Reputation
 	switch {
 	case change.Email != "" && change.Deletes():

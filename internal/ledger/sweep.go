@@ -8,30 +8,44 @@ import (
 	"github.com/irdb-project/irdb/internal/pace"
 )
 
-// Garbage is a cell or an iprepd entry with memory to free.
+// Garbage is a cell, an iprepd entry or a witness with memory to free.
 type Garbage struct {
-	key    ordered.Key
-	isCell bool
+	key  ordered.Key
+	kind garbageKind
 }
 
+type garbageKind byte
+
+const (
+	garbageCell garbageKind = iota
+	garbageReputation
+	garbageWitness
+)
+
 // FindGarbage returns the cells without an event since horizon, those with reports
-// that count nothing any more, and the expired iprepd entries.
+// that count nothing any more, the expired iprepd entries, and the witnesses that have ended.
 func (s *State) FindGarbage(now time.Time, horizon int64, work *pace.Work) (found []Garbage) {
+	for key, end := range s.witnesses.All() {
+		work.Step()
+		if int64(*end) <= now.Unix() {
+			found = append(found, Garbage{key, garbageWitness})
+		}
+	}
 	for cell := range s.Cells(ipnet.Everywhere) {
 		work.Step()
 		if cell.Received() < horizon || cell.hasDeadPoints(now.Unix()) {
-			found = append(found, Garbage{key: cell.key, isCell: true})
+			found = append(found, Garbage{cell.key, garbageCell})
 		}
 	}
 	for key, stored := range s.reputations.All() {
 		work.Step()
 		if stored.Expires <= now.UnixMilli() {
-			found = append(found, Garbage{key: key})
+			found = append(found, Garbage{key, garbageReputation})
 		}
 	}
 	for key, stored := range s.emails.All() {
 		if stored.Expires <= now.UnixMilli() {
-			found = append(found, Garbage{key: key})
+			found = append(found, Garbage{key, garbageReputation})
 		}
 	}
 	return found
@@ -49,15 +63,20 @@ func (c Cell) hasDeadPoints(now int64) bool {
 // Free changes no score. It looks at each item afresh, since that may have changed since it was found.
 func (l *Ledger) Free(garbage []Garbage, now time.Time, horizon int64) {
 	for _, item := range garbage {
-		if item.isCell {
+		switch item.kind {
+		case garbageCell:
 			l.freeCell(item.key, now.Unix(), horizon)
-			continue
-		}
-		if stored, _ := l.reputations.Get(item.key); stored.Expires <= now.UnixMilli() {
-			l.reputations.Delete(item.key)
-		}
-		if stored, _ := l.emails.Get(item.key); stored.Expires <= now.UnixMilli() {
-			l.emails.Delete(item.key)
+		case garbageWitness:
+			if end, _ := l.witnesses.Get(item.key); int64(end) <= now.Unix() {
+				l.witnesses.Delete(item.key)
+			}
+		case garbageReputation:
+			if stored, _ := l.reputations.Get(item.key); stored.Expires <= now.UnixMilli() {
+				l.reputations.Delete(item.key)
+			}
+			if stored, _ := l.emails.Get(item.key); stored.Expires <= now.UnixMilli() {
+				l.emails.Delete(item.key)
+			}
 		}
 	}
 }
@@ -68,6 +87,7 @@ func (l *Ledger) freeCell(key ordered.Key, now, horizon int64) {
 	case int64(c.received) < horizon:
 		l.series.Delete(key)
 		l.cells.Delete(key)
+		l.cells.Renew(key)
 	default:
 		l.setTally(key, l.cells.Upsert(key), l.tally(key, &c).Trim(l.Settings.Curve(int64(key.Slot)), now))
 	}

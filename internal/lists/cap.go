@@ -1,7 +1,6 @@
 package lists
 
 import (
-	"math"
 	"net/netip"
 
 	"github.com/irdb-project/irdb/internal/ipnet"
@@ -47,15 +46,7 @@ func newCapper(limit int, rankedAt int64) *capper {
 // bestListing returns the highest rank among the listings that overlap a prefix, and when that
 // listing ends. Those inside it count too, so that a feed's range is never cut with a local ban in it.
 func (c *capper) bestListing(list *verdict.List, prefix netip.Prefix) (rank float32, until int64) {
-	rank, until = -math.MaxFloat32, score.Never
-	consider := func(listing *verdict.Listing) bool {
-		if own := list.Rank(listing, c.rankedAt); own > rank || own == rank && listing.Until > until {
-			rank, until = own, listing.Until
-		}
-		return true
-	}
-	list.Overlapping(prefix)(consider)
-	return rank, until
+	return list.Best(prefix, c.rankedAt)
 }
 
 // add ranks a new line, and returns when its rank may fall.

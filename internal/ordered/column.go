@@ -2,6 +2,7 @@ package ordered
 
 import (
 	"encoding/binary"
+	"math"
 	"math/bits"
 )
 
@@ -23,6 +24,12 @@ func (k Key) Less(other Key) bool {
 	return k.Slot < other.Slot
 }
 
+// Group returns the first and the last key that share k's Hi and Lo.
+func (k Key) Group() (first, last Key) { return Key{k.Hi, k.Lo, 0}, Key{k.Hi, k.Lo, math.MaxUint32} }
+
+// SameGroup reports whether two keys differ in their Slot at most.
+func (k Key) SameGroup(other Key) bool { return k.Hi == other.Hi && k.Lo == other.Lo }
+
 // Previous returns the greatest key below k, which must not be the zero key.
 func (k Key) Previous() Key {
 	slot, borrow := bits.Sub32(k.Slot, 1, 0)
@@ -34,17 +41,29 @@ func (k Key) Previous() Key {
 // the empty string has none. It is immutable, so copies of a node share it.
 type column string
 
-// A narrow key has Hi 0, Lo below 2^32 and Slot below 256, as nearly all IPv4 keys do.
+// An IPv4 key has Hi 0 and Lo below 2^32. It is narrow if its Slot fits in one byte, and medium if in two.
 const (
 	narrowSize = 5
+	mediumSize = 6
 	wideSize   = 20
 )
 
-func (k Key) isNarrow() bool { return k.Hi == 0 && k.Lo>>32 == 0 && k.Slot>>8 == 0 }
+func (k Key) size() byte {
+	switch {
+	case k.Hi != 0 || k.Lo>>32 != 0 || k.Slot>>16 != 0:
+		return wideSize
+	case k.Slot>>8 != 0:
+		return mediumSize
+	}
+	return narrowSize
+}
 
 func appendKey(buf []byte, key Key, size byte) []byte {
-	if size == narrowSize {
+	switch size {
+	case narrowSize:
 		return append(binary.BigEndian.AppendUint32(buf, uint32(key.Lo)), byte(key.Slot))
+	case mediumSize:
+		return binary.BigEndian.AppendUint16(binary.BigEndian.AppendUint32(buf, uint32(key.Lo)), uint16(key.Slot))
 	}
 	buf = binary.BigEndian.AppendUint64(buf, key.Hi)
 	buf = binary.BigEndian.AppendUint64(buf, key.Lo)
@@ -54,9 +73,7 @@ func appendKey(buf []byte, key Key, size byte) []byte {
 func newColumn(keys []Key) column {
 	size := byte(narrowSize)
 	for _, key := range keys {
-		if !key.isNarrow() {
-			size = wideSize
-		}
+		size = max(size, key.size())
 	}
 	buf := append(make([]byte, 0, 1+(fanout+1)*wideSize), size)
 	for _, key := range keys {
@@ -71,6 +88,8 @@ func (c column) len() int {
 		return 0
 	case c[0] == narrowSize:
 		return (len(c) - 1) / narrowSize
+	case c[0] == mediumSize:
+		return (len(c) - 1) / mediumSize
 	}
 	return (len(c) - 1) / wideSize
 }
@@ -81,9 +100,13 @@ func (c column) uint32At(offset int) uint64 {
 }
 
 func (c column) at(i int) Key {
-	if c[0] == narrowSize {
+	switch c[0] {
+	case narrowSize:
 		start := 1 + i*narrowSize
 		return Key{Lo: c.uint32At(start), Slot: uint32(c[start+4])}
+	case mediumSize:
+		start := 1 + i*mediumSize
+		return Key{Lo: c.uint32At(start), Slot: uint32(c[start+4])<<8 | uint32(c[start+5])}
 	}
 	start := 1 + i*wideSize
 	return Key{
@@ -97,7 +120,7 @@ func (c column) at(i int) Key {
 func (c column) search(key Key) (position int, found bool) {
 	count := c.len()
 	low, high := 0, count
-	if count > 0 && c[0] == narrowSize && key.isNarrow() {
+	if count > 0 && c[0] == narrowSize && key.size() == narrowSize {
 		wanted := key.Lo<<8 | uint64(key.Slot)
 		for low < high {
 			middle := int(uint(low+high) / 2)
@@ -127,7 +150,7 @@ func (c column) appendKeys(keys []Key, from, to int) []Key {
 
 // with returns the column with one more key, at position i.
 func (c column) with(i int, key Key) column {
-	if c == "" || c[0] == narrowSize && !key.isNarrow() {
+	if c == "" || c[0] < key.size() {
 		keys := c.appendKeys(make([]Key, 0, fanout+1), 0, i)
 		return newColumn(c.appendKeys(append(keys, key), i, c.len()))
 	}

@@ -115,6 +115,28 @@ func (m *Map[V]) own(link **node[V]) *node[V] {
 	return *link
 }
 
+// Renew drops what the tree has cached about a key's group. Call it after any change to
+// the group, or to something else on which an [Expiry] bases the ends of its entries.
+func (m *Map[V]) Renew(key Key) {
+	if m.root != nil {
+		first, last := key.Group()
+		m.renew(&m.root, first, last)
+	}
+}
+
+func (m *Map[V]) renew(link **node[V], first, last Key) {
+	n := m.own(link)
+	if len(n.children) == 0 {
+		return
+	}
+	for i := n.childFor(first); ; i++ {
+		m.renew(&n.children[i], first, last)
+		if i == len(n.children)-1 || last.Less(n.keys.at(i)) {
+			return
+		}
+	}
+}
+
 // Delete removes key if it is there. Nodes go when empty and are never merged.
 func (m *Map[V]) Delete(key Key) {
 	if _, _, found := m.find(key); found {

@@ -19,7 +19,7 @@ type node[V any] struct {
 	values   []V
 	tails    tails
 	children []*node[V]
-	cache    latestCache
+	cache    summaries
 }
 
 // Snapshot is an unchanging map, safe for concurrent use. The zero value is empty.

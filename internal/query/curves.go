@@ -21,7 +21,7 @@ const (
 )
 
 // Curves samples an address's scores over the last 30 days, and over the next
-// 30 if nothing more happens. Voided reports count at no time.
+// 30 if nothing more happens. Voided and held reports count at no time.
 func (s *Explorer) Curves(ctx context.Context, ip string) (api.Curves, error) {
 	addr, err := validate.ParseAddr(ip)
 	if err != nil {
@@ -55,12 +55,12 @@ func (s *Explorer) Curves(ctx context.Context, ip string) (api.Curves, error) {
 func pastScores(view *verdict.View, chain []event.Entry, category, now int64) (past []float64, complete bool) {
 	past, curve := make([]float64, curveSteps), view.Settings.Curve(category)
 	complete = len(chain) < maxCountedEvents
-	for entry, voiding := range ledger.History(chain, view.Catalog.Retractions) {
+	for entry, voiding := range ledger.History(chain, view.Exclusions()) {
 		if entry.Kind == event.Forgive {
 			complete = true
 			break
 		}
-		if entry.Kind != event.Report || entry.SubjectID != category || voiding != ledger.NotVoided {
+		if entry.Kind != event.Report || entry.SubjectID != category || voiding != ledger.Counted {
 			continue
 		}
 		for step := range past {

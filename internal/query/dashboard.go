@@ -26,11 +26,16 @@ func (s *Explorer) Dashboard() api.Dashboard {
 		dashboard.ReportsPerHour = append(dashboard.ReportsPerHour, api.HourCount{Hour: hour, Count: count})
 		dashboard.Reports24h += count
 	}
-	policies := catalog.Policies.All()
-	if len(policies) == 0 {
+	dashboard.HeldReporters = []api.Ref{}
+	for _, reporter := range catalog.Reporters.All() {
+		if reporter.IsHeld() {
+			dashboard.HeldReporters = append(dashboard.HeldReporters, api.Ref{ID: reporter.ID, Name: reporter.Name})
+		}
+	}
+	reference := referencePolicy(catalog)
+	if reference == nil {
 		return dashboard
 	}
-	reference := cmp.Or(catalog.Policies.ByName(api.DefaultPolicy), &policies[0])
 	dashboard.ReferencePolicy = reference.Name
 	if list := s.engine.Lists.Current(reference.ID); list != nil {
 		dashboard.ActiveBlocks = list.Len()

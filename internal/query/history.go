@@ -49,7 +49,7 @@ func (s *Explorer) addHistory(ctx context.Context, view *verdict.View, addr neti
 	}
 	var logged []api.Event
 	detail.Reports30d = map[string]int{}
-	for entry, voiding := range ledger.History(chain, view.Catalog.Retractions) {
+	for entry, voiding := range ledger.History(chain, view.Exclusions()) {
 		if entry.ReceivedAt.Unix() < now-countWindow {
 			detail.ReportsMore = false
 		} else if entry.Kind == event.Report {
@@ -67,7 +67,10 @@ func (s *Explorer) addHistory(ctx context.Context, view *verdict.View, addr neti
 }
 
 func showEvent(catalog *rules.Catalog, entry *event.Entry, voiding ledger.Voiding) api.Event {
-	out := api.Event{At: present.Time(entry.ReceivedAt), ID: entry.Seq, Voided: voiding != ledger.NotVoided, VoidedBy: string(voiding)}
+	out := api.Event{At: present.Time(entry.ReceivedAt), ID: entry.Seq, Held: voiding == ledger.Held}
+	if voiding != ledger.Counted && !out.Held {
+		out.Voided, out.VoidedBy = true, string(voiding)
+	}
 	if entry.ReporterID != 0 {
 		out.Reporter = reporterName(catalog, entry.ReporterID)
 	}

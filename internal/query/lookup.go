@@ -42,6 +42,7 @@ func (s *Verdicts) LookupAddr(caller auth.Caller, addr netip.Addr) api.Lookup {
 		Scores:     present.Scores(list.View.Scores(addr, list.Now, scratch[:])),
 		Reputation: present.ReputationOf(list.View, addr, list.Now),
 		Threat:     threat,
+		Reporters:  list.View.Witnesses(addr, list.Now),
 	}
 }
 
@@ -75,6 +76,9 @@ func judge(keeper *lists.Keeper, list *verdict.List, addr netip.Addr, status api
 		if capped := keeper.Recent(list.Policy.ID); capped != nil {
 			_, result.Cut = capped.Over(ipnet.Host(addr))
 		}
+	}
+	if !result.Blocked && !result.Allowlisted && list.LacksWitnesses(addr) {
+		result.NeedsReporters = list.Policy.MinReporters
 	}
 	if result.Cut {
 		result.Blocked, result.ExpiresAt = false, nil

@@ -6,6 +6,7 @@ import (
 	"net/netip"
 	"slices"
 	"sync"
+	"sync/atomic"
 
 	"github.com/irdb-project/irdb/api"
 	"github.com/irdb-project/irdb/internal/ipnet"
@@ -22,12 +23,17 @@ type Rules struct {
 	// Exceptions are iprepd's: addresses whose reputation is hidden.
 	Exceptions ipnet.Set
 
+	// AllowedVersion is equal for two rules only if they allow the same addresses. It is never 0.
+	AllowedVersion uint64
+
 	allAllowed func() ipnet.Set
 }
 
+var allowedVersions atomic.Uint64
+
 // New puts rules together.
 func New(catalog *Catalog, blocks, allowed *Overrides, feeds []*Feed) Rules {
-	r := Rules{Catalog: catalog, Blocks: blocks, Allowed: allowed, Feeds: feeds}
+	r := Rules{Catalog: catalog, Blocks: blocks, Allowed: allowed, Feeds: feeds, AllowedVersion: allowedVersions.Add(1)}
 	r.allAllowed = sync.OnceValue(func() ipnet.Set { return gatherAllowed(allowed, feeds) })
 	return r
 }

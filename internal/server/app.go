@@ -15,6 +15,7 @@ import (
 	"github.com/irdb-project/irdb/internal/certs"
 	"github.com/irdb-project/irdb/internal/config"
 	"github.com/irdb-project/irdb/internal/engine"
+	"github.com/irdb-project/irdb/internal/entity"
 	"github.com/irdb-project/irdb/internal/feeds"
 	"github.com/irdb-project/irdb/internal/fleet"
 	"github.com/irdb-project/irdb/internal/geoip"
@@ -85,16 +86,19 @@ func Open(ctx context.Context, opts Options) (*App, error) {
 	if opts.Resolver == nil {
 		opts.Resolver = feeds.SystemResolver
 	}
-	panics := new(atomic.Int64)
+	a := &App{Store: db, opts: opts, panics: new(atomic.Int64)}
 	eng, err := engine.Open(ctx, db, engine.Options{
 		Cutoff: cfg.HardCutoff, Retention: cfg.ReportRetention,
 		Verdict:    verdict.Options{Escalation: cfg.Escalation, Recovery: cfg.Iprepd.Recovery(), ReputationPrefix: cfg.Iprepd.IP6Prefix},
-		SkipScores: opts.SkipScores, Now: opts.Now, Logger: opts.Logger, OnPanic: func() { panics.Add(1) },
+		SkipScores: opts.SkipScores, Now: opts.Now, Logger: opts.Logger, OnPanic: func() { a.panics.Add(1) },
+		OnHold: func(change engine.Change, reporter entity.Reporter) error {
+			return a.Admin.AnnounceHold(change, reporter)
+		},
 	})
 	if err != nil {
 		return nil, errors.Join(err, db.Close())
 	}
-	a := &App{Store: db, Engine: eng, opts: opts, panics: panics}
+	a.Engine = eng
 	a.Auth = auth.New(db, eng, auth.Options{ServiceToken: cfg.ServiceToken, DefaultRole: cfg.OIDCDefaultRole, LocalAdmin: cfg.LocalAdmin})
 	a.Admin = admin.New(db, eng, a.Auth, opts.Logger)
 	a.Ingest = ingest.New(db, eng)

@@ -27,25 +27,27 @@ func (a *App) metrics(runner *jobs.Runner) *prometheus.Registry {
 }
 
 var (
-	buildInfo   = prometheus.NewDesc("irdb_build_info", "Always 1.", []string{"version"}, nil)
-	databaseUp  = prometheus.NewDesc("irdb_database_up", "Whether the database answers.", nil, nil)
-	logEntries  = prometheus.NewDesc("irdb_log_entries_total", "Log entries that this process has applied.", nil, nil)
-	scoresHeld  = prometheus.NewDesc("irdb_scores", "Pairs of address and category in memory.", nil, nil)
-	overrides   = prometheus.NewDesc("irdb_overrides", "Manual blocks and allowlist entries.", []string{"list"}, nil)
-	reports     = prometheus.NewDesc("irdb_reports_total", "Reports received by all processes.", []string{"category"}, nil)
-	healthy     = prometheus.NewDesc("irdb_healthy", "Whether /healthz finds no problem.", nil, nil)
-	problem     = prometheus.NewDesc("irdb_problem", "1 for each problem that /healthz names.", []string{"code"}, nil)
-	panicCount  = prometheus.NewDesc("irdb_panics_total", "Requests and writes that failed by a bug.", nil, nil)
-	entriesLost = prometheus.NewDesc("irdb_log_entries_lost_total", "Log entries that this process had applied and the database has lost.", nil, nil)
-	secondsLost = prometheus.NewDesc("irdb_log_seconds_lost_total", "The time that those entries span.", nil, nil)
-	jobOverdue  = prometheus.NewDesc("irdb_job_overdue", "Whether a job is late with a success.", []string{"name"}, nil)
-	hostCount   = prometheus.NewDesc("irdb_hosts", "Hosts in each state.", []string{"state"}, nil)
-	hostState   = prometheus.NewDesc("irdb_host_state", "1 for the state of each host.", []string{"name", "state"}, nil)
-	hostCheckIn = prometheus.NewDesc("irdb_host_check_in_timestamp_seconds", "When a host last checked in.", []string{"name"}, nil)
-	hostDrops   = prometheus.NewDesc("irdb_host_dropped_packets_total", "Packets that a host's list has dropped.", []string{"name"}, nil)
-	feedEntries = prometheus.NewDesc("irdb_feed_entries", "Entries in force, by the id of the feed.", []string{"id"}, nil)
-	feedState   = prometheus.NewDesc("irdb_feed_state", "1 for the state of each feed.", []string{"id", "state"}, nil)
-	tlsExpiry   = prometheus.NewDesc("irdb_tls_expiry_timestamp_seconds", "When the certificate from ACME or TLS_CERT_FILE ends.", nil, nil)
+	buildInfo    = prometheus.NewDesc("irdb_build_info", "Always 1.", []string{"version"}, nil)
+	databaseUp   = prometheus.NewDesc("irdb_database_up", "Whether the database answers.", nil, nil)
+	logEntries   = prometheus.NewDesc("irdb_log_entries_total", "Log entries that this process has applied.", nil, nil)
+	scoresHeld   = prometheus.NewDesc("irdb_scores", "Pairs of address and category in memory.", nil, nil)
+	overrides    = prometheus.NewDesc("irdb_overrides", "Manual blocks and allowlist entries.", []string{"list"}, nil)
+	reports      = prometheus.NewDesc("irdb_reports_total", "Reports received by all processes.", []string{"category"}, nil)
+	healthy      = prometheus.NewDesc("irdb_healthy", "Whether /healthz finds no problem.", nil, nil)
+	problem      = prometheus.NewDesc("irdb_problem", "1 for each problem that /healthz names.", []string{"code"}, nil)
+	panicCount   = prometheus.NewDesc("irdb_panics_total", "Requests and writes that failed by a bug.", nil, nil)
+	entriesLost  = prometheus.NewDesc("irdb_log_entries_lost_total", "Log entries that this process had applied and the database has lost.", nil, nil)
+	secondsLost  = prometheus.NewDesc("irdb_log_seconds_lost_total", "The time that those entries span.", nil, nil)
+	jobOverdue   = prometheus.NewDesc("irdb_job_overdue", "Whether a job is late with a success.", []string{"name"}, nil)
+	hostCount    = prometheus.NewDesc("irdb_hosts", "Hosts in each state.", []string{"state"}, nil)
+	hostState    = prometheus.NewDesc("irdb_host_state", "1 for the state of each host.", []string{"name", "state"}, nil)
+	hostCheckIn  = prometheus.NewDesc("irdb_host_check_in_timestamp_seconds", "When a host last checked in.", []string{"name"}, nil)
+	hostDrops    = prometheus.NewDesc("irdb_host_dropped_packets_total", "Packets that a host's list has dropped.", []string{"name"}, nil)
+	feedEntries  = prometheus.NewDesc("irdb_feed_entries", "Entries in force, by the id of the feed.", []string{"id"}, nil)
+	feedState    = prometheus.NewDesc("irdb_feed_state", "1 for the state of each feed.", []string{"id", "state"}, nil)
+	reporterHeld = prometheus.NewDesc("irdb_reporter_held", "Whether a reporter is held, for each that has a limit or a hold.", []string{"name"}, nil)
+	heldCount    = prometheus.NewDesc("irdb_reporters_held", "Reporters that are held.", nil, nil)
+	tlsExpiry    = prometheus.NewDesc("irdb_tls_expiry_timestamp_seconds", "When the certificate from ACME or TLS_CERT_FILE ends.", nil, nil)
 )
 
 func (a *App) collect(out chan<- prometheus.Metric, runner *jobs.Runner) {
@@ -79,6 +81,14 @@ func (a *App) collect(out chan<- prometheus.Metric, runner *jobs.Runner) {
 	for _, category := range view.Catalog.Categories.All() {
 		counter(reports, view.ReportsIn(category.ID), category.Slug)
 	}
+	var held float64
+	for _, reporter := range view.Catalog.Reporters.All() {
+		if reporter.IsHeld() || reporter.Active && reporter.MaxAddressesPerHour != nil {
+			gauge(reporterHeld, oneIf[reporter.IsHeld()], reporter.Name)
+			held += oneIf[reporter.IsHeld()]
+		}
+	}
+	gauge(heldCount, held)
 	if a.certificates != nil && !a.certificates.Expiry().IsZero() {
 		gauge(tlsExpiry, float64(a.certificates.Expiry().Unix()))
 	}

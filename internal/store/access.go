@@ -13,7 +13,8 @@ var Reporters = &Table[entity.Reporter]{
 	columns: func(r *entity.Reporter) []column {
 		return []column{
 			{"name", &r.Name}, {"description", &r.Description}, {"trust_weight", &r.TrustWeight},
-			{"active", &r.Active}, {"created_at", millis{&r.CreatedAt}},
+			{"active", &r.Active}, {"max_addresses_per_hour", &r.MaxAddressesPerHour}, {"counted_after", &r.CountedAfter},
+			{"held_from", &r.HeldFrom}, {"held_at", millis{&r.HeldAt}}, {"created_at", millis{&r.CreatedAt}},
 		}
 	},
 }

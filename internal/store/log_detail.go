@@ -36,7 +36,7 @@ func (e *detailEncoder) encodeReputation(change *event.ReputationChange) string 
 	if change.Violation == nil {
 		return encodeJSON(change)
 	}
-	if last := e.violation; last == nil || last.Bits != change.Bits || last.Email != change.Email || *last.Violation != *change.Violation {
+	if last := e.violation; last == nil || last.Bits != change.Bits || last.Email != change.Email || last.Offender != change.Offender || *last.Violation != *change.Violation {
 		e.violation, e.violationData = change, encodeJSON(change)
 	}
 	return e.violationData

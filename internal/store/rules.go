@@ -29,7 +29,9 @@ var Policies = &Table[entity.Policy]{
 			{"name", &p.Name}, {"description", &p.Description}, {"include_manual_blocks", &p.IncludeManualBlocks},
 			{"include_escalation_blocks", &p.IncludeEscalationBlocks}, {"max_reputation", &p.MaxReputation},
 			{"feed_ids", jsonText[[]int64]{&p.FeedIDs}}, {"ipv6_prefix", &p.IPv6Prefix}, {"max_entries", &p.MaxEntries},
-			{"thresholds", jsonText[map[int64]float64]{&p.Thresholds}}, {"created_at", millis{&p.CreatedAt}},
+			{"thresholds", jsonText[map[int64]float64]{&p.Thresholds}}, {"min_reporters", &p.MinReporters},
+			{"ipv4_network", jsonText[*api.NetworkRule]{&p.IPv4Network}}, {"ipv6_network", jsonText[*api.NetworkRule]{&p.IPv6Network}},
+			{"created_at", millis{&p.CreatedAt}},
 		}
 	},
 }
@@ -64,22 +66,4 @@ func (tx *Tx) Overrides(table *Table[entity.Override], kind api.OverrideKind, wi
 // ExpiredBlocks returns up to limit manual blocks that have ended by now.
 func (tx *Tx) ExpiredBlocks(now time.Time, limit int) ([]entity.Override, error) {
 	return ManualBlocks.list(tx, "WHERE expires_at <= ? ORDER BY id LIMIT ?", now.UnixMilli(), limit)
-}
-
-// Retractions only ever grows.
-var Retractions = &Table[entity.Retraction]{
-	name: "retractions",
-	id:   func(r *entity.Retraction) *int64 { return &r.ID },
-	columns: func(r *entity.Retraction) []column {
-		return []column{
-			{"reporter_id", &r.ReporterID}, {"since", millis{&r.Since}}, {"last_seq", &r.LastSeq}, {"created_at", millis{&r.CreatedAt}},
-		}
-	},
-}
-
-// CountVoided returns how many log entries a retraction covers.
-func (tx *Tx) CountVoided(r entity.Retraction) (count int64, err error) {
-	err = tx.queryRow("SELECT COUNT(*) FROM log WHERE reporter_id = ? AND seq <= ? AND received_at >= ?",
-		[]any{r.ReporterID, r.LastSeq, r.Since.UnixMilli()}, &count)
-	return count, err
 }

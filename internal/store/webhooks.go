@@ -15,7 +15,7 @@ var Webhooks = &Table[entity.Webhook]{
 	columns: func(w *entity.Webhook) []column {
 		return []column{
 			{"name", &w.Name}, {"url", &w.URL}, {"secret", &w.Secret}, {"active", &w.Active}, {"host_events", &w.HostEvents},
-			{"last_success_at", millis{&w.LastSuccessAt}}, {"last_error", &w.LastError}, {"dropped", &w.Dropped},
+			{"reporter_events", &w.ReporterEvents}, {"last_success_at", millis{&w.LastSuccessAt}}, {"last_error", &w.LastError}, {"dropped", &w.Dropped},
 			{"created_at", millis{&w.CreatedAt}},
 		}
 	},

@@ -3,6 +3,7 @@ package verdict
 import (
 	"iter"
 	"net/netip"
+	"slices"
 
 	"github.com/irdb-project/irdb/internal/ipnet"
 )
@@ -22,8 +23,11 @@ func (l *List) ChangedSince(earlier *List, limit int) (regions []netip.Prefix, f
 		return len(regions) <= limit
 	}
 	l.changedAllowlist(earlier)(collect)
-	for _, source := range sources {
-		source.changed(earlier, l)(collect)
+	// Networks are slow to compare, so let the scores pass the limit first.
+	for _, source := range slices.Backward(sources[:]) {
+		if len(regions) <= limit {
+			source.changed(earlier, l)(collect)
+		}
 	}
 	return regions, len(regions) <= limit
 }
@@ -45,5 +49,28 @@ func (l *List) changedAllowlist(earlier *List) iter.Seq[netip.Prefix] {
 				return
 			}
 		}
+	}
+}
+
+// changedAllowed yields the first address of each entry of the allowlist that has changed.
+// That leads to any prefix that is wider than the entry, and whose listing may depend on it.
+func (l *List) changedAllowed(earlier *List) iter.Seq[netip.Addr] {
+	return func(yield func(netip.Addr) bool) {
+		for region := range l.View.Allowed.Changed(earlier.View.Allowed) {
+			if !yield(region.Addr()) {
+				return
+			}
+		}
+	}
+}
+
+func concat[T any](first, second iter.Seq[T]) iter.Seq[T] {
+	return func(yield func(T) bool) {
+		for item := range first {
+			if !yield(item) {
+				return
+			}
+		}
+		second(yield)
 	}
 }

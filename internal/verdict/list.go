@@ -2,6 +2,7 @@ package verdict
 
 import (
 	"iter"
+	"math"
 	"net/netip"
 	"time"
 
@@ -51,7 +52,7 @@ func (l *List) Covering(prefix netip.Prefix, scratch []Listing) []Listing {
 	return covering
 }
 
-// Overlapping yields the listings that share an address with a prefix, in no order.
+// Overlapping yields the listings that share an address with a prefix, source by source.
 // Each is good until the next.
 func (l *List) Overlapping(prefix netip.Prefix) iter.Seq[*Listing] {
 	return func(yield func(*Listing) bool) {
@@ -89,7 +90,19 @@ func (l *List) Explain(listing *Listing, reason *api.Reason) {
 	sources[listing.source].explain(*l, *listing, reason)
 }
 
-// Rank orders listings for a cap as of a time, highest first.
-func (l *List) Rank(listing *Listing, at int64) float32 {
-	return sources[listing.source].rank(*l, *listing, at)
+// Best returns the highest rank for a cap, as of a time, among the listings that share an address
+// with a prefix, and when the last listing of that rank ends.
+func (l *List) Best(prefix netip.Prefix, at int64) (rank float32, until int64) {
+	rank, until = -math.MaxFloat32, score.Never
+	found := -1
+	for listing := range l.Overlapping(prefix) {
+		if found >= 0 && listing.source != found {
+			break // later sources rank lower
+		}
+		found = listing.source
+		if own := sources[found].rank(*l, *listing, at); own > rank || own == rank && listing.Until > until {
+			rank, until = own, listing.Until
+		}
+	}
+	return rank, until
 }

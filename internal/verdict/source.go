@@ -8,6 +8,7 @@ import (
 
 	"github.com/irdb-project/irdb/api"
 	"github.com/irdb-project/irdb/internal/ledger"
+	"github.com/irdb-project/irdb/internal/ordered"
 )
 
 // A source is one way of getting on a list. To add one, write its type and name it in sources.
@@ -24,13 +25,14 @@ type source interface {
 	rank(l List, listing Listing, at int64) float32
 }
 
-// sources is in the order in which a verdict gives its reasons.
-var sources = [...]source{manualBlocks{}, timedBlocks{}, scores{}, reputations{}, feeds{}}
+// sources is in the order of rank, in which a verdict also gives its reasons.
+var sources = [...]source{manualBlocks{}, timedBlocks{}, networks{}, scores{}, reputations{}, feeds{}}
 
 // Ranks for a cap. A score ranks as itself, and a reputation from -101 to -1.
 const (
 	rankManualBlock = math.MaxFloat32
 	rankTimedBlock  = math.MaxFloat32 / 2
+	rankNetwork     = math.MaxFloat32 / 4
 	rankFeed        = -1000
 )
 
@@ -40,7 +42,7 @@ type Listing struct {
 	Prefix netip.Prefix
 	// Until is the first second at which it no longer holds, or [score.Never].
 	Until int64
-	// ID is that of the manual block, the feed, or a score's category.
+	// ID is that of the manual block, the feed, or a score's category. For a network it is the count of its addresses.
 	ID int64
 	// Cell is set for a score.
 	Cell ledger.Cell
@@ -66,6 +68,7 @@ type finder struct {
 	// flush, if set, takes each full batch, and returns whether to go on.
 	flush   func([]Listing) bool
 	stopped bool
+	census  ordered.Census
 }
 
 const batchSize = 256
@@ -100,6 +103,6 @@ func (f *finder) release() {
 		f.found = f.found[:cap(f.found)]
 	}
 	clear(f.found)
-	*f = finder{found: f.found[:0]}
+	*f = finder{found: f.found[:0], census: f.census}
 	finders.Put(f)
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/irdb-project/irdb/api"
 	"github.com/irdb-project/irdb/internal/ipnet"
+	"github.com/irdb-project/irdb/internal/ledger"
 	"github.com/irdb-project/irdb/internal/score"
 )
 
@@ -25,6 +26,7 @@ func (reputations) find(f *finder, region netip.Prefix) {
 	for prefix, stored := range f.View.PrefixReputations(scanned) {
 		// Entries end at a millisecond, and listings at the next whole second.
 		until := (stored.Until(f.View.Recovery, *f.Policy.MaxReputation) + 999) / 1000
+		until = f.prefixWitnessedUntil(prefix, until)
 		if until > f.Now && f.View.isObject(prefix) && ipnet.Listable(prefix.Addr()) {
 			addOutsideExceptions(f, Listing{Kind: api.ReasonReputation, Prefix: prefix, Until: until}, region)
 		}
@@ -51,7 +53,25 @@ func (reputations) changed(before, after *List) iter.Seq[netip.Prefix] {
 	if after.Policy.MaxReputation == nil {
 		return nothingChanged
 	}
-	return after.View.ChangedReputations(&before.View.State)
+	return func(yield func(netip.Prefix) bool) {
+		for prefix := range after.View.ChangedReputations(&before.View.State) {
+			if !yield(prefix) {
+				return
+			}
+		}
+		if after.Policy.MinReporters <= 1 {
+			return
+		}
+		var last ledger.Object
+		for addr := range concat(after.changedWitnesses(before), after.changedAllowed(before)) {
+			if object := after.View.ObjectOf(addr); object != last {
+				last = object
+				if _, exists := after.View.Reputation(object, after.Now*1000); exists && !yield(object.Prefix) {
+					return
+				}
+			}
+		}
+	}
 }
 
 func reputationAt(l List, listing Listing, at int64) int {

@@ -10,6 +10,8 @@ import (
 	"github.com/irdb-project/irdb/api"
 	"github.com/irdb-project/irdb/internal/ipnet"
 	"github.com/irdb-project/irdb/internal/ledger"
+	"github.com/irdb-project/irdb/internal/ordered"
+	"github.com/irdb-project/irdb/internal/rules"
 	"github.com/irdb-project/irdb/internal/score"
 )
 
@@ -19,13 +21,16 @@ import (
 // for each category, from the address that lists it longest and is not allowlisted.
 type scores struct{}
 
-// scoreUntil is the one place that decides whether a score lists an address, and for how long.
-func (l *List) scoreUntil(cell ledger.Cell) int64 {
-	threshold := l.Policy.Threshold(cell.Category())
-	if threshold == 0 || !ipnet.Listable(cell.Addr()) {
+// scoreUntil returns when a cell stops listing its address.
+func (l *List) scoreUntil(cell ledger.Cell) int64 { return l.countsUntil(cell, &l.Policy.Scoring) }
+
+// countsUntil is the one place that decides whether a score counts, and for how long.
+func (l *List) countsUntil(cell ledger.Cell, scoring *rules.Scoring) int64 {
+	threshold, addr := scoring.Threshold(cell.Category()), cell.Addr()
+	if threshold == 0 || !ipnet.Listable(addr) {
 		return 0
 	}
-	return cell.Until(l.Now, threshold)
+	return l.witnessedUntil(addr, scoring.Witnesses, cell.Until(l.Now, threshold))
 }
 
 func scoreListing(cell ledger.Cell, prefix netip.Prefix, until int64) Listing {
@@ -88,7 +93,7 @@ func keepLongest(kept []Listing, candidate Listing) []Listing {
 // prefix can use a new address for every request, so the work must not grow with their number.
 func (l *List) longestScores(prefix netip.Prefix) []ledger.Cell {
 	search := func(ranges ...netipx.IPRange) []ledger.Cell {
-		return l.View.LongestLasting(ranges, l.Now, l.Policy.ThresholdsID(), l.scoreUntil)
+		return l.View.LongestLasting(ranges, ordered.Expiry{Rule: l.Policy.Fingerprint, Now: l.Now}, l.scoreUntil)
 	}
 	whole := netipx.RangeOfPrefix(prefix)
 	found := search(whole)
@@ -110,9 +115,9 @@ func (l *List) longestScores(prefix netip.Prefix) []ledger.Cell {
 func (scores) changed(before, after *List) iter.Seq[netip.Prefix] {
 	return func(yield func(netip.Prefix) bool) {
 		var last netip.Prefix
-		for addr, category := range after.View.ChangedCells(&before.View.State) {
+		for addr := range after.changedScores(before) {
 			region := after.Policy.ScoredPrefix(addr)
-			if after.Policy.Threshold(category) == 0 || region == last {
+			if region == last {
 				continue
 			}
 			last = region
@@ -122,6 +127,18 @@ func (scores) changed(before, after *List) iter.Seq[netip.Prefix] {
 				return
 			}
 		}
+	}
+}
+
+// changedScores yields, perhaps repeated, each address whose scores or witnesses differ in a way that the policy may count.
+func (l *List) changedScores(earlier *List) iter.Seq[netip.Addr] {
+	return func(yield func(netip.Addr) bool) {
+		for addr, category := range l.View.ChangedCells(&earlier.View.State) {
+			if l.Policy.Threshold(category) != 0 && !yield(addr) {
+				return
+			}
+		}
+		l.changedWitnesses(earlier)(yield)
 	}
 }
 

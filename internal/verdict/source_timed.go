@@ -16,10 +16,11 @@ func (timedBlocks) find(f *finder, region netip.Prefix) {
 		return
 	}
 	for addr, threat := range f.View.Threats(region) {
-		if threat.Block.Until <= f.Now || !ipnet.Listable(addr) {
+		until := f.witnessedUntil(addr, f.Policy.MinReporters, threat.Block.Until)
+		if until <= f.Now || !ipnet.Listable(addr) {
 			continue
 		}
-		if !f.add(Listing{Kind: api.ReasonEscalation, Prefix: ipnet.Host(addr), Until: threat.Block.Until}) {
+		if !f.add(Listing{Kind: api.ReasonEscalation, Prefix: ipnet.Host(addr), Until: until}) {
 			return
 		}
 	}
@@ -32,6 +33,11 @@ func (timedBlocks) changed(before, after *List) iter.Seq[netip.Prefix] {
 		}
 		for addr := range after.View.ChangedThreats(&before.View.State) {
 			if !yield(ipnet.Host(addr)) {
+				return
+			}
+		}
+		for addr := range after.changedWitnesses(before) {
+			if after.View.Threat(addr).Block.Until > after.Now && !yield(ipnet.Host(addr)) {
 				return
 			}
 		}

@@ -35,6 +35,14 @@ type View struct {
 	Replaced <-chan struct{}
 }
 
+// Exclusions returns the retractions and holds in force.
+func (v *View) Exclusions() ledger.Exclusions { return ExclusionsOf(v.Catalog) }
+
+// ExclusionsOf is [View.Exclusions] for a catalog.
+func ExclusionsOf(catalog *rules.Catalog) ledger.Exclusions {
+	return ledger.NewExclusions(catalog.Retractions, catalog.Reporters.All())
+}
+
 // ObjectOf returns the iprepd object that stands for an address.
 func (v *View) ObjectOf(addr netip.Addr) ledger.Object {
 	return ledger.Object{Prefix: ipnet.Widen(addr, v.ReputationPrefix)}

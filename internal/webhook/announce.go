@@ -83,6 +83,15 @@ func AnnounceHost(b *engine.Batch, host api.Host) {
 	enqueue(b, message, func(webhook entity.Webhook) bool { return webhook.HostEvents })
 }
 
+// AnnounceReporter queues the message that a reporter is held, or no longer.
+func AnnounceReporter(b *engine.Batch, reporter api.Reporter) {
+	message := api.ReporterEvent{Type: api.EventReporterResumed, Timestamp: present.Time(b.Now), Reporter: reporter}
+	if reporter.Held {
+		message.Type = api.EventReporterHeld
+	}
+	enqueue(b, message, func(webhook entity.Webhook) bool { return webhook.ReporterEvents })
+}
+
 const decayAnnouncedMark = "decay_announced"
 
 // lastAnnounced returns the time up to which the webhooks know of a threat's decay.
@@ -113,16 +122,16 @@ func AnnounceDecay(ctx context.Context, eng *engine.Engine) (queued int64, err e
 	return queued, err
 }
 
-// AnnounceRetraction queues messages for the statuses that a retraction has changed since the view before.
-func AnnounceRetraction(ctx context.Context, eng *engine.Engine, before *verdict.View) error {
+// AnnounceRecount queues messages for the threats that a retraction, its undoing or a release has changed since the view before.
+func AnnounceRecount(ctx context.Context, eng *engine.Engine, before *verdict.View) error {
 	if !hasWebhooks(before) {
 		return nil
 	}
 	return eng.Change(ctx, func(change engine.Change) error {
-		for addr, old := range before.Threats(ipnet.Everywhere) {
-			// What was written since has been announced by its own event.
-			if current := change.View.Threat(addr); current != *old && current.Written <= old.Written {
-				announce(change.Batch, api.WebhookEvent{Cause: causeOperator}, addr, *old, change.Now.Unix(), current)
+		for addr := range change.View.ChangedThreats(&before.State) {
+			// An event since then has been announced by itself.
+			if change.View.Cell(addr, ledger.NoCategory).LastSeq() <= before.Seq {
+				announce(change.Batch, api.WebhookEvent{Cause: causeOperator}, addr, before.Threat(addr), change.Now.Unix(), change.View.Threat(addr))
 			}
 		}
 		return nil

@@ -28,6 +28,9 @@ func SummarizeHost(host api.Host) HostSummary {
 	if host.ReporterRefused {
 		troubles = append(troubles, "its reports are refused, since its reporter is deactivated or has no active token")
 	}
+	if host.ReporterHeld {
+		troubles = append(troubles, "its reports count nothing, since its reporter is held")
+	}
 	slices.Sort(targets)
 	summary := HostSummary{
 		State:   strings.ReplaceAll(string(host.State), "_", " "),

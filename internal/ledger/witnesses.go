@@ -1,0 +1,139 @@
+package ledger
+
+import (
+	"iter"
+	"net/netip"
+	"slices"
+
+	"github.com/irdb-project/irdb/internal/event"
+	"github.com/irdb-project/irdb/internal/ipnet"
+	"github.com/irdb-project/irdb/internal/ordered"
+	"github.com/irdb-project/irdb/internal/score"
+)
+
+// WitnessFor is how long, in seconds, an event makes its reporter a witness of its address.
+const WitnessFor = 30 * score.Day
+
+// witnessEnd is the second at which a reporter stops being a witness. Its key has the address,
+// and in Slot twice the reporter's id, plus one for violations, which are forgiven apart.
+type witnessEnd uint32
+
+func reporterOf(key ordered.Key) uint32 { return key.Slot >> 1 }
+
+func isViolation(key ordered.Key) bool { return key.Slot&1 == 1 }
+
+// witnessKey returns false for an entry that makes no witness.
+func witnessKey(entry *event.Entry) (ordered.Key, bool) {
+	slot := uint32(entry.ReporterID) << 1
+	switch {
+	case entry.ReporterID == 0 || entry.Weight <= 0 || !entry.Addr.IsValid():
+	case entry.Kind == event.Report, entry.Incident != nil:
+		return ipnet.MapKey(entry.Addr, slot), true
+	case entry.Reputation != nil && entry.Reputation.Violation != nil:
+		return ipnet.MapKey(entry.Offender(), slot|1), true
+	}
+	return ordered.Key{}, false
+}
+
+// addWitness leaves out one that would have ended by now.
+func (l *Ledger) addWitness(entry *event.Entry, now int64) {
+	lasts := int64(WitnessFor)
+	if entry.Kind == event.Report {
+		// Past the cut-off a report counts nothing, and retention may delete it.
+		lasts = min(lasts, l.Settings.Cutoff+1)
+	}
+	key, isWitness := witnessKey(entry)
+	if end := entry.Time().Unix() + lasts; isWitness && end > max(now, entry.ReceivedAt.Unix()) {
+		stored := l.witnesses.Upsert(key)
+		*stored = max(*stored, witnessEnd(end))
+		if entry.Offender() != entry.Addr {
+			l.cells.Renew(key) // addToCell has renewed only the entry's own address
+		}
+	}
+}
+
+// dropWitnesses removes those of a region for which drop is true.
+func (l *Ledger) dropWitnesses(region netip.Prefix, drop func(ordered.Key) bool) {
+	for key := range l.witnesses.Freeze().Between(ipnet.KeyRange(region)) {
+		if drop(key) {
+			l.witnesses.Delete(key)
+			l.cells.Renew(key)
+		}
+	}
+}
+
+// witnessEnds collects one end for each reporter, from keys that come in order of slot.
+type witnessEnds struct {
+	ends []int64
+	last uint32
+}
+
+func (w witnessEnds) with(key ordered.Key, end int64) witnessEnds {
+	if count := len(w.ends); count > 0 && reporterOf(key) == w.last {
+		w.ends[count-1] = max(w.ends[count-1], end)
+		return w
+	}
+	return witnessEnds{append(w.ends, end), reporterOf(key)}
+}
+
+// until returns when fewer than needed of them are left, or 0 if that is so already.
+func (w witnessEnds) until(needed int) int64 {
+	if len(w.ends) < needed {
+		return 0
+	}
+	slices.Sort(w.ends)
+	return w.ends[len(w.ends)-needed]
+}
+
+func (s *State) witnessesOf(addr ordered.Key, now int64, scratch []int64) witnessEnds {
+	found := witnessEnds{ends: scratch[:0]}
+	for key, end := range s.witnesses.Between(addr.Group()) {
+		if int64(*end) > now {
+			found = found.with(key, int64(*end))
+		}
+	}
+	return found
+}
+
+// Witnesses counts the reporters that have accused an address within [WitnessFor].
+func (s *State) Witnesses(addr netip.Addr, now int64) int {
+	var scratch [16]int64
+	return len(s.witnessesOf(ipnet.MapKey(addr, 0), now, scratch[:]).ends)
+}
+
+// WitnessedUntil returns when an address has fewer than needed witnesses, or 0 if that is so now.
+func (s *State) WitnessedUntil(addr netip.Addr, now int64, needed int) int64 {
+	var scratch [16]int64
+	return s.witnessesOf(ipnet.MapKey(addr, 0), now, scratch[:]).until(needed)
+}
+
+// PrefixWitnessedUntil is [State.WitnessedUntil] for the witnesses of all the addresses in a prefix
+// that are not spared. version must differ for any other function spared, since results are cached.
+func (s *State) PrefixWitnessedUntil(prefix netip.Prefix, now int64, needed int, version uint64, spared func(netip.Addr) bool) int64 {
+	// A reporter has two slots at most.
+	expiry := ordered.Expiry{Version: version, Keep: 2 * needed, Now: now}
+	first, last := ipnet.KeyRange(prefix)
+	var latest [8]ordered.Ending
+	var scratch [8]int64
+	found := witnessEnds{ends: scratch[:0]}
+	for _, ending := range s.witnesses.Latest(first, last, &expiry, func(key ordered.Key, end *witnessEnd) int64 {
+		if spared(ipnet.AddrOf(key)) {
+			return 0
+		}
+		return int64(*end)
+	}, latest[:0]) {
+		found = found.with(ending.Key, ending.End)
+	}
+	return found.until(needed)
+}
+
+// ChangedWitnesses yields, in order and perhaps repeated, the addresses whose witnesses differ from an earlier state's.
+func (s *State) ChangedWitnesses(earlier *State) iter.Seq[netip.Addr] {
+	return func(yield func(netip.Addr) bool) {
+		for key := range ordered.Changed(earlier.witnesses, s.witnesses) {
+			if !yield(ipnet.AddrOf(key)) {
+				return
+			}
+		}
+	}
+}

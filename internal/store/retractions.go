@@ -1,0 +1,77 @@
+package store
+
+import (
+	"database/sql"
+	"time"
+
+	"github.com/irdb-project/irdb/internal/entity"
+	"github.com/irdb-project/irdb/internal/event"
+)
+
+// Retractions holds every retraction ever made.
+var Retractions = &Table[entity.Retraction]{
+	name: "retractions",
+	id:   func(r *entity.Retraction) *int64 { return &r.ID },
+	columns: func(r *entity.Retraction) []column {
+		return []column{
+			{"reporter_id", &r.ReporterID}, {"since", millis{&r.Since}}, {"first_seq", &r.FirstSeq}, {"last_seq", &r.LastSeq},
+			{"held_from", &r.Ended.HeldFrom}, {"held_at", millis{&r.Ended.HeldAt}}, {"undone_at", millis{&r.UndoneAt}}, {"created_at", millis{&r.CreatedAt}},
+		}
+	},
+}
+
+// NewestRetractions returns a window of them, newest first, and their number.
+func (tx *Tx) NewestRetractions(window Window) ([]entity.Retraction, int, error) {
+	return Retractions.newestFirst(tx, conditions{}, window)
+}
+
+// CountVoided returns how many of the log's entries a retraction covers.
+func (tx *Tx) CountVoided(r entity.Retraction) (count int64, err error) {
+	heldFrom := r.LastSeq + 1
+	if r.Ended.IsHeld() {
+		heldFrom = r.Ended.HeldFrom
+	}
+	// Replicas' clocks differ by seconds, so the log is in order of time only roughly.
+	before, err := tx.LastReceivedBefore(r.Since.Add(-24 * time.Hour))
+	if err != nil {
+		return 0, err
+	}
+	err = tx.queryRow("SELECT COUNT(*) FROM log WHERE seq >= ? AND seq <= ? AND reporter_id = ? AND (received_at >= ? OR seq >= ?)",
+		[]any{min(max(r.FirstSeq, before), heldFrom), r.LastSeq, r.ReporterID, r.Since.UnixMilli(), heldFrom}, &count)
+	return count, err
+}
+
+// CountHeld returns how many log entries a reporter has from the start of its hold on, retracted ones included.
+func (tx *Tx) CountHeld(reporter entity.Reporter) (count int64, err error) {
+	if !reporter.IsHeld() {
+		return 0, nil
+	}
+	err = tx.queryRow("SELECT COUNT(*) FROM log WHERE seq >= ? AND reporter_id = ?", []any{reporter.HeldFrom, reporter.ID}, &count)
+	return count, err
+}
+
+// LastReceivedBefore returns the number of the last log entry that was received before a time, or 0.
+// It takes the log to be in order of time.
+func (tx *Tx) LastReceivedBefore(at time.Time) (int64, error) {
+	low, high := int64(0), tx.head.Seq
+	for low < high {
+		middle := (low + high + 1) / 2
+		// Retention leaves gaps, so take the next entry that is there.
+		var received sql.NullInt64
+		if err := tx.queryRow("SELECT (SELECT received_at FROM log WHERE seq >= ? ORDER BY seq LIMIT 1)", []any{middle}, &received); err != nil {
+			return 0, err
+		}
+		if received.Valid && received.Int64 < at.UnixMilli() {
+			low = middle
+		} else {
+			high = middle - 1
+		}
+	}
+	return low, nil
+}
+
+// LimitedEntries is [Tx.Entries] for only those of the reporters that have a limit and are not held.
+func (tx *Tx) LimitedEntries(after, last int64) ([]event.Entry, error) {
+	return tx.queryEntries(nil, "SELECT "+logColumns+" FROM log WHERE seq > ? AND seq <= ? AND reporter_id IN "+
+		"(SELECT id FROM reporters WHERE max_addresses_per_hour IS NOT NULL AND held_from = 0) ORDER BY seq", after, last)
+}

@@ -1,0 +1,59 @@
+package verdict
+
+import (
+	"net/netip"
+	"slices"
+
+	"github.com/irdb-project/irdb/api"
+	"github.com/irdb-project/irdb/internal/ipnet"
+	"github.com/irdb-project/irdb/internal/ledger"
+	"github.com/irdb-project/irdb/internal/rules"
+	"github.com/irdb-project/irdb/internal/score"
+)
+
+// Offenders yields, in order, the addresses that are listed for what was reported of them: by a score,
+// timed block or reputation of their own, or as one of those that count towards a listed network.
+func (l *List) Offenders(yield func(netip.Addr) bool) {
+	f := newFinder(l)
+	defer f.release()
+	var last netip.Addr
+	var network Listing
+	inListedNetwork := func(cell ledger.Cell) bool {
+		prefix, rule := l.Policy.Network(cell.Addr())
+		if rule == nil || !l.counts(cell, &rule.Scoring) {
+			return false
+		}
+		if prefix != network.Prefix {
+			network = f.networkListing(prefix, rule)
+		}
+		return network.Until > l.Now
+	}
+	for cell := range l.View.Cells(ipnet.Everywhere) {
+		addr := cell.Addr()
+		if addr == last {
+			continue
+		}
+		listed := l.counts(cell, &l.Policy.Scoring) || inListedNetwork(cell) || cell.Category() == ledger.NoCategory && l.listsOtherEvents(addr)
+		if listed && !l.View.Allows(addr) {
+			last = addr
+			if !yield(addr) {
+				return
+			}
+		}
+	}
+}
+
+// counts reports whether countsUntil is after now, without the cost of finding by how much.
+func (l *List) counts(cell ledger.Cell, scoring *rules.Scoring) bool {
+	threshold := scoring.Threshold(cell.Category())
+	return threshold != 0 && score.Round(cell.Score(l.Now)) >= threshold && ipnet.Listable(cell.Addr()) &&
+		l.witnessedUntil(cell.Addr(), scoring.Witnesses, score.Never) > l.Now
+}
+
+// listsOtherEvents counts an IPv6 prefix's reputation for its first address, under which its events are kept.
+func (l *List) listsOtherEvents(addr netip.Addr) bool {
+	var scratch [4]Listing
+	return slices.ContainsFunc(l.Covering(ipnet.Host(addr), scratch[:]), func(listing Listing) bool {
+		return listing.Kind == api.ReasonEscalation || listing.Kind == api.ReasonReputation && listing.Prefix.Addr() == addr
+	})
+}

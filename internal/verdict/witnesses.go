@@ -1,0 +1,41 @@
+package verdict
+
+import (
+	"iter"
+	"net/netip"
+
+	"github.com/irdb-project/irdb/internal/ipnet"
+)
+
+// witnessedUntil brings the end of a listing forward to when its address has fewer witnesses than needed.
+func (l *List) witnessedUntil(addr netip.Addr, needed int, until int64) int64 {
+	if needed <= 1 || until <= l.Now {
+		return until
+	}
+	return min(until, l.View.WitnessedUntil(addr, l.Now, needed))
+}
+
+// prefixWitnessedUntil is witnessedUntil for a prefix, whose witnesses are those of all its addresses that are not allowlisted.
+func (l *List) prefixWitnessedUntil(prefix netip.Prefix, until int64) int64 {
+	needed := l.Policy.MinReporters
+	if needed <= 1 || until <= l.Now || prefix.IsSingleIP() {
+		return l.witnessedUntil(prefix.Addr(), needed, until)
+	}
+	return min(until, l.View.PrefixWitnessedUntil(prefix, l.Now, needed, l.View.AllowedVersion, l.View.Allows))
+}
+
+// changedWitnesses yields nothing for a policy that needs none.
+func (l *List) changedWitnesses(earlier *List) iter.Seq[netip.Addr] {
+	if l.Policy.MinReporters <= 1 {
+		return func(func(netip.Addr) bool) {}
+	}
+	return l.View.ChangedWitnesses(&earlier.View.State)
+}
+
+// LacksWitnesses reports whether a score, timed block or reputation would list an address if the policy
+// needed no witnesses. It is for an address that is neither listed nor allowlisted.
+func (l *List) LacksWitnesses(addr netip.Addr) bool {
+	lenient := List{View: l.View, Policy: l.Policy.Lenient(), Now: l.Now}
+	var scratch [4]Listing
+	return lenient.Policy != nil && len(lenient.Covering(ipnet.Host(addr), scratch[:])) > 0
+}
