@@ -58,7 +58,7 @@ func isCommands(sample []line) bool {
 
 // readCommands reads the lists that are published ready for one firewall.
 func (p *pass) readCommands(lines *lineReader) error {
-	for l := range p.content(lines) {
+	for l := range lines.content() {
 		for strings.HasSuffix(l.text, `\`) && len(l.text) < maxLineBytes/16 {
 			next, _ := lines.next()
 			l.text = strings.TrimSuffix(l.text, `\`) + next.text

@@ -188,14 +188,14 @@ func TestFormats(t *testing.T) {
 }
 
 func TestSummaryTellsAnErrorPageFromAList(t *testing.T) {
-	plain := func(entries, comments, textLines int) listfile.Summary {
-		return listfile.Summary{Format: "a plain list", Guessed: true, Entries: entries, Comments: comments, TextLines: textLines}
+	plain := func(entries, textLines int) listfile.Summary {
+		return listfile.Summary{Format: "a plain list", Guessed: true, Entries: entries, TextLines: textLines}
 	}
 	for content, want := range map[string]listfile.Summary{
-		"Too many requests\nPlease wait, then retry\n192.0.2.1\n": plain(1, 0, 2),
-		"# none today\n":               plain(0, 1, 0),
+		"Too many requests\nPlease wait, then retry\n192.0.2.1\n": plain(1, 2),
+		"# none today\n":               plain(0, 0),
 		" \n\t\n":                      {Format: "a plain list", Guessed: true, Blank: true},
-		"# a\nip,n\n192.0.2.1,2\n":     {Format: "a table (comma-separated)", Entries: 1, Comments: 1, TextLines: 1},
+		"# a\nip,n\n192.0.2.1,2\n":     {Format: "a table (comma-separated)", Entries: 1, TextLines: 1},
 		"Sorry, friend\nHi, 192.0.2.1": {Format: "a table (comma-separated)", Guessed: true, Entries: 1, TextLines: 1},
 		`["192.0.2.1"]`:                {Format: "JSON", Entries: 1},
 	} {

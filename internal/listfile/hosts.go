@@ -19,7 +19,7 @@ func isHosts(sample []line) bool { return mostlyFits(sample, isSinkLine) }
 
 // readHosts refuses the file: whatever addresses it has are not what it blocks.
 func (p *pass) readHosts(lines *lineReader) error {
-	for l := range p.content(lines) {
+	for l := range lines.content() {
 		if isSinkLine(l.text) {
 			return fmt.Errorf("it is a hosts file, which lists names and not addresses (line %d: %.80q)", l.number, l.text)
 		}

@@ -32,7 +32,7 @@ func (p *pass) readIPSet(lines *lineReader) error {
 	listed, inMembers := "", false
 	// netmasks holds the prefix length of each set whose addresses stand for networks.
 	netmasks := map[string]string{}
-	for l := range p.content(lines) {
+	for l := range lines.content() {
 		set, element := listed, ""
 		words := strings.Fields(l.text)
 		switch command := ipsetCommand.FindStringSubmatch(l.text); {

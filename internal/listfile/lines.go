@@ -127,13 +127,11 @@ func (r *lineReader) giveBack(lines []line) {
 	}
 }
 
-// content yields the lines that are no comments, and counts the others.
-func (p *pass) content(lines *lineReader) iter.Seq[line] {
+// content yields the lines that are no comments.
+func (r *lineReader) content() iter.Seq[line] {
 	return func(yield func(line) bool) {
-		for l, more := lines.next(); more; l, more = lines.next() {
-			if l.isComment {
-				p.summary.Comments++
-			} else if !yield(l) {
+		for l, more := r.next(); more; l, more = r.next() {
+			if !l.isComment && !yield(l) {
 				return
 			}
 		}

@@ -28,7 +28,7 @@ type nftReader struct {
 
 func (p *pass) readNftables(lines *lineReader) error {
 	r := nftReader{pass: p}
-	for l := range p.content(lines) {
+	for l := range lines.content() {
 		before := p.summary.Entries
 		r.readLine(l)
 		if p.summary.Entries == before {

@@ -59,7 +59,6 @@ func (p *pass) readPlain(lines *lineReader, sample []line) error {
 			continue
 		}
 		if l.isComment {
-			p.summary.Comments++
 			continue
 		}
 		if numbersAreCounts {

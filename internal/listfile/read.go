@@ -85,8 +85,6 @@ type Summary struct {
 	// Guessed says that no format with rules of its own fitted: the file is a plain list or loose text.
 	Guessed bool
 	Entries int
-	// Comments counts the comment lines.
-	Comments int
 	// TextLines counts the lines that are not blank, are no comment, and gave no entry.
 	TextLines int
 	// Blank says that the file holds nothing but white space.

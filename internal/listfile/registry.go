@@ -24,7 +24,7 @@ func isRegistry(sample []line) bool {
 
 // readRegistry reads the statistics files of the regional internet registries.
 func (p *pass) readRegistry(lines *lineReader) error {
-	for l := range p.content(lines) {
+	for l := range lines.content() {
 		cells := strings.Split(strings.ToLower(l.text), "|")
 		for i, cell := range cells {
 			cells[i] = unquote(cell)

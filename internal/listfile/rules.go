@@ -31,7 +31,7 @@ func isRules(sample []line) bool {
 
 // readRules takes the addresses in the headers of Snort and Suricata rules.
 func (p *pass) readRules(lines *lineReader) error {
-	for l := range p.content(lines) {
+	for l := range lines.content() {
 		for strings.HasSuffix(l.text, `\`) && len(l.text) < maxLineBytes/16 {
 			next, _ := lines.next()
 			l.text = strings.TrimSuffix(l.text, `\`) + " " + next.text

@@ -211,7 +211,6 @@ func (t *table) read(lines *lineReader, parts *sections) error {
 		case l.isComment && t.delimiter == ';' && l.text[0] == ';' && len(cells) > 1 && hasAddress(l.text):
 			cause = "a comment, or a row whose first cell is empty"
 		case l.isComment:
-			t.summary.Comments++
 		case !slices.ContainsFunc(cells, func(cell string) bool { return cell != "" }):
 		case l.number == t.headerLine, slices.Equal(cells, t.header), strings.Trim(l.text, "-=+:| ") == "", strings.HasPrefix(l.text, "sep="):
 			t.summary.TextLines++

@@ -8,7 +8,7 @@ func isTorExits(sample []line) bool {
 
 // readTorExits reads the ExitAddress lines of the Tor Project's exit list.
 func (p *pass) readTorExits(lines *lineReader) error {
-	for l := range p.content(lines) {
+	for l := range lines.content() {
 		words := strings.Fields(l.text)
 		if len(words) < 2 || words[0] != "ExitAddress" {
 			p.passOver(l, "not an ExitAddress line")
