@@ -40,6 +40,7 @@ type jsonReader struct {
 	keys        map[string]keyTraits
 	sides       sides
 	stix        stixState
+	timeKey     timeKeyState
 	// path holds the keys that lead to the current value.
 	path    []string
 	targets []netipx.IPRange
@@ -60,6 +61,8 @@ type scope struct {
 	side            side
 	// set names the nftables set that holds the value.
 	set string
+	// time is that of the nearest record that has the key of the times, or nil.
+	time *recordTime
 }
 
 func (p *pass) readJSON(source io.Reader, head string, firstLine int) (string, error) {
@@ -92,6 +95,12 @@ func (p *pass) readJSON(source io.Reader, head string, firstLine int) (string, e
 		return "", fmt.Errorf("it is an error message, by its key %q: %.80q", r.failure, head)
 	case documents > 1 && r.format == "":
 		format = "JSON Lines"
+	}
+	if p.untimed {
+		return "", errFormatWithoutTimes(format)
+	}
+	if err := r.checkTimeKey(); err != nil {
+		return "", err
 	}
 	switch {
 	case p.summary.Entries > before:
@@ -156,6 +165,9 @@ func (r *jsonReader) readArray(n *node, s scope) error {
 	if len(n.children) == 0 && !s.inArray && !s.inMISP && (s.wanted || !r.picksColumn()) {
 		r.mayBeEmpty = r.mayBeEmpty || !slices.Contains([]string{"errors", "messages", "result"}, n.key)
 	}
+	if r.Times != nil {
+		s = r.enterTimedArray(n, s)
+	}
 	// A row such as ["192.0.2.0", "192.0.2.255"].
 	if n.key == "" && s.inArray && len(n.children) > 1 && r.Column != "all" {
 		first, _ := parseTarget(n.children[0].text)
@@ -196,6 +208,9 @@ func (r *jsonReader) enterObject(n *node, s scope) scope {
 				r.filter.fields.add(member.key)
 			}
 		}
+	}
+	if r.Times != nil {
+		s = r.enterTimedObject(n, s)
 	}
 	return r.enterNftObject(n, s)
 }
@@ -276,7 +291,7 @@ func (r *jsonReader) take(n *node, s scope, targets ...netipx.IPRange) error {
 		case describesOwner || s.context || s.inMISP:
 			r.skipContext(n)
 		default:
-			r.entry(n.line, target)
+			r.takeTarget(n, s, target)
 			if s.set != "" {
 				r.noteGroup(setField, s.set)
 			}

@@ -38,7 +38,12 @@ type pass struct {
 	nearest           *Skip
 	nearestHasAddress bool
 	// noList says why a file that has no entry is not just an empty list.
-	noList   error
+	noList error
+	// noTimes names the first record that was skipped for its time.
+	noTimes error
+	// untimed says that Times was asked of a format that has none.
+	untimed bool
+
 	noted    map[string]bool
 	groups   map[string]*groups
 	verdicts map[string]*verdicts
@@ -58,7 +63,12 @@ func newPass(r Reader) *pass {
 	return p
 }
 
+// entry passes on entries that have no time.
 func (p *pass) entry(line int, targets ...netipx.IPRange) {
+	if p.Times != nil {
+		p.untimed = p.untimed || len(targets) > 0
+		return
+	}
 	for _, target := range targets {
 		p.summary.Entries++
 		p.OnEntry(Entry{Line: line, Range: target})
@@ -178,6 +188,8 @@ func (p *pass) finish() error {
 		return err
 	}
 	switch {
+	case p.noTimes != nil:
+		return p.noTimes
 	case p.nearestHasAddress:
 		return fmt.Errorf("it holds no address to list (%s)", p.nearest)
 	case p.noList != nil:

@@ -8,6 +8,7 @@ import (
 	"io"
 	"net/netip"
 	"strings"
+	"time"
 
 	"go4.org/netipx"
 
@@ -40,6 +41,8 @@ func (e *AmbiguousError) Error() string {
 type Entry struct {
 	Line  int
 	Range netipx.IPRange
+	// Time is in UTC. It is zero without [Reader.Times].
+	Time time.Time
 }
 
 // Addr returns the entry's address, if it is not a range.
@@ -73,7 +76,9 @@ type Reader struct {
 	// ForAllowing says that the entries will be spared, so that a section such as "Trusted" is among them.
 	ForAllowing bool
 	// Where keeps only the records in which each named field has that value, ignoring case.
-	Where   map[string]string
+	Where map[string]string
+	// Times is nil unless each entry must have a time.
+	Times   *Times
 	OnEntry func(Entry)
 	OnSkip  func(Skip)
 }
@@ -89,6 +94,8 @@ type Summary struct {
 	TextLines int
 	// Blank says that the file holds nothing but white space.
 	Blank bool
+	// Zoneless says that the time of some entry stated no zone.
+	Zoneless bool
 }
 
 // Read passes on the entries and the skipped lines as it finds them.

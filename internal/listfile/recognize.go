@@ -66,6 +66,9 @@ func (p *pass) readLines(lines *lineReader, sample []line) (string, error) {
 	content := slices.DeleteFunc(slices.Clone(sample), func(l line) bool { return l.isComment })
 	for _, format := range lineFormats {
 		if len(content) > 0 && format.fits(content) {
+			if p.Times != nil {
+				return "", errFormatWithoutTimes(format.name)
+			}
 			return format.name, format.read(p, lines)
 		}
 	}
@@ -74,7 +77,11 @@ func (p *pass) readLines(lines *lineReader, sample []line) (string, error) {
 		return found.format(), found.read(lines, newSections(sample))
 	}
 	p.summary.Guessed = true
-	return "a plain list", p.readPlain(lines, sample)
+	err := p.readPlain(lines, sample)
+	if p.untimed {
+		err = errFormatWithoutTimes("a plain list")
+	}
+	return "a plain list", err
 }
 
 // sampleOf returns the first lines of a file.

@@ -19,6 +19,9 @@ type table struct {
 	// rows holds the sampled rows that have an address.
 	rows []row
 	layout
+	timeColumn int
+	// joinsTimes says that a time is one cell, although spaces separate the cells.
+	joinsTimes bool
 }
 
 type row struct {
@@ -55,13 +58,18 @@ func (p *pass) recognizeTable(sample []line) *table {
 		if !slices.ContainsFunc(sample, func(l line) bool { return !l.isComment && strings.IndexByte(l.text, delimiter) >= 0 }) {
 			continue
 		}
-		candidate := p.survey(sample, delimiter)
+		candidate := &table{pass: p, delimiter: delimiter}
+		candidate.survey(sample)
 		if score := candidate.score(); score > bestScore {
 			best, bestScore = candidate, score
 		}
 	}
-	spaced := p.survey(sample, ' ')
-	asked := p.picksColumn() || p.filter.active() && p.filter.on(memberField) == nil
+	spaced := &table{pass: p, delimiter: ' '}
+	spaced.survey(sample)
+	if p.Times != nil {
+		spaced = spaced.withJoinedTimes(sample)
+	}
+	asked := p.picksColumn() || p.Times != nil || p.filter.active() && p.filter.on(memberField) == nil
 	switch {
 	case best != nil && (best.header != nil || 2*best.count(func(r row) bool { return r.width > 1 }) > len(spaced.rows)):
 		return best
@@ -93,16 +101,25 @@ func startsWithProse(r row) bool {
 	return slices.ContainsFunc(words[:min(r.found[0].column, len(words))], isProse)
 }
 
-// survey splits the sample at a delimiter.
-func (p *pass) survey(sample []line, delimiter byte) *table {
-	t, lines := &table{pass: p, delimiter: delimiter}, &lineReader{ended: true}
+// nextRow reads a row of the table. It reuses cells.
+func (t *table) nextRow(lines *lineReader, cells []string) (l line, _ []string, more bool) {
+	l, cells, more = nextRow(lines, t.delimiter, cells)
+	if t.joinsTimes {
+		cells = joinTimes(l, cells)
+	}
+	return l, cells, more
+}
+
+// survey finds the rows and the header in the sample.
+func (t *table) survey(sample []line) {
+	lines := &lineReader{ended: true}
 	lines.giveBack(sample)
 	var above []line
 	var targets []netipx.IPRange
-	for l, cells, more := nextRow(lines, delimiter, nil); more; l, cells, more = nextRow(lines, delimiter, cells) {
+	for l, cells, more := t.nextRow(lines, nil); more; l, cells, more = t.nextRow(lines, cells) {
 		r := row{line: l, width: len(cells)}
 		for column, cell := range cells[:min(len(cells), maxRemembered)] {
-			if targets = p.appendTargets(targets[:0], cell); len(targets) > 0 {
+			if targets = t.appendTargets(targets[:0], cell); len(targets) > 0 {
 				r.found = append(r.found, located{column, targets[0]})
 			}
 		}
@@ -115,7 +132,6 @@ func (p *pass) survey(sample []line, delimiter byte) *table {
 	if len(t.rows) > 0 {
 		t.findHeader(above)
 	}
-	return t
 }
 
 // findHeader picks among the lines above the first address. It prefers a line as wide as
@@ -195,12 +211,17 @@ func (t *table) isBareList() bool {
 }
 
 func (t *table) read(lines *lineReader, parts *sections) error {
+	if t.Times != nil {
+		if err := t.findTimeColumn(); err != nil {
+			return err
+		}
+	}
 	if err := t.findLayout(); err != nil {
 		return err
 	}
 	toIDs := slices.Index(t.names, "to_ids")
 	var targets []netipx.IPRange
-	for l, cells, more := nextRow(lines, t.delimiter, nil); more; l, cells, more = nextRow(lines, t.delimiter, cells) {
+	for l, cells, more := t.nextRow(lines, nil); more; l, cells, more = t.nextRow(lines, cells) {
 		if spared, err := t.spares(parts, l); err != nil {
 			return err
 		} else if spared {
@@ -221,7 +242,7 @@ func (t *table) read(lines *lineReader, parts *sections) error {
 			cause = "a part of a line that is too long for a row"
 		case toIDs >= 0 && toIDs < len(cells) && isFalse(cells[toIDs]) && t.filter.on("to_ids") == nil:
 			t.passOver(l, causeNotForDetection)
-		case len(cells) == 1 && !t.picksColumn() && (t.first == t.last || t.Column == "all"):
+		case len(cells) == 1 && t.Times == nil && !t.picksColumn() && (t.first == t.last || t.Column == "all"):
 			t.readPlainLine(l)
 		default:
 			targets, cause = t.pick(targets[:0], l, cells)
@@ -229,7 +250,7 @@ func (t *table) read(lines *lineReader, parts *sections) error {
 				cause = t.judgeRow(cells)
 			}
 			if cause == "" {
-				t.entry(l.number, targets...)
+				cause = t.takeRow(l, cells, targets)
 			}
 		}
 		if cause != "" {

@@ -31,6 +31,8 @@ type workbook struct {
 	// shared holds the strings that cells refer to, one after another. sharedEnds says where each ends.
 	shared     []byte
 	sharedEnds []int32
+	// dates is loaded only if times are asked for.
+	dates dateStyles
 }
 
 func (p *pass) readWorkbook(files *zip.Reader, depth int) (string, error) {
@@ -53,6 +55,11 @@ func (p *pass) readWorkbook(files *zip.Reader, depth int) (string, error) {
 	}
 	if err := w.loadShared(); err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return "", err
+	}
+	if p.Times != nil {
+		if err := w.loadDateStyles(); err != nil {
+			return "", err
+		}
 	}
 	a := archive{pass: p}
 	for _, sheet := range sheets {
@@ -195,6 +202,7 @@ type sheetCSV struct {
 	ready       bytes.Buffer
 	row, column int
 	isShared    bool
+	isDate      bool
 }
 
 func (s *sheetCSV) Read(buffer []byte) (int, error) {
@@ -220,6 +228,8 @@ func (s *sheetCSV) convert(token xml.Token) (err error) {
 		value := s.part.text
 		if s.isShared {
 			value, err = s.sharedString(value)
+		} else if s.isDate {
+			value = s.dates.spell(value)
 		}
 		text := cellEscaper.Replace(strings.Map(func(c rune) rune {
 			if plain, keep := plainRune(c); keep {
@@ -244,6 +254,7 @@ func (s *sheetCSV) convert(token xml.Token) (err error) {
 		number := max(columnNumber(attribute(start, "r")), s.column+1)
 		s.ready.WriteString(strings.Repeat(",", number-max(s.column, 1)))
 		s.column, s.isShared, s.part.text = number, attribute(start, "t") == "s", s.part.text[:0]
+		s.isDate = s.dates.holdsDate(start)
 	}
 	return nil
 }
