@@ -44,6 +44,8 @@ func feedCheckCommand() *cobra.Command {
 type listOptions struct {
 	column string
 	where  []string
+	// times is set only by import.
+	times *listfile.Times
 }
 
 func (o *listOptions) addFlags(cmd *cobra.Command) {
@@ -84,12 +86,15 @@ func (o listOptions) read(cmd *cobra.Command, path string, onSkip func(listfile.
 		defer func() { _ = file.Close() }()
 		source = file
 	}
-	summary, err := listfile.Reader{Column: o.column, Where: where, OnEntry: onEntry, OnSkip: onSkip}.Read(source)
+	summary, err := listfile.Reader{Column: o.column, Where: where, Times: o.times, OnEntry: onEntry, OnSkip: onSkip}.Read(source)
 	if _, ambiguous := errors.AsType[*listfile.AmbiguousError](err); ambiguous {
 		return fmt.Errorf("%s: %w (--column)", path, err)
 	} else if err != nil {
 		return fmt.Errorf("%s: %w", path, err)
 	}
 	say(cmd, "Read as %s.", summary.Format)
+	if summary.Zoneless && o.times.Zone == nil {
+		say(cmd, "Times without a zone are taken as UTC; --time-zone names another.")
+	}
 	return nil
 }
