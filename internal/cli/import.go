@@ -50,10 +50,13 @@ func importCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			if found.count() == 0 && (found.skipped > 0 || options.times != nil) {
+			if found.count() == 0 && found.skipped > 0 {
 				return fmt.Errorf("%s has no single address to report: skipped %s", args[0], words.CountPlain(found.skipped, "line", "lines"))
 			}
 			if options.times != nil {
+				if found.count() == 0 {
+					return fmt.Errorf("%s has no row to report", args[0])
+				}
 				saySpan(cmd, found.history)
 			}
 			reported, err := reportAll(cmd, server, found, category)

@@ -33,6 +33,8 @@ type pass struct {
 	// member names the archive's file or the sheet being read. members counts them.
 	member  string
 	members int
+	// dates is set while a workbook is read with Times.
+	dates dateStyles
 
 	// nearest is the skip that explains best why there is no entry.
 	nearest           *Skip

@@ -116,22 +116,24 @@ func TestTimesInJSON(t *testing.T) {
 
 func TestTimesInWorkbooks(t *testing.T) {
 	// Styles 1 and 2 are dates.
-	book := func(properties, timeCell string) string {
+	book := func(properties, header, timeCell string) string {
 		return zipped(
 			"xl/workbook.xml", `<workbook><workbookPr `+properties+`/><sheets><sheet name="Bans" r:id="a"/></sheets></workbook>`,
 			"xl/_rels/workbook.xml.rels", `<Relationships><Relationship Id="a" Target="one.xml"/></Relationships>`,
 			"xl/styles.xml", `<styleSheet><numFmts><numFmt numFmtId="164" formatCode="dd/mm/yyyy"/><numFmt numFmtId="165" formatCode="[Red]0&quot; days&quot;"/></numFmts>`+
 				`<cellStyleXfs><xf numFmtId="14"/></cellStyleXfs><cellXfs><xf/><xf numFmtId="22"/><xf numFmtId="164"/><xf numFmtId="165"/></cellXfs></styleSheet>`,
-			"xl/one.xml", `<sheetData><row><c><v>ip</v></c><c><v>time</v></c></row><row><c><v>192.0.2.1</v></c>`+timeCell+`</row></sheetData>`)
+			"xl/one.xml", `<sheetData><row><c><v>ip</v></c><c><v>`+header+`</v></c></row><row><c><v>192.0.2.1</v></c>`+timeCell+`</row></sheetData>`)
 	}
 	for _, c := range []timeCase{
-		{name: "serial", content: book("", `<c s="1"><v>45688.812557870369</v></c>`), entries: seenOnce},
-		{name: "custom format", content: book("", `<c s="2" t="n"><v>45688</v></c>`), entries: "192.0.2.1@2025-01-31T00:00:00Z"},
-		{name: "epoch of 1904", content: book(`date1904="1"`, `<c s="1"><v>44226.812557870369</v></c>`), entries: seenOnce},
-		{name: "text", content: book("", `<c s="1" t="inlineStr"><is><t>2025-01-31T19:30:05Z</t></is></c>`), entries: seenOnce},
-		{name: "Unix time", content: book("", `<c><v>1738351805</v></c>`), entries: seenOnce},
-		{name: "port", content: book("", `<c><v>45688</v></c>`), skipped: "2", refusal: "no plausible time"},
-		{name: "count", content: book("", `<c s="3"><v>45688</v></c>`), skipped: "2", refusal: "no plausible time"},
+		{name: "serial", content: book("", "time", `<c s="1"><v>45688.812557870369</v></c>`), entries: seenOnce},
+		{name: "custom format", content: book("", "x", `<c s="2" t="n"><v>45688</v></c>`), timeColumn: "x", entries: "192.0.2.1@2025-01-31T00:00:00Z"},
+		{name: "epoch of 1904", content: book(`date1904="1"`, "time", `<c s="1"><v>44226.812557870369</v></c>`), entries: seenOnce},
+		{name: "text", content: book("", "time", `<c s="1" t="inlineStr"><is><t>2025-01-31T19:30:05Z</t></is></c>`), entries: seenOnce},
+		{name: "Unix time", content: book("", "time", `<c><v>1738351805</v></c>`), entries: seenOnce},
+		{name: "no style, but a fraction", content: book("", "x", `<c><v>45688.812557870369</v></c>`), timeColumn: "x", entries: seenOnce},
+		{name: "no style, but a name", content: book("", "Last seen", `<c><v>45688</v></c>`), timeColumn: "2", entries: "192.0.2.1@2025-01-31T00:00:00Z"},
+		{name: "port", content: book("", "port", `<c><v>45688</v></c>`), timeColumn: "2", skipped: "2", refusal: "no plausible time"},
+		{name: "count", content: book("", "n", `<c s="3"><v>45688</v></c>`), timeColumn: "2", skipped: "2", refusal: "no plausible time"},
 		{name: "no styles", content: workbook(`<row><c t="s"><v>1</v></c><c><v>1738351805</v></c></row>`), timeColumn: "2", entries: seenOnce},
 	} {
 		c.check(t)

@@ -53,10 +53,10 @@ func (t *table) timeText(l line, cells []string) string {
 		column--
 	}
 	isPair := t.name(column) == "date" && t.name(column+1) == "time" && column+1 < len(cells)
-	if isPair && !strings.Contains(cells[column], ":") && isClock(cells[column+1]) {
-		return cells[column] + " " + cells[column+1]
+	if date := t.dates.spellBare(cells[column], t.name(column)); isPair && !strings.Contains(date, ":") && isClock(cells[column+1]) {
+		return date + " " + cells[column+1]
 	}
-	return cells[t.timeColumn]
+	return t.dates.spellBare(cells[t.timeColumn], t.name(t.timeColumn))
 }
 
 // withJoinedTimes surveys a space-separated table again, with each time as one cell. It

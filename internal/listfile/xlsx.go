@@ -31,8 +31,6 @@ type workbook struct {
 	// shared holds the strings that cells refer to, one after another. sharedEnds says where each ends.
 	shared     []byte
 	sharedEnds []int32
-	// dates is loaded only if times are asked for.
-	dates dateStyles
 }
 
 func (p *pass) readWorkbook(files *zip.Reader, depth int) (string, error) {
@@ -57,6 +55,7 @@ func (p *pass) readWorkbook(files *zip.Reader, depth int) (string, error) {
 		return "", err
 	}
 	if p.Times != nil {
+		defer func() { p.dates = dateStyles{} }()
 		if err := w.loadDateStyles(); err != nil {
 			return "", err
 		}

@@ -14,11 +14,17 @@ import (
 // The limits of Excel itself. The last serial is in the year 9999.
 const maxStyles, maxSerial = 1 << 16, 2_958_465
 
-// formatLiteral matches the parts of a number format that are text, a colour or a locale.
-var formatLiteral = regexp.MustCompile(`"[^"]*"|\[[^\]]*\]|[\\_*].`)
+// The serials of the years 2000 to 2099.
+const firstBareSerial, endOfBareSerials = 36_526, 73_051
+
+var (
+	// formatLiteral matches the parts of a number format that are text, a colour or a locale.
+	formatLiteral = regexp.MustCompile(`"[^"]*"|\[[^\]]*\]|[\\_*].`)
+	dateName      = regexp.MustCompile(`(^|_)(date|day|(date)?time(stamp)?|ts|when|seen|at|created|observed)$`)
+)
 
 // dateStyles tells a workbook's dates from its other numbers. A date is stored as a serial,
-// the days since an epoch, and only its style sets it apart from a count or a port.
+// the days since an epoch, and may be as large as a count or a port.
 type dateStyles struct {
 	isDate []bool
 	epoch  time.Time
@@ -70,6 +76,18 @@ func (d *dateStyles) holdsDate(cell xml.StartElement) bool {
 	style, _ := strconv.Atoi(attribute(cell, "s"))
 	kind := attribute(cell, "t")
 	return (kind == "" || kind == "n") && style >= 0 && style < len(d.isDate) && d.isDate[style]
+}
+
+// spellBare reads a serial that has no date's style, if a fraction or the column's name shows that it is one.
+func (d *dateStyles) spellBare(cell, columnName string) string {
+	if d.epoch.IsZero() {
+		return cell
+	}
+	serial, err := strconv.ParseFloat(cell, 64)
+	if err != nil || serial < firstBareSerial || serial >= endOfBareSerials || serial == math.Trunc(serial) && !dateName.MatchString(columnName) {
+		return cell
+	}
+	return string(d.spell([]byte(cell)))
 }
 
 // spell writes a serial as a date, a time of day or both. It returns any other value as it is.
