@@ -33,12 +33,19 @@ type pass struct {
 	// member names the archive's file or the sheet being read. members counts them.
 	member  string
 	members int
+	// dates is set while a workbook is read with Times.
+	dates dateStyles
 
 	// nearest is the skip that explains best why there is no entry.
 	nearest           *Skip
 	nearestHasAddress bool
 	// noList says why a file that has no entry is not just an empty list.
-	noList   error
+	noList error
+	// noTimes names the first record that was skipped for its time.
+	noTimes error
+	// untimed says that Times was asked of a format that has none.
+	untimed bool
+
 	noted    map[string]bool
 	groups   map[string]*groups
 	verdicts map[string]*verdicts
@@ -58,7 +65,12 @@ func newPass(r Reader) *pass {
 	return p
 }
 
+// entry passes on entries that have no time.
 func (p *pass) entry(line int, targets ...netipx.IPRange) {
+	if p.Times != nil {
+		p.untimed = p.untimed || len(targets) > 0
+		return
+	}
 	for _, target := range targets {
 		p.summary.Entries++
 		p.OnEntry(Entry{Line: line, Range: target})
@@ -178,6 +190,8 @@ func (p *pass) finish() error {
 		return err
 	}
 	switch {
+	case p.noTimes != nil:
+		return p.noTimes
 	case p.nearestHasAddress:
 		return fmt.Errorf("it holds no address to list (%s)", p.nearest)
 	case p.noList != nil:

@@ -54,6 +54,12 @@ func (p *pass) readWorkbook(files *zip.Reader, depth int) (string, error) {
 	if err := w.loadShared(); err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return "", err
 	}
+	if p.Times != nil {
+		defer func() { p.dates = dateStyles{} }()
+		if err := w.loadDateStyles(); err != nil {
+			return "", err
+		}
+	}
 	a := archive{pass: p}
 	for _, sheet := range sheets {
 		if err := a.readMember(sheet[1], func() (string, error) { return w.readSheet(parts[sheet[0]]) }); err != nil {
@@ -195,6 +201,7 @@ type sheetCSV struct {
 	ready       bytes.Buffer
 	row, column int
 	isShared    bool
+	isDate      bool
 }
 
 func (s *sheetCSV) Read(buffer []byte) (int, error) {
@@ -220,6 +227,8 @@ func (s *sheetCSV) convert(token xml.Token) (err error) {
 		value := s.part.text
 		if s.isShared {
 			value, err = s.sharedString(value)
+		} else if s.isDate {
+			value = s.dates.spell(value)
 		}
 		text := cellEscaper.Replace(strings.Map(func(c rune) rune {
 			if plain, keep := plainRune(c); keep {
@@ -244,6 +253,7 @@ func (s *sheetCSV) convert(token xml.Token) (err error) {
 		number := max(columnNumber(attribute(start, "r")), s.column+1)
 		s.ready.WriteString(strings.Repeat(",", number-max(s.column, 1)))
 		s.column, s.isShared, s.part.text = number, attribute(start, "t") == "s", s.part.text[:0]
+		s.isDate = s.dates.holdsDate(start)
 	}
 	return nil
 }
