@@ -1,5 +1,22 @@
 components:
   schemas:
+    ASNRank:
+      properties:
+        addresses:
+          description: Counted as for a network
+          format: int64
+          type: integer
+        as_org:
+          type: string
+        asn:
+          format: int32
+          minimum: 0
+          type: integer
+      required:
+        - asn
+        - as_org
+        - addresses
+      type: object
     AddressDetail:
       properties:
         allowing_feed:
@@ -43,6 +60,10 @@ components:
         max_score:
           format: double
           type: number
+        reporters:
+          description: "Its witnesses: the reporters that have accused it in the last 30 days"
+          format: int64
+          type: integer
         reports_30d:
           additionalProperties:
             format: int64
@@ -83,6 +104,7 @@ components:
       required:
         - scores
         - threat
+        - reporters
         - reputation_entry
         - attribution
         - reports_30d
@@ -249,9 +271,135 @@ components:
         - source_ip
         - details
       type: object
+    Backtest:
+      properties:
+        days:
+          description: One for each day of the window, in UTC
+          items:
+            $ref: "#/components/schemas/BacktestDay"
+          type: array
+        reports:
+          description: Those observed in the window, other than voided and held ones
+          format: int64
+          type: integer
+        since:
+          format: date-time
+          type: string
+        stopped:
+          description: Those whose address was already listed by strictly earlier events
+          format: int64
+          type: integer
+        until:
+          format: date-time
+          type: string
+      required:
+        - since
+        - until
+        - reports
+        - stopped
+        - days
+      type: object
+    BacktestDay:
+      properties:
+        addresses:
+          description: What those lines cover. With IPv6 networks it is too large to be exact
+          format: double
+          type: number
+        day:
+          examples:
+            - "2026-04-29"
+          type: string
+        ipv4_addresses:
+          description: The IPv4 addresses among them
+          format: int64
+          type: integer
+        lines:
+          description: Before any max_entries
+          format: int64
+          type: integer
+        reports:
+          format: int64
+          type: integer
+        stopped:
+          format: int64
+          type: integer
+      required:
+        - day
+        - reports
+        - stopped
+        - lines
+        - addresses
+        - ipv4_addresses
+      type: object
+    BacktestInput:
+      additionalProperties: false
+      properties:
+        description:
+          type: string
+        feed_ids:
+          items:
+            format: int64
+            type: integer
+          type: array
+        include_escalation_blocks:
+          type: boolean
+        include_manual_blocks:
+          type: boolean
+        ipv4_network:
+          anyOf:
+            - $ref: "#/components/schemas/NetworkRule"
+            - type: "null"
+          description: Replaces the whole rule
+        ipv6_network:
+          anyOf:
+            - $ref: "#/components/schemas/NetworkRule"
+            - type: "null"
+          description: Replaces the whole rule
+        ipv6_prefix:
+          format: int64
+          maximum: 128
+          minimum: 16
+          type: integer
+        max_entries:
+          format: int64
+          type:
+            - integer
+            - "null"
+        max_reputation:
+          format: int64
+          type:
+            - integer
+            - "null"
+        min_reporters:
+          description: 1 by default
+          format: int64
+          maximum: 100
+          minimum: 1
+          type: integer
+        name:
+          type: string
+        since:
+          description: 30 days before until by default. Earlier reports still add to the scores
+          format: date-time
+          type: string
+        thresholds:
+          additionalProperties:
+            format: double
+            type: number
+          description: By category slug. Replaces the whole set
+          type: object
+        until:
+          description: Exclusive. Now by default, and at the latest
+          format: date-time
+          type: string
+      type: object
     BatchReceipt:
       properties:
         accepted:
+          format: int64
+          type: integer
+        held:
+          description: How many of the accepted count nothing yet, since their reporter is held
           format: int64
           type: integer
         rejected:
@@ -574,6 +722,10 @@ components:
         allowlist_entries:
           format: int64
           type: integer
+        held_reporters:
+          items:
+            $ref: "#/components/schemas/Ref"
+          type: array
         jobs:
           items:
             $ref: "#/components/schemas/Job"
@@ -609,6 +761,7 @@ components:
         - top_reporters
         - top_categories
         - jobs
+        - held_reporters
       type: object
     Enrichment:
       properties:
@@ -679,6 +832,9 @@ components:
           type: boolean
         category:
           type: string
+        held:
+          description: Whether it counts nothing until its reporter is released
+          type: boolean
         id:
           description: The report_id, or the id of the block or allowlist entry
           format: int64
@@ -1151,6 +1307,9 @@ components:
         policy_id:
           format: int64
           type: integer
+        reporter_held:
+          description: Whether it has joined, and its reporter is held
+          type: boolean
         reporter_id:
           description: Only for a host that has joined
           format: int64
@@ -1177,6 +1336,7 @@ components:
         - state
         - consumer_id
         - reporter_refused
+        - reporter_held
         - policy_id
         - policy
         - joined_at
@@ -1231,6 +1391,20 @@ components:
         - role
         - source
         - session_generation
+      type: object
+    Impact:
+      properties:
+        entries:
+          description: How many entries it would cover
+          format: int64
+          type: integer
+        policies:
+          items:
+            $ref: "#/components/schemas/PolicyImpact"
+          type: array
+      required:
+        - entries
+        - policies
       type: object
     Incident:
       properties:
@@ -1467,11 +1641,19 @@ components:
             - "null"
         ip:
           type: string
+        needs_reporters:
+          description: "Only if it would be blocked, but for a lack of witnesses: the policy's min_reporters"
+          format: int64
+          type: integer
         reasons:
           description: Empty unless blocked or cut
           items:
             $ref: "#/components/schemas/Reason"
           type: array
+        reporters:
+          description: "Its witnesses: the reporters that have accused it in the last 30 days"
+          format: int64
+          type: integer
         reputation:
           description: The iprepd reputation; 100 without an entry
           format: int64
@@ -1489,6 +1671,7 @@ components:
         - scores
         - reputation
         - threat
+        - reporters
         - blocked
         - allowlisted
         - action
@@ -1506,6 +1689,47 @@ components:
       required:
         - name
         - count
+      type: object
+    NetworkRank:
+      properties:
+        addresses:
+          description: Those that a score, timed block or reputation lists, or that count towards a listed network
+          format: int64
+          type: integer
+        enrichment:
+          anyOf:
+            - $ref: "#/components/schemas/Enrichment"
+            - type: "null"
+          description: Of the first of those addresses; null without a GeoIP database
+        listed:
+          description: Whether the policy lists the network as a whole, for any reason
+          type: boolean
+        network:
+          type: string
+      required:
+        - network
+        - addresses
+        - listed
+        - enrichment
+      type: object
+    NetworkRule:
+      properties:
+        min_addresses:
+          format: int64
+          maximum: 65536
+          minimum: 1
+          type: integer
+        min_score:
+          description: The score that each needs, in a category that the policy counts; by default that category's threshold
+          format: double
+          type: number
+        prefix:
+          description: "The length of a network: from 16 for IPv4, and from 32 for IPv6"
+          format: int64
+          type: integer
+      required:
+        - prefix
+        - min_addresses
       type: object
     OIDCSignIn:
       properties:
@@ -1582,6 +1806,27 @@ components:
           type: string
         reason:
           type: string
+      type: object
+    PageASNRank:
+      properties:
+        items:
+          items:
+            $ref: "#/components/schemas/ASNRank"
+          type: array
+        page:
+          format: int64
+          type: integer
+        page_size:
+          format: int64
+          type: integer
+        total:
+          format: int64
+          type: integer
+      required:
+        - items
+        - page
+        - page_size
+        - total
       type: object
     PageAddressSummary:
       properties:
@@ -1814,6 +2059,27 @@ components:
         - page_size
         - total
       type: object
+    PageNetworkRank:
+      properties:
+        items:
+          items:
+            $ref: "#/components/schemas/NetworkRank"
+          type: array
+        page:
+          format: int64
+          type: integer
+        page_size:
+          format: int64
+          type: integer
+        total:
+          format: int64
+          type: integer
+      required:
+        - items
+        - page
+        - page_size
+        - total
+      type: object
     PageOverride:
       properties:
         items:
@@ -1882,6 +2148,27 @@ components:
         items:
           items:
             $ref: "#/components/schemas/ReputationEntry"
+          type: array
+        page:
+          format: int64
+          type: integer
+        page_size:
+          format: int64
+          type: integer
+        total:
+          format: int64
+          type: integer
+      required:
+        - items
+        - page
+        - page_size
+        - total
+      type: object
+    PageRetraction:
+      properties:
+        items:
+          items:
+            $ref: "#/components/schemas/Retraction"
           type: array
         page:
           format: int64
@@ -2054,6 +2341,16 @@ components:
           type: boolean
         include_manual_blocks:
           type: boolean
+        ipv4_network:
+          anyOf:
+            - $ref: "#/components/schemas/NetworkRule"
+            - type: "null"
+          description: null if it lists no IPv4 networks
+        ipv6_network:
+          anyOf:
+            - $ref: "#/components/schemas/NetworkRule"
+            - type: "null"
+          description: null if it lists no IPv6 networks
         ipv6_prefix:
           description: The length to which a scored IPv6 address is widened
           format: int64
@@ -2070,6 +2367,10 @@ components:
           type:
             - integer
             - "null"
+        min_reporters:
+          description: The witnesses that an address needs before a score, timed block or reputation lists it
+          format: int64
+          type: integer
         name:
           type: string
         thresholds:
@@ -2088,7 +2389,46 @@ components:
         - feed_ids
         - ipv6_prefix
         - max_entries
+        - min_reporters
+        - ipv4_network
+        - ipv6_network
         - created_at
+      type: object
+    PolicyImpact:
+      properties:
+        added:
+          format: int64
+          type: integer
+        added_sample:
+          description: The first 50
+          items:
+            type: string
+          type: array
+        count:
+          description: The lines that it would have
+          format: int64
+          type: integer
+        policy:
+          type: string
+        policy_id:
+          format: int64
+          type: integer
+        removed:
+          format: int64
+          type: integer
+        removed_sample:
+          description: The first 50
+          items:
+            type: string
+          type: array
+      required:
+        - policy_id
+        - policy
+        - count
+        - added
+        - removed
+        - added_sample
+        - removed_sample
       type: object
     PolicyInput:
       additionalProperties: false
@@ -2104,6 +2444,16 @@ components:
           type: boolean
         include_manual_blocks:
           type: boolean
+        ipv4_network:
+          anyOf:
+            - $ref: "#/components/schemas/NetworkRule"
+            - type: "null"
+          description: Replaces the whole rule
+        ipv6_network:
+          anyOf:
+            - $ref: "#/components/schemas/NetworkRule"
+            - type: "null"
+          description: Replaces the whole rule
         ipv6_prefix:
           format: int64
           maximum: 128
@@ -2119,6 +2469,12 @@ components:
           type:
             - integer
             - "null"
+        min_reporters:
+          description: 1 by default
+          format: int64
+          maximum: 100
+          minimum: 1
+          type: integer
         name:
           type: string
         thresholds:
@@ -2150,6 +2506,10 @@ components:
           type:
             - string
             - "null"
+        needs_reporters:
+          description: "Only if it would be blocked, but for a lack of witnesses: the policy's min_reporters"
+          format: int64
+          type: integer
         policy:
           type: string
         policy_id:
@@ -2202,6 +2562,10 @@ components:
         category:
           description: "scored: the category's slug"
           type: string
+        count:
+          description: "network: how many of its addresses count"
+          format: int64
+          type: integer
         expires_at:
           description: When this reason ends if nothing more happens; null for never
           format: date-time
@@ -2225,6 +2589,10 @@ components:
           type: string
         max_reputation:
           description: "reputation: the policy's limit"
+          format: int64
+          type: integer
+        min_addresses:
+          description: "network: how many the policy needs"
           format: int64
           type: integer
         reason:
@@ -2271,6 +2639,19 @@ components:
         - index
         - details
       type: object
+    Release:
+      properties:
+        released:
+          description: How many entries were held; 0 if the reporter was not
+          format: int64
+          type: integer
+        reporter_id:
+          format: int64
+          type: integer
+      required:
+        - reporter_id
+        - released
+      type: object
     Report:
       properties:
         category:
@@ -2306,6 +2687,9 @@ components:
       type: object
     ReportReceipt:
       properties:
+        held:
+          description: Whether it counts nothing yet, since its reporter is held
+          type: boolean
         ip:
           type: string
         received_at:
@@ -2328,6 +2712,14 @@ components:
           type: string
         description:
           type: string
+        held:
+          description: Whether it has passed that limit, and counts nothing until it is released or retracted
+          type: boolean
+        held_since:
+          format: date-time
+          type:
+            - string
+            - "null"
         id:
           format: int64
           type: integer
@@ -2336,6 +2728,12 @@ components:
           format: date-time
           type:
             - string
+            - "null"
+        max_addresses_per_hour:
+          description: The most distinct addresses in any hour before it is held; null for no limit
+          format: int64
+          type:
+            - integer
             - "null"
         name:
           type: string
@@ -2350,6 +2748,9 @@ components:
         - active
         - last_seen_at
         - created_at
+        - max_addresses_per_hour
+        - held
+        - held_since
       type: object
     ReporterInput:
       additionalProperties: false
@@ -2358,6 +2759,12 @@ components:
           type: boolean
         description:
           type: string
+        max_addresses_per_hour:
+          description: null by default. Changing it ends no hold
+          format: int64
+          type:
+            - integer
+            - "null"
         name:
           type: string
         trust_weight:
@@ -2422,20 +2829,32 @@ components:
       additionalProperties: false
       properties:
         since:
-          description: What IRDB received at or after this time is voided, whatever its observed_at
+          description: What IRDB received at or after this time is voided, whatever its observed_at. For a held reporter, leave it out to void just what is held
           format: date-time
           type: string
-      required:
-        - since
       type: object
     Retraction:
       properties:
+        created_at:
+          format: date-time
+          type: string
+        ended_hold:
+          description: Whether it covers all that was held, and so ended the reporter's hold
+          type: boolean
+        id:
+          format: int64
+          type: integer
         reporter_id:
           format: int64
           type: integer
         since:
           format: date-time
           type: string
+        undone_at:
+          format: date-time
+          type:
+            - string
+            - "null"
         voided:
           description: How many entries it covers
           format: int64
@@ -2444,6 +2863,10 @@ components:
         - reporter_id
         - since
         - voided
+        - id
+        - ended_hold
+        - created_at
+        - undone_at
       type: object
     RoleMapping:
       properties:
@@ -2830,6 +3253,9 @@ components:
             - "null"
         name:
           type: string
+        reporter_events:
+          description: Whether it is also told of held reporters
+          type: boolean
         secret:
           description: The signing key; only in the answer that creates the webhook
           type: string
@@ -2841,6 +3267,7 @@ components:
         - url
         - active
         - host_events
+        - reporter_events
         - last_success_at
         - last_error
         - dropped
@@ -2857,6 +3284,9 @@ components:
         name:
           description: The URL's host by default
           type: string
+        reporter_events:
+          description: true by default
+          type: boolean
         secret:
           description: whsec_ and base64, or any text; made up by default
           type: string
@@ -6717,6 +7147,142 @@ paths:
       summary: Change a policy
       tags:
         - "admin: policies"
+  /api/v1/admin/policies/{id}/backtest:
+    delete:
+      description: "Needs the role operator: an admin token, or the service token with X-Acting-User-Id."
+      operationId: delete-policies-by-id-backtest
+      parameters:
+        - in: path
+          name: id
+          required: true
+          schema:
+            type: integer
+        - description: With the service token only
+          in: header
+          name: X-Acting-User-Id
+          schema:
+            type: integer
+        - description: "With the service token only: the session_generation of the user's sign-in"
+          in: header
+          name: X-Acting-Session-Generation
+          schema:
+            type: integer
+      responses:
+        "204":
+          description: No Content
+        "400":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Error"
+          description: Bad Request
+        "401":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Error"
+          description: Unauthorized
+        "403":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Error"
+          description: Forbidden
+        "404":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Error"
+          description: Not Found
+        "503":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Error"
+          description: Service Unavailable
+      security:
+        - token: []
+      summary: Cancel a policy's running backtest
+      tags:
+        - "admin: policies"
+    post:
+      description: "Needs the role viewer: an admin token, or the service token with X-Acting-User-Id."
+      operationId: post-policies-by-id-backtest
+      parameters:
+        - in: path
+          name: id
+          required: true
+          schema:
+            type: integer
+        - description: With the service token only
+          in: header
+          name: X-Acting-User-Id
+          schema:
+            type: integer
+        - description: "With the service token only: the session_generation of the user's sign-in"
+          in: header
+          name: X-Acting-Session-Generation
+          schema:
+            type: integer
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/BacktestInput"
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Backtest"
+          description: OK
+        "400":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Error"
+          description: Bad Request
+        "401":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Error"
+          description: Unauthorized
+        "403":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Error"
+          description: Forbidden
+        "404":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Error"
+          description: Not Found
+        "409":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Error"
+          description: Conflict
+        "413":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Error"
+          description: Request Entity Too Large
+        "503":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Error"
+          description: Service Unavailable
+      security:
+        - token: []
+      summary: Replay the past under a policy, with any unsaved changes
+      tags:
+        - "admin: policies"
   /api/v1/admin/policies/{id}/preview:
     get:
       description: "Needs the role viewer: an admin token, or the service token with X-Acting-User-Id."
@@ -7166,6 +7732,130 @@ paths:
       summary: Change a reporter
       tags:
         - "admin: reporters"
+  /api/v1/admin/reporters/{id}/release:
+    post:
+      description: "Needs the role admin: an admin token, or the service token with X-Acting-User-Id."
+      operationId: post-reporters-by-id-release
+      parameters:
+        - in: path
+          name: id
+          required: true
+          schema:
+            type: integer
+        - description: With the service token only
+          in: header
+          name: X-Acting-User-Id
+          schema:
+            type: integer
+        - description: "With the service token only: the session_generation of the user's sign-in"
+          in: header
+          name: X-Acting-Session-Generation
+          schema:
+            type: integer
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Release"
+          description: OK
+        "400":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Error"
+          description: Bad Request
+        "401":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Error"
+          description: Unauthorized
+        "403":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Error"
+          description: Forbidden
+        "404":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Error"
+          description: Not Found
+        "503":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Error"
+          description: Service Unavailable
+      security:
+        - token: []
+      summary: Let a held reporter's events count
+      tags:
+        - "admin: reporters"
+  /api/v1/admin/reporters/{id}/release/preview:
+    post:
+      description: "Needs the role admin: an admin token, or the service token with X-Acting-User-Id."
+      operationId: post-reporters-by-id-release-preview
+      parameters:
+        - in: path
+          name: id
+          required: true
+          schema:
+            type: integer
+        - description: With the service token only
+          in: header
+          name: X-Acting-User-Id
+          schema:
+            type: integer
+        - description: "With the service token only: the session_generation of the user's sign-in"
+          in: header
+          name: X-Acting-Session-Generation
+          schema:
+            type: integer
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Impact"
+          description: OK
+        "400":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Error"
+          description: Bad Request
+        "401":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Error"
+          description: Unauthorized
+        "403":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Error"
+          description: Forbidden
+        "404":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Error"
+          description: Not Found
+        "503":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Error"
+          description: Service Unavailable
+      security:
+        - token: []
+      summary: Show what a release would do to each list
+      tags:
+        - "admin: reporters"
   /api/v1/admin/reporters/{id}/retract:
     post:
       description: "Needs the role admin: an admin token, or the service token with X-Acting-User-Id."
@@ -7191,7 +7881,6 @@ paths:
           application/json:
             schema:
               $ref: "#/components/schemas/RetractInput"
-        required: true
       responses:
         "200":
           content:
@@ -7237,7 +7926,80 @@ paths:
           description: Service Unavailable
       security:
         - token: []
-      summary: Void what a reporter has sent since a time
+      summary: Void what a reporter has sent since a time, or what is held
+      tags:
+        - "admin: reporters"
+  /api/v1/admin/reporters/{id}/retract/preview:
+    post:
+      description: "Needs the role admin: an admin token, or the service token with X-Acting-User-Id."
+      operationId: post-reporters-by-id-retract-preview
+      parameters:
+        - in: path
+          name: id
+          required: true
+          schema:
+            type: integer
+        - description: With the service token only
+          in: header
+          name: X-Acting-User-Id
+          schema:
+            type: integer
+        - description: "With the service token only: the session_generation of the user's sign-in"
+          in: header
+          name: X-Acting-Session-Generation
+          schema:
+            type: integer
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/RetractInput"
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Impact"
+          description: OK
+        "400":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Error"
+          description: Bad Request
+        "401":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Error"
+          description: Unauthorized
+        "403":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Error"
+          description: Forbidden
+        "404":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Error"
+          description: Not Found
+        "413":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Error"
+          description: Request Entity Too Large
+        "503":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Error"
+          description: Service Unavailable
+      security:
+        - token: []
+      summary: Show what a retraction would do to each list
       tags:
         - "admin: reporters"
   /api/v1/admin/reputations:
@@ -7442,6 +8204,200 @@ paths:
       summary: Set an iprepd entry
       tags:
         - "admin: reputations"
+  /api/v1/admin/retractions:
+    get:
+      description: "Needs the role viewer: an admin token, or the service token with X-Acting-User-Id."
+      operationId: get-retractions
+      parameters:
+        - description: Page number, from 1
+          in: query
+          name: page
+          schema:
+            format: int64
+            type: integer
+        - description: "Items on a page: 50 by default, at most 200"
+          in: query
+          name: page_size
+          schema:
+            format: int64
+            type: integer
+        - description: With the service token only
+          in: header
+          name: X-Acting-User-Id
+          schema:
+            type: integer
+        - description: "With the service token only: the session_generation of the user's sign-in"
+          in: header
+          name: X-Acting-Session-Generation
+          schema:
+            type: integer
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/PageRetraction"
+          description: OK
+        "400":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Error"
+          description: Bad Request
+        "401":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Error"
+          description: Unauthorized
+        "403":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Error"
+          description: Forbidden
+        "503":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Error"
+          description: Service Unavailable
+      security:
+        - token: []
+      summary: List the retractions, newest first
+      tags:
+        - "admin: retractions"
+  /api/v1/admin/retractions/{id}/undo:
+    post:
+      description: "Needs the role admin: an admin token, or the service token with X-Acting-User-Id."
+      operationId: post-retractions-by-id-undo
+      parameters:
+        - in: path
+          name: id
+          required: true
+          schema:
+            type: integer
+        - description: With the service token only
+          in: header
+          name: X-Acting-User-Id
+          schema:
+            type: integer
+        - description: "With the service token only: the session_generation of the user's sign-in"
+          in: header
+          name: X-Acting-Session-Generation
+          schema:
+            type: integer
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Retraction"
+          description: OK
+        "400":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Error"
+          description: Bad Request
+        "401":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Error"
+          description: Unauthorized
+        "403":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Error"
+          description: Forbidden
+        "404":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Error"
+          description: Not Found
+        "503":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Error"
+          description: Service Unavailable
+      security:
+        - token: []
+      summary: Undo a retraction
+      tags:
+        - "admin: retractions"
+  /api/v1/admin/stats/asns:
+    get:
+      description: "Needs the role viewer: an admin token, or the service token with X-Acting-User-Id."
+      operationId: get-stats-asns
+      parameters:
+        - description: Page number, from 1
+          in: query
+          name: page
+          schema:
+            format: int64
+            type: integer
+        - description: "Items on a page: 50 by default, at most 200"
+          in: query
+          name: page_size
+          schema:
+            format: int64
+            type: integer
+        - description: The dashboard's reference policy by default
+          in: query
+          name: policy_id
+          schema:
+            format: int64
+            type: integer
+        - description: With the service token only
+          in: header
+          name: X-Acting-User-Id
+          schema:
+            type: integer
+        - description: "With the service token only: the session_generation of the user's sign-in"
+          in: header
+          name: X-Acting-Session-Generation
+          schema:
+            type: integer
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/PageASNRank"
+          description: OK
+        "400":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Error"
+          description: Bad Request
+        "401":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Error"
+          description: Unauthorized
+        "403":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Error"
+          description: Forbidden
+        "503":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Error"
+          description: Service Unavailable
+      security:
+        - token: []
+      summary: Rank autonomous systems by their listed addresses
+      tags:
+        - "admin: stats"
   /api/v1/admin/stats/countries:
     get:
       description: "Needs the role viewer: an admin token, or the service token with X-Acting-User-Id."
@@ -7542,6 +8498,87 @@ paths:
       security:
         - token: []
       summary: Show the headline figures
+      tags:
+        - "admin: stats"
+  /api/v1/admin/stats/networks:
+    get:
+      description: "Needs the role viewer: an admin token, or the service token with X-Acting-User-Id."
+      operationId: get-stats-networks
+      parameters:
+        - description: Page number, from 1
+          in: query
+          name: page
+          schema:
+            format: int64
+            type: integer
+        - description: "Items on a page: 50 by default, at most 200"
+          in: query
+          name: page_size
+          schema:
+            format: int64
+            type: integer
+        - description: The dashboard's reference policy by default
+          in: query
+          name: policy_id
+          schema:
+            format: int64
+            type: integer
+        - description: From 16 to 32. That of the policy's ipv4_network by default, or else 24
+          in: query
+          name: ipv4_prefix
+          schema:
+            format: int64
+            type: integer
+        - description: From 32 to 128. That of the policy's ipv6_network by default, or else 64
+          in: query
+          name: ipv6_prefix
+          schema:
+            format: int64
+            type: integer
+        - description: With the service token only
+          in: header
+          name: X-Acting-User-Id
+          schema:
+            type: integer
+        - description: "With the service token only: the session_generation of the user's sign-in"
+          in: header
+          name: X-Acting-Session-Generation
+          schema:
+            type: integer
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/PageNetworkRank"
+          description: OK
+        "400":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Error"
+          description: Bad Request
+        "401":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Error"
+          description: Unauthorized
+        "403":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Error"
+          description: Forbidden
+        "503":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Error"
+          description: Service Unavailable
+      security:
+        - token: []
+      summary: Rank networks by their listed addresses
       tags:
         - "admin: stats"
   /api/v1/admin/threats/decay-candidates:

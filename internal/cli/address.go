@@ -51,6 +51,8 @@ func latestEvents(detail api.AddressDetail) string {
 		what := strings.TrimSpace(strings.ReplaceAll(string(event.Kind), "_", " ") + " " + cmp.Or(event.Category, event.Rule, event.IPOrCIDR))
 		if event.Voided {
 			what += " (voided)"
+		} else if event.Held {
+			what += " (held)"
 		}
 		rows = append(rows, []string{words.DateTime(*cmp.Or(event.ObservedAt, &event.At)), what, event.Reporter})
 	}

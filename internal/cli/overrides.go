@@ -226,7 +226,7 @@ func explainWithRemedies(detail api.AddressDetail) string {
 			switch reason.Kind {
 			case api.ReasonManual:
 				remedy = "irdb unblock " + reason.IPOrCIDR
-			case api.ReasonFeed:
+			case api.ReasonFeed, api.ReasonNetwork:
 				remedy = "irdb allow " + detail.IP
 			}
 			if verdict.Blocked && !slices.Contains(remedies, remedy) {

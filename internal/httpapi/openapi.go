@@ -69,11 +69,12 @@ func refine(schema *huma.Schema, t reflect.Type, closed map[reflect.Type]bool) {
 	}
 	for _, field := range reflect.VisibleFields(t) {
 		name, _, _ := strings.Cut(field.Tag.Get("json"), ",")
+		_, clearable := nullableOf(field.Type)
 		switch property := schema.Properties[name]; {
 		case property == nil:
 		case field.Type == reflect.TypeFor[json.RawMessage]():
 			property.Type, property.AdditionalProperties = huma.TypeObject, true
-		case property.Ref != "" && field.Type.Kind() == reflect.Pointer && !strings.Contains(field.Tag.Get("json"), "omit"):
+		case property.Ref != "" && (clearable || field.Type.Kind() == reflect.Pointer && !strings.Contains(field.Tag.Get("json"), "omit")):
 			property.AnyOf, property.Ref = []*huma.Schema{{Ref: property.Ref}, {Type: "null"}}, ""
 		case property.Type == huma.TypeArray:
 			property.Nullable = false

@@ -16,7 +16,7 @@ type Explanation struct{ Tone, Text string }
 func TargetOf(o api.Override) string { return cmp.Or(o.IP, o.CIDR) }
 
 // Explain says in one sentence whether an address is blocked, why, by which
-// policies, and until when. A second sentence names the policies that omit it because their list is full.
+// policies, and until when. More sentences name the policies that omit it because their list is full, or for lack of witnesses.
 func Explain(a api.AddressDetail) *Explanation {
 	if len(a.Allowlist) > 0 {
 		return &Explanation{"good", a.IP + " is never blocked, because " + TargetOf(a.Allowlist[0]) + " is on the allowlist."}
@@ -37,7 +37,27 @@ func Explain(a api.AddressDetail) *Explanation {
 		explanation.Text += " It would be blocked by " + JoinWithAnd(capped) + ", because " + JoinWithAnd(reasons) +
 			choose(len(capped) == 1, ", but that list is full.", ", but those lists are full.")
 	}
+	if waiting := explainWaiting(a); waiting != "" {
+		explanation.Tone = cmp.Or(explanation.Tone, "warn")
+		explanation.Text += " " + waiting
+	}
 	return explanation
+}
+
+// explainWaiting is empty unless a policy would block the address if it had more witnesses.
+func explainWaiting(a api.AddressDetail) string {
+	var needs []string
+	for _, verdict := range a.Verdicts {
+		if verdict.NeedsReporters > 0 {
+			needs = append(needs, verdict.Policy+" needs "+Int(verdict.NeedsReporters))
+		}
+	}
+	if needs == nil {
+		return ""
+	}
+	return "It waits for " + choose(a.Reporters == 1, "a second witness", choose(a.Reporters == 0, "witnesses", "another witness")) + ": " +
+		choose(a.Reporters == 0, "no reporter", Count(a.Reporters, "reporter", "reporters")) + choose(a.Reporters > 1, " have", " has") +
+		" reported it in the last 30 days, and " + JoinWithAnd(needs) + "."
 }
 
 func explainVerdicts(a api.AddressDetail) *Explanation {
@@ -93,6 +113,9 @@ func describeReason(ip string, reason api.Reason, withThresholds bool) string {
 			return "it shares " + reason.IPOrCIDR + " with " + reason.IP + ", whose " + reason.Category + " score is " + score
 		}
 		return "its " + reason.Category + " score is " + score + choose(withThresholds && reason.IP != "", ", which lists all of "+reason.IPOrCIDR, "")
+	case api.ReasonNetwork:
+		return "its network " + reason.IPOrCIDR + " has " + Count(reason.Count, "offending address", "offending addresses") +
+			choose(withThresholds, " (limit "+Int(reason.MinAddresses)+")", "")
 	case api.ReasonFeed:
 		return "the feed “" + reason.Feed + "” lists " + choose(reason.IPOrCIDR == ip, "it", reason.IPOrCIDR)
 	case api.ReasonManual:
@@ -110,7 +133,7 @@ func ExplainLookup(l api.Lookup) string {
 	if l.Allowlisted {
 		return l.IP + " is never blocked, because it is allowlisted."
 	}
-	detail := api.AddressDetail{Threat: l.Threat, Verdicts: []api.PolicyVerdict{{Policy: "this host's policy", Verdict: l.Verdict}}}
+	detail := api.AddressDetail{Threat: l.Threat, Reporters: l.Reporters, Verdicts: []api.PolicyVerdict{{Policy: "this host's policy", Verdict: l.Verdict}}}
 	detail.IP, detail.ThreatStatus = l.IP, l.Threat.Status
 	for category, score := range l.Scores {
 		if score > detail.MaxScore {
