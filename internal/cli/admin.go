@@ -120,6 +120,9 @@ func withAdmin(cmd *cobra.Command, needs need, use func(context.Context, session
 		server := newRemote(settings, api.TokenAdmin)
 		ctx, cancel := context.WithTimeout(cmd.Context(), requestTimeout)
 		defer cancel()
+		if needs.slow {
+			ctx = cmd.Context()
+		}
 		return server.explain(asFlagError(use(ctx, session{Client: server.Client, cmd: cmd})))
 	}
 	namedURL := source("IRDB_URL")
@@ -175,6 +178,7 @@ func portOf(address string) string {
 var flagOfField = map[string]string{
 	"expires_at": "--expires-in", "policy_id": "--policy", "ip": "the address", "cidr": "the range", "headers": "--header-file",
 	"hostnames": "--hostname", "countries": "--country", "asns": "--asn", "refresh_seconds": "--refresh, in seconds", "expire_after_seconds": "--expire-after, in seconds",
+	"min_reporters": "--min-reporters", "ipv4_network": "--ipv4-network", "ipv6_network": "--ipv6-network", "thresholds": "--threshold", "max_addresses_per_hour": "the limit",
 }
 
 // asFlagError words a refusal in terms of the command line.
@@ -188,7 +192,11 @@ func asFlagError(err error) error {
 	}
 	flags := api.Details{}
 	for field, problem := range refusal.Details {
-		flags[cmp.Or(flagOfField[field], "--"+field)] = strings.Replace(problem, "send force: true", "add --force", 1)
+		flag := cmp.Or(flagOfField[field], "--"+field)
+		if outer, inner, nested := strings.Cut(field, "."); nested && flagOfField[outer] != "" {
+			flag = flagOfField[outer] + " " + inner
+		}
+		flags[flag] = strings.Replace(problem, "send force: true", "add --force", 1)
 	}
 	return usagef("%s", flags)
 }

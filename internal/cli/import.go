@@ -25,6 +25,8 @@ const batchesInFlight = 2
 // batchRetries outlasts a restart of the server.
 const batchRetries = 6
 
+const heldAdvice = `This reporter has passed its limit of addresses an hour, and is held until an admin runs "irdb reporter release" or "irdb reporter retract".`
+
 func importCommand() *cobra.Command {
 	var category string
 	var options listOptions
@@ -151,7 +153,7 @@ func sortAddrs(addrs []netip.Addr) {
 
 // reportAll returns how many reports the server is known to have stored.
 func reportAll(cmd *cobra.Command, server remote, found addressFile, category string) (int, error) {
-	var reported atomic.Int64
+	var reported, held atomic.Int64
 	meter := newProgress(cmd)
 	// A batch in flight is never cancelled by another's failure, so that the count is true.
 	group, failed := errgroup.WithContext(cmd.Context())
@@ -170,6 +172,7 @@ func reportAll(cmd *cobra.Command, server remote, found addressFile, category st
 			receipt, err := ask(context.WithoutCancel(failed), server, func(ctx context.Context) (api.BatchReceipt, error) {
 				return once.ReportBatch(ctx, reports)
 			})
+			held.Add(int64(receipt.Held))
 			meter.show("%d of %d", reported.Add(int64(receipt.Accepted)), found.count())
 			if err == nil && len(receipt.Rejected) > 0 {
 				return errors.New(receipt.Rejected[0].Details.String())
@@ -179,5 +182,8 @@ func reportAll(cmd *cobra.Command, server remote, found addressFile, category st
 	}
 	err := group.Wait()
 	meter.clear()
+	if held.Load() > 0 {
+		say(cmd, "%s of these count nothing yet. %s", words.Int(held.Load()), heldAdvice)
+	}
 	return int(reported.Load()), err
 }

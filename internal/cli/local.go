@@ -54,6 +54,8 @@ type need struct {
 	here bool
 	// quiet logs only errors, for a command that says the rest in its own words.
 	quiet bool
+	// slow waits for the server however long it takes, since the work grows with the log.
+	slow bool
 }
 
 // withApp opens the database directly, whether a server is running on it or not.

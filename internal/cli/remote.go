@@ -103,7 +103,7 @@ func (r remote) explain(err error) error {
 	case status == http.StatusUnauthorized:
 		return fmt.Errorf("%w; IRDB_TOKEN, or the one in IRDB_TOKEN_FILE, must be an active %s token. On a joined host, join again", err, r.kind)
 	case client.CodeOf(err) == api.CodeForbidden:
-		return fmt.Errorf("%w; the token's role is too low: changing blocks and the allowlist needs operator, and tokens, invites and hosts need admin", err)
+		return fmt.Errorf("%w; the token's role is too low: changing blocks and the allowlist needs operator, and tokens, invites, hosts, feeds, policies and reporters need admin", err)
 	case status == http.StatusBadRequest && client.CodeOf(err) == "" && strings.HasPrefix(r.settings.URL, "http://"):
 		return fmt.Errorf("%w; if that port speaks TLS, IRDB_URL must start with https://", err)
 	case status/100 == 3:

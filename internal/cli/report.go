@@ -80,6 +80,9 @@ func (f reportFlags) run(cmd *cobra.Command, ip, category string) error {
 	} else if noQueue == nil {
 		_ = waiting.DeliverAndLog(ctx) // the queue may be another user's
 	}
+	if sent.Receipt.Held {
+		say(cmd, "The report counts nothing yet. %s", heldAdvice)
+	}
 	if sent.Receipt.ReportID != 0 {
 		return printJSON(cmd, sent.Receipt)
 	}

@@ -22,13 +22,14 @@ import (
 // status is the result of "irdb status" for an admin.
 type status struct {
 	// Problems is empty if the server runs and is healthy.
-	Problems        []string   `json:"problems"`
-	OverdueJobs     []api.Job  `json:"overdue_jobs"`
-	TroubledFeeds   []api.Feed `json:"troubled_feeds"`
-	ReferencePolicy string     `json:"reference_policy"`
-	ActiveBlocks    int        `json:"active_blocks"`
-	Reports24h      int64      `json:"reports_24h"`
-	Hosts           []api.Host `json:"hosts"`
+	Problems        []string       `json:"problems"`
+	OverdueJobs     []api.Job      `json:"overdue_jobs"`
+	TroubledFeeds   []api.Feed     `json:"troubled_feeds"`
+	HeldReporters   []api.Reporter `json:"held_reporters"`
+	ReferencePolicy string         `json:"reference_policy"`
+	ActiveBlocks    int            `json:"active_blocks"`
+	Reports24h      int64          `json:"reports_24h"`
+	Hosts           []api.Host     `json:"hosts"`
 }
 
 // ownStatus is its result on a host.
@@ -69,6 +70,11 @@ func serverStatus(ctx context.Context, s session, _ []string) (none answer[statu
 	found.TroubledFeeds = append([]api.Feed{}, slices.DeleteFunc(feeds, func(feed api.Feed) bool { return words.FeedTrouble(feed) == "" })...)
 	for _, feed := range found.TroubledFeeds {
 		text += "\nThe feed " + describeFeedTrouble(feed)
+	}
+	reporters, _ := s.Reporters().All(ctx) // if the database is away, the problems say so
+	found.HeldReporters = append([]api.Reporter{}, slices.DeleteFunc(reporters, func(reporter api.Reporter) bool { return !reporter.Held })...)
+	for _, reporter := range found.HeldReporters {
+		text += "\n" + describeHold(reporter)
 	}
 	text += fmt.Sprintf("\n%s in the last 24 hours. The list of the policy %s has %s.\n\n",
 		words.Count(found.Reports24h, "report", "reports"), found.ReferencePolicy, words.Count(found.ActiveBlocks, "entry", "entries"))
