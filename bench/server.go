@@ -13,7 +13,8 @@ import (
 const (
 	category = "brute_force"
 	// policy lists an address for weeks after one report.
-	policy = "paranoid"
+	policy   = "paranoid"
+	policyID = 3
 )
 
 // A server is a running "irdb serve".
@@ -23,6 +24,8 @@ type server struct {
 	env, args                 []string
 	tokens                    struct{ reporter, consumer, admin string }
 	reporter, consumer, admin *client.Client
+	// witness, if set, repeats what report sends.
+	witness *client.Client
 }
 
 // newServer starts a server with a data folder of its own. env and args add to
@@ -76,6 +79,9 @@ func (l *lab) launch(ctx context.Context, s *server) error {
 func (s *server) report(ctx context.Context, reports ...api.Report) error {
 	for batch := range slices.Chunk(reports, api.MaxBatchReports) {
 		receipt, err := s.reporter.ReportBatch(ctx, batch)
+		if err == nil && s.witness != nil {
+			_, err = s.witness.ReportBatch(ctx, batch)
+		}
 		if err != nil {
 			return err
 		}

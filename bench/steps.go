@@ -35,6 +35,8 @@ var steps = []step{
 	{"checkpoint", measureCheckpoint},
 	{"iprepd", measureIprepd},
 	{"hot", measureHotAddress},
+	{"trust", measureTrust},
+	{"trust", measureBacktest},
 	{"heap", measureHeap},
 	{"pressure", measurePressure},
 	{"replicas", measureReplicas},

@@ -1,8 +1,8 @@
 // Package backtest replays past events under a policy, to show what it would have stopped and listed.
 // It uses no database and no clock.
 //
-// An event can only change the listings within its reach: its address, or the widest prefix that the
-// policy may list for it. So each reach is replayed by itself, in a small ledger that the usual sources judge.
+// Each address is replayed by itself, in a small ledger that the usual sources judge. That gives the
+// periods in which it was listed, or counted towards its network. All else follows from those periods.
 package backtest
 
 import (
@@ -38,10 +38,9 @@ type Backtest struct {
 
 // record is an event in less memory than an [event.Entry].
 type record struct {
-	// reach is a hash. Two reaches that share one are replayed together, which changes no result.
-	reach    uint64
 	atMillis int64
 	seq      int64
+	// addr is the offender.
 	addr     ipnet.Key
 	weight   float64
 	reporter int32
@@ -59,13 +58,16 @@ func (r *record) entry() event.Entry {
 	return entry
 }
 
+func compareTimes(a, b record) int {
+	return cmp.Or(cmp.Compare(a.atMillis, b.atMillis), cmp.Compare(a.seq, b.seq))
+}
+
 // Run returns early if ctx ends.
 func (b *Backtest) Run(ctx context.Context) (api.Backtest, error) {
 	r, seed := newReplay(b), maphash.MakeSeed()
 	for pass := range uint64(b.Passes) {
-		records, err := b.collect(func(addr netip.Addr) (uint64, bool) {
-			hash := maphash.Comparable(seed, ipnet.PrefixKey(r.reachOf(addr)))
-			return hash, hash%uint64(b.Passes) == pass
+		records, err := b.collect(func(addr netip.Addr) bool {
+			return b.Passes == 1 || maphash.Comparable(seed, r.reachOf(addr))%uint64(b.Passes) == pass
 		})
 		if err != nil {
 			return api.Backtest{}, err
@@ -77,8 +79,8 @@ func (b *Backtest) Run(ctx context.Context) (api.Backtest, error) {
 	return r.days.result(), nil
 }
 
-// collect returns the events that count and are chosen, in order of reach and time.
-func (b *Backtest) collect(choose func(netip.Addr) (reach uint64, chosen bool)) (records []record, err error) {
+// collect returns the events that count and are chosen, in order of address and time.
+func (b *Backtest) collect(isChosen func(netip.Addr) bool) (records []record, err error) {
 	var pardons ledger.Pardons
 	exclusions, oldest := b.View.Exclusions(), b.Since.Add(-time.Duration(b.View.Settings.Cutoff+1)*time.Second)
 	err = b.ReadLog(func(entries []event.Entry) {
@@ -89,11 +91,10 @@ func (b *Backtest) collect(choose func(netip.Addr) (reach uint64, chosen bool)) 
 			if !entry.Addr.IsValid() || pardons.Note(entry) || !at.Before(b.Until) || isReport && at.Before(oldest) || exclusions.Of(entry) != ledger.Counted {
 				continue
 			}
-			reach, chosen := choose(entry.Offender())
-			if !chosen {
+			if !isChosen(entry.Offender()) {
 				continue
 			}
-			kept := record{reach, at.UnixMilli(), entry.Seq, ipnet.KeyOf(entry.Offender()), entry.Weight, int32(entry.ReporterID), int32(entry.SubjectID), nil}
+			kept := record{at.UnixMilli(), entry.Seq, ipnet.KeyOf(entry.Offender()), entry.Weight, int32(entry.ReporterID), int32(entry.SubjectID), nil}
 			if !isReport {
 				kept.other = new(*entry)
 			}
@@ -108,10 +109,13 @@ func (b *Backtest) collect(choose func(netip.Addr) (reach uint64, chosen bool)) 
 		return pardons.Cover(&entry)
 	})
 	slices.SortFunc(records, func(x, y record) int {
-		if x.reach != y.reach {
-			return cmp.Compare(x.reach, y.reach)
+		switch {
+		case x.addr.Hi != y.addr.Hi:
+			return cmp.Compare(x.addr.Hi, y.addr.Hi)
+		case x.addr.Lo != y.addr.Lo:
+			return cmp.Compare(x.addr.Lo, y.addr.Lo)
 		}
-		return cmp.Or(cmp.Compare(x.atMillis, y.atMillis), cmp.Compare(x.seq, y.seq))
+		return compareTimes(x, y)
 	})
 	return records, nil
 }

@@ -1,7 +1,6 @@
 package backtest
 
 import (
-	"cmp"
 	"math"
 	"net/netip"
 	"slices"
@@ -31,12 +30,6 @@ type lineSize struct {
 // dayRange is the days from first up to, but without, end.
 type dayRange struct{ first, end int }
 
-// spell is the days in whose last second a prefix was listed.
-type spell struct {
-	prefix netip.Prefix
-	dayRange
-}
-
 func newDays(since, until time.Time, allowed ipnet.Set) *days {
 	d := &days{firstDay: since.Unix() / score.Day, lastSecond: until.Add(-time.Millisecond).Unix(), allowed: allowed, lineChanges: map[lineSize][]int64{}}
 	d.Since, d.Until, d.Days = since.UTC(), until.UTC(), make([]api.BacktestDay, d.dayOf(d.lastSecond)+1)
@@ -57,36 +50,32 @@ func (d *days) addReport(second int64, stopped bool) {
 	}
 }
 
-func (d *days) spell(prefix netip.Prefix, from, until int64) spell {
-	if until > d.lastSecond {
-		return spell{prefix, dayRange{d.dayOf(from), len(d.Days)}}
+// daysOf returns the days in whose last second a period held.
+func (d *days) daysOf(p period) dayRange {
+	if p.until/1000 > d.lastSecond {
+		return dayRange{d.dayOf(p.from / 1000), len(d.Days)}
 	}
-	return spell{prefix, dayRange{d.dayOf(from), d.dayOf(until)}}
+	return dayRange{d.dayOf(p.from / 1000), d.dayOf(p.until / 1000)}
 }
 
-// addSpells counts each prefix on the days on which no wider one was listed. It takes all the spells of a reach, and reorders them.
-func (d *days) addSpells(spells []spell) {
-	spells = slices.DeleteFunc(spells, func(s spell) bool { return s.first >= s.end })
-	slices.SortFunc(spells, func(a, b spell) int { return cmp.Or(a.prefix.Compare(b.prefix), a.first-b.first) })
-	d.addInside(ipnet.Everywhere, nil, spells)
-}
+// addListed counts each prefix on the days on which no wider one was listed. It takes them as join leaves them.
+func (d *days) addListed(all []listed) { d.addInside(ipnet.Everywhere, nil, all) }
 
-// addInside takes the spells that lie in a prefix, and returns the rest. hidden is the days on which it or a wider one was listed, in order.
-func (d *days) addInside(outer netip.Prefix, hidden []dayRange, spells []spell) (rest []spell) {
-	for len(spells) > 0 && (outer == ipnet.Everywhere || ipnet.Covers(outer, spells[0].prefix)) {
-		prefix, shown := spells[0].prefix, make([]dayRange, 0, 4)
-		for counted := 0; len(spells) > 0 && spells[0].prefix == prefix; spells = spells[1:] {
-			shown = appendOutside(shown, dayRange{max(spells[0].first, counted), spells[0].end}, hidden)
-			counted = max(counted, spells[0].end)
+// addInside takes those that lie in a prefix, and returns the rest. hidden is the days on which it or a wider one was listed, in order.
+func (d *days) addInside(outer netip.Prefix, hidden []dayRange, all []listed) (rest []listed) {
+	for len(all) > 0 && (outer == ipnet.Everywhere || ipnet.Covers(outer, all[0].prefix)) {
+		prefix, shown := all[0].prefix, make([]dayRange, 0, 4)
+		for ; len(all) > 0 && all[0].prefix == prefix; all = all[1:] {
+			shown = appendOutside(shown, d.daysOf(all[0].period), hidden)
 		}
 		d.addLines(prefix, shown)
-		if len(spells) > 0 && ipnet.Covers(prefix, spells[0].prefix) {
+		if len(all) > 0 && ipnet.Covers(prefix, all[0].prefix) {
 			both := slices.Concat(hidden, shown)
 			slices.SortFunc(both, func(a, b dayRange) int { return a.first - b.first })
-			spells = d.addInside(prefix, both, spells)
+			all = d.addInside(prefix, both, all)
 		}
 	}
-	return spells
+	return all
 }
 
 // appendOutside adds the parts of a range that lie in none of the holes, which are in order.

@@ -1,187 +1,114 @@
 package backtest
 
 import (
+	"cmp"
 	"context"
 	"net/netip"
 	"slices"
 
 	"github.com/irdb-project/irdb/internal/entity"
 	"github.com/irdb-project/irdb/internal/ipnet"
-	"github.com/irdb-project/irdb/internal/ledger"
 	"github.com/irdb-project/irdb/internal/rules"
 	"github.com/irdb-project/irdb/internal/verdict"
 )
 
-// replay finds when each listing of one reach began and ended.
-//
-// A listing can begin or grow longer only at an event about an address within it. So after an
-// event it is enough to ask for the listings of that address, each of which says when it ends.
+// replay finds when each prefix was listed, and which reports that stopped.
 type replay struct {
 	*Backtest
 	days *days
-	// lasting has the sources whose listings no event can shorten. reputation has the other, or is nil.
-	lasting, reputation *rules.Policy
-	view                verdict.View
-	listings            []verdict.Listing
+	// view takes each state that is judged.
+	view verdict.View
+	// whole is the policy. own has its sources that depend on one address alone, and reputation is nil unless it has a limit for that.
+	whole, own, reputation *rules.Policy
+	// counting has, for each rule, a policy that lists an address while it counts towards its network.
+	counting map[*rules.NetworkRule]*rules.Policy
 
-	// The rest is about the present reach.
-	ledger *ledger.Ledger
-	// now is the second of the last event, and unasked holds the addresses whose listings may have changed by then.
-	now     int64
-	unasked []netip.Addr
-	// whole is a listing of the whole reach. While it lasts, it hides any other, so those are asked for later.
-	whole  verdict.Line
-	spells []spell
-	// reputationSpells has, by iprepd object, the positions in spells that a later event may cut short.
-	reputationSpells map[netip.Prefix][]int
+	// These are reused.
+	found, counted []listed
+	covering       [][]listed
+	listings       []verdict.Listing
 }
 
 func newReplay(b *Backtest) *replay {
-	r := &replay{Backtest: b, days: newDays(b.Since, b.Until, b.View.AllAllowed()), view: *b.View}
-	r.view.Settings.Curves = b.View.Catalog.Curves
-	policy := b.Policy
-	policy.IncludeManualBlocks, policy.FeedIDs, policy.MaxReputation = false, nil, nil
-	r.lasting = new(b.View.Catalog.Compile(policy))
-	if b.Policy.MaxReputation != nil {
-		r.reputation = new(b.View.Catalog.Compile(entity.Policy{MaxReputation: b.Policy.MaxReputation, MinReporters: policy.MinReporters, IPv6Prefix: 128}))
+	r := &replay{Backtest: b, days: newDays(b.Since, b.Until, b.View.AllAllowed()), view: *b.View, counting: map[*rules.NetworkRule]*rules.Policy{}}
+	catalog, policy := b.View.Catalog, b.Policy
+	r.view.Settings.Curves, r.whole = catalog.Curves, new(catalog.Compile(policy))
+	r.own = new(catalog.Compile(entity.Policy{
+		Thresholds: policy.Thresholds, IncludeEscalationBlocks: policy.IncludeEscalationBlocks, IPv6Prefix: policy.IPv6Prefix, MinReporters: policy.MinReporters,
+	}))
+	if policy.MaxReputation != nil {
+		r.reputation = new(catalog.Compile(entity.Policy{MaxReputation: policy.MaxReputation, IPv6Prefix: 128}))
 	}
 	return r
 }
 
+func (r *replay) networkOf(addr netip.Addr) netip.Prefix {
+	if network, rule := r.whole.Network(addr); rule != nil {
+		return network
+	}
+	return ipnet.Host(addr)
+}
+
+func (r *replay) objectOf(addr netip.Addr) netip.Prefix { return r.view.ObjectOf(addr).Prefix }
+
+// reachOf returns the widest prefix whose listing an event about an address can change.
 func (r *replay) reachOf(addr netip.Addr) netip.Prefix {
-	reach := r.lasting.ScoredPrefix(addr)
-	if network, rule := r.lasting.Network(addr); rule != nil && network.Bits() < reach.Bits() {
+	reach := r.own.ScoredPrefix(addr)
+	if network := r.networkOf(addr); network.Bits() < reach.Bits() {
 		reach = network
 	}
-	if object := r.view.ObjectOf(addr).Prefix; r.reputation != nil && object.Bits() < reach.Bits() {
+	if object := r.objectOf(addr); r.reputation != nil && object.Bits() < reach.Bits() {
 		reach = object
 	}
 	return reach
 }
 
-// cutRun splits off the first records, which are alike.
-func cutRun(records []record, alike func(a, b *record) bool) (run, rest []record) {
-	length := 1
-	for length < len(records) && alike(&records[0], &records[length]) {
-		length++
+// each calls visit for each prefix that has records, which are in order of address, until ctx ends.
+func (r *replay) each(ctx context.Context, records []record, prefixOf func(netip.Addr) netip.Prefix, visit func(netip.Prefix, []record)) {
+	for len(records) > 0 && ctx.Err() == nil {
+		r.Work.Step()
+		prefix, length := prefixOf(records[0].addr.Addr()), 1
+		for length < len(records) && (records[length].addr == records[0].addr || prefix.Contains(records[length].addr.Addr())) {
+			length++
+		}
+		visit(prefix, records[:length])
+		records = records[length:]
 	}
-	return records[:length], records[length:]
 }
 
 func (r *replay) run(ctx context.Context, records []record) error {
-	for len(records) > 0 {
-		var ofReach, simultaneous []record
-		ofReach, records = cutRun(records, func(a, b *record) bool { return a.reach == b.reach })
-		r.ledger, r.whole, r.spells, r.reputationSpells = nil, verdict.Line{}, r.spells[:0], nil
-		for len(ofReach) > 0 {
-			if err := ctx.Err(); err != nil {
-				return err
-			}
-			simultaneous, ofReach = cutRun(ofReach, func(a, b *record) bool { return a.atMillis == b.atMillis })
-			r.step(simultaneous)
+	r.each(ctx, records, r.reachOf, func(_ netip.Prefix, records []record) {
+		r.found = r.found[:0]
+		r.each(ctx, records, ipnet.Host, func(_ netip.Prefix, records []record) { r.found = r.appendListed(r.found, r.own, records) })
+		if r.whole.HasNetworks() {
+			r.each(ctx, records, r.networkOf, func(network netip.Prefix, records []record) { r.findNetwork(ctx, network, records) })
 		}
-		r.ask()
-		r.days.addSpells(r.spells)
-	}
-	return nil
+		if r.reputation != nil {
+			r.each(ctx, records, r.objectOf, r.findReputation)
+		}
+		r.found = join(r.found)
+		r.countReports(ctx, records)
+		r.days.addListed(r.found)
+	})
+	return ctx.Err()
 }
 
-// step judges the reports of one instant, and only then applies its events.
-func (r *replay) step(records []record) {
-	second := records[0].atMillis / 1000
-	if records[0].atMillis >= r.Since.UnixMilli() {
-		if !r.isHidden(records, second) {
-			r.ask()
+// countReports goes through the addresses and the listed prefixes side by side.
+func (r *replay) countReports(ctx context.Context, records []record) {
+	rest, since := r.found, r.Since.UnixMilli()
+	r.covering = r.covering[:0]
+	r.each(ctx, records, ipnet.Host, func(host netip.Prefix, records []record) {
+		for len(rest) > 0 && !host.Addr().Less(rest[0].prefix.Addr()) {
+			length := slices.IndexFunc(rest, func(other listed) bool { return other.prefix != rest[0].prefix })
+			length = cmp.Or(max(length, 0), len(rest))
+			r.covering, rest = append(r.covering, rest[:length]), rest[length:]
 		}
+		r.covering = slices.DeleteFunc(r.covering, func(periods []listed) bool { return !periods[0].prefix.Contains(host.Addr()) })
+		allowed := r.view.Allows(host.Addr())
 		for i := range records {
-			r.Work.Step()
-			if records[i].other == nil {
-				r.days.addReport(second, r.isListed(records[i].addr.Addr(), second))
+			if at := records[i].atMillis; records[i].other == nil && at >= since {
+				r.days.addReport(at/1000, !allowed && slices.ContainsFunc(r.covering, func(periods []listed) bool { return holds(periods, at) }))
 			}
 		}
-	}
-	if r.ledger == nil {
-		r.ledger = ledger.New(r.view.Settings, nil)
-	}
-	if !r.isHidden(records, second) {
-		r.whole = verdict.Line{}
-	}
-	r.now = second
-	for i := range records {
-		r.Work.Step()
-		entry := records[i].entry()
-		r.ledger.Add(&entry, ledger.Horizon{})
-		r.unasked = append(r.unasked, entry.Offender())
-	}
-}
-
-func (r *replay) isHidden(records []record, second int64) bool {
-	return second < r.whole.Until && !slices.ContainsFunc(records, func(next record) bool { return !r.whole.Prefix.Contains(next.addr.Addr()) })
-}
-
-// isListed needs nothing to be unasked, unless the whole reach is listed.
-func (r *replay) isListed(addr netip.Addr, second int64) bool {
-	if r.ledger == nil || r.view.Allows(addr) {
-		return false
-	}
-	if second < r.whole.Until && r.whole.Prefix.Contains(addr) {
-		return true
-	}
-	lists := func(policy *rules.Policy) bool {
-		list := verdict.List{View: &r.view, Policy: policy, Now: second}
-		r.listings = list.Covering(ipnet.Host(addr), r.listings)
-		return len(r.listings) > 0
-	}
-	return lists(r.lasting) || r.reputation != nil && lists(r.reputation)
-}
-
-// ask takes down the listings of the unasked addresses, as of the last event.
-func (r *replay) ask() {
-	if len(r.unasked) == 0 {
-		return
-	}
-	r.view.State = r.ledger.Freeze()
-	list := verdict.List{View: &r.view, Policy: r.lasting, Now: r.now}
-	slices.SortFunc(r.unasked, netip.Addr.Compare)
-	var object netip.Prefix
-	for _, addr := range slices.Compact(r.unasked) {
-		r.Work.Step()
-		r.listings = list.Covering(ipnet.Host(addr), r.listings)
-		for i := range r.listings {
-			listing := &r.listings[i]
-			r.addSpell(listing)
-			if listing.Until > r.whole.Until && listing.Prefix == r.reachOf(addr) {
-				r.whole = verdict.Line{Prefix: listing.Prefix, Until: listing.Until}
-			}
-		}
-		if r.reputation != nil && !object.Contains(addr) {
-			object = r.view.ObjectOf(addr).Prefix
-			r.askReputation(object)
-		}
-	}
-	r.unasked = r.unasked[:0]
-}
-
-func (r *replay) addSpell(listing *verdict.Listing) {
-	found := r.days.spell(listing.Prefix, r.now, listing.Until)
-	if count := len(r.spells); found.first < found.end && (count == 0 || r.spells[count-1] != found) {
-		r.spells = append(r.spells, found)
-	}
-}
-
-// askReputation replaces what was known of an object's listings from now on.
-func (r *replay) askReputation(object netip.Prefix) {
-	for _, i := range r.reputationSpells[object] {
-		r.spells[i].end = min(r.spells[i].end, r.days.dayOf(r.now))
-	}
-	delete(r.reputationSpells, object)
-	list := verdict.List{View: &r.view, Policy: r.reputation, Now: r.now}
-	for listing := range list.Overlapping(object) {
-		if r.reputationSpells == nil {
-			r.reputationSpells = map[netip.Prefix][]int{}
-		}
-		r.reputationSpells[object] = append(r.reputationSpells[object], len(r.spells))
-		// The empty spell keeps addSpell from taking this one for a repeat of its own.
-		r.spells = append(r.spells, r.days.spell(listing.Prefix, r.now, listing.Until), spell{})
-	}
+	})
 }

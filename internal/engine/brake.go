@@ -2,9 +2,9 @@ package engine
 
 import (
 	"cmp"
-	"container/list"
 	"context"
 	"errors"
+	"maps"
 	"net/netip"
 	"slices"
 	"time"
@@ -15,25 +15,9 @@ import (
 	"github.com/irdb-project/irdb/internal/store"
 )
 
-// brakeWindow is the time over which a reporter's limit counts addresses.
-const brakeWindow = time.Hour
-
 // brake knows, by the id of each reporter that has a limit, which addresses it has lately named.
 // It follows from the log, so every process has the same one when it holds the head's lock.
 type brake map[int64]*recentAddresses
-
-type recentAddresses struct {
-	// countedAfter tells one spell of counting from the next.
-	countedAfter int64
-	// sightings has the oldest first.
-	sightings list.List
-	byAddr    map[netip.Addr]*list.Element
-}
-
-type sighting struct {
-	addr netip.Addr
-	at   time.Time
-}
 
 func isLimited(reporter *entity.Reporter) bool {
 	return reporter != nil && reporter.MaxAddressesPerHour != nil && !reporter.IsHeld()
@@ -42,15 +26,15 @@ func isLimited(reporter *entity.Reporter) bool {
 // recent returns the addresses that count towards a reporter's limit at a time.
 func (b brake) recent(reporter *entity.Reporter, now time.Time) *recentAddresses {
 	r := b[reporter.ID]
-	if r == nil || r.countedAfter != reporter.CountedAfter {
-		r = &recentAddresses{countedAfter: reporter.CountedAfter, byAddr: map[netip.Addr]*list.Element{}}
+	if r == nil || r.countedAfter != reporter.CountedAfter || r.isIdle(now) {
+		r = &recentAddresses{countedAfter: reporter.CountedAfter, oldest: now, newest: now}
 		b[reporter.ID] = r
 	}
-	// A sighting is far ahead of now after an accepted jump of the clock.
-	for oldest := r.sightings.Front(); oldest != nil && now.Sub(oldest.Value.(*sighting).at).Abs() >= brakeWindow; oldest = r.sightings.Front() {
-		delete(r.byAddr, r.sightings.Remove(oldest).(*sighting).addr)
-	}
 	return r
+}
+
+func (b brake) dropIdle(now time.Time) {
+	maps.DeleteFunc(b, func(_ int64, r *recentAddresses) bool { return r.isIdle(now) })
 }
 
 // note takes the next entries of the log.
@@ -58,15 +42,8 @@ func (b brake) note(entries []event.Entry, catalog *rules.Catalog) {
 	for i := range entries {
 		entry := &entries[i]
 		reporter := catalog.Reporters.ByID(entry.ReporterID)
-		if !isLimited(reporter) || entry.Seq <= reporter.CountedAfter || !entry.Addr.IsValid() {
-			continue
-		}
-		r := b.recent(reporter, entry.ReceivedAt)
-		if known := r.byAddr[entry.Addr]; known != nil {
-			known.Value.(*sighting).at = entry.ReceivedAt
-			r.sightings.MoveToBack(known)
-		} else {
-			r.byAddr[entry.Addr] = r.sightings.PushBack(&sighting{entry.Addr, entry.ReceivedAt})
+		if isLimited(reporter) && entry.Seq > reporter.CountedAfter && entry.Addr.IsValid() {
+			b.recent(reporter, entry.ReceivedAt).add(entry.Addr, entry.ReceivedAt)
 		}
 	}
 }
@@ -117,13 +94,13 @@ func (b *Batch) meter(entry *event.Entry) {
 		return
 	}
 	recent := b.engine.brake.recent(reporter, b.Now)
-	if recent.byAddr[entry.Addr] != nil {
+	if recent.has(entry.Addr, b.Now) {
 		return
 	}
 	if b.metered == nil {
 		b.metered = map[int64]metered{}
 	}
-	if len(recent.byAddr)+len(own.newAddrs) >= *reporter.MaxAddressesPerHour {
+	if recent.hasAtLeast(*reporter.MaxAddressesPerHour-len(own.newAddrs), b.Now) {
 		b.metered[reporter.ID] = metered{held: true}
 		b.hold(*reporter)
 		return

@@ -9,7 +9,7 @@ import (
 )
 
 // Sweep frees the memory of reports that count nothing any more, of expired
-// iprepd entries, and of addresses that have been silent for longer than the
+// iprepd entries and witnesses, and of addresses that have been silent for longer than the
 // cut-off. It changes no score. Writes go on between steps of at most step
 // cells. It returns how many cells it changed. While the clock is in doubt it does nothing.
 func (e *Engine) Sweep(ctx context.Context, step int) (int, error) {
@@ -24,7 +24,10 @@ func (e *Engine) Sweep(ctx context.Context, step int) (int, error) {
 			return len(garbage), err
 		}
 	}
-	return len(garbage), e.tidy(ctx, func() { e.ledger.DropOldActivity(now.Unix()) })
+	return len(garbage), e.tidy(ctx, func() {
+		e.ledger.DropOldActivity(now.Unix())
+		e.brake.dropIdle(now)
+	})
 }
 
 // tidy makes a change that no verdict depends on, on the goroutine that owns the ledger.

@@ -35,15 +35,22 @@ func witnessKey(entry *event.Entry) (ordered.Key, bool) {
 	return ordered.Key{}, false
 }
 
-// addWitness leaves out one that would have ended by now.
-func (l *Ledger) addWitness(entry *event.Entry, now int64) {
-	lasts := int64(WitnessFor)
+// WitnessUntil returns when an entry stops making its reporter a witness, or 0 if it never does.
+func (s *Settings) WitnessUntil(entry *event.Entry) int64 {
+	if _, isWitness := witnessKey(entry); !isWitness {
+		return 0
+	}
 	if entry.Kind == event.Report {
 		// Past the cut-off a report counts nothing, and retention may delete it.
-		lasts = min(lasts, l.Settings.Cutoff+1)
+		return entry.Time().Unix() + min(WitnessFor, s.Cutoff+1)
 	}
-	key, isWitness := witnessKey(entry)
-	if end := entry.Time().Unix() + lasts; isWitness && end > max(now, entry.ReceivedAt.Unix()) {
+	return entry.Time().Unix() + WitnessFor
+}
+
+// addWitness leaves out one that would have ended by now.
+func (l *Ledger) addWitness(entry *event.Entry, now int64) {
+	if end := l.Settings.WitnessUntil(entry); end > max(now, entry.ReceivedAt.Unix()) {
+		key, _ := witnessKey(entry)
 		stored := l.witnesses.Upsert(key)
 		*stored = max(*stored, witnessEnd(end))
 		if entry.Offender() != entry.Addr {

@@ -38,6 +38,11 @@ type NetworkRule struct {
 	Scoring
 }
 
+// AsPolicy returns a policy that lists just the addresses that have such a score.
+func (s *Scoring) AsPolicy() *Policy {
+	return &Policy{Policy: entity.Policy{IPv6Prefix: 128, MinReporters: s.Witnesses}, Scoring: *s}
+}
+
 // Compile readies a policy for use with this catalog.
 func (c *Catalog) Compile(policy entity.Policy) Policy {
 	compiled := Policy{Policy: policy, Scoring: c.scoring(policy, nil, policy.MinReporters)}
@@ -86,7 +91,9 @@ func (p *Policy) HasNetworks() bool { return p.ipv4 != nil || p.ipv6 != nil }
 func (p *Policy) Network(addr netip.Addr) (netip.Prefix, *NetworkRule) {
 	switch {
 	case addr.Is4() && p.ipv4 != nil:
-		return netip.PrefixFrom(addr, p.ipv4.Prefix).Masked(), p.ipv4
+		if network := netip.PrefixFrom(addr, p.ipv4.Prefix).Masked(); !network.Addr().IsUnspecified() && !network.Contains(broadcast) {
+			return network, p.ipv4
+		}
 	case addr.Is6() && p.ipv6 != nil && !lowestIPv6.Contains(addr):
 		// An address that stands for an IPv4 client has no neighbours.
 		if network := ipnet.Widen(addr, p.ipv6.Prefix); !network.IsSingleIP() || p.ipv6.Prefix == addr.BitLen() {
@@ -105,4 +112,7 @@ func (p *Policy) ScoredPrefix(addr netip.Addr) netip.Prefix {
 	return ipnet.Widen(addr, p.IPv6Prefix)
 }
 
-var lowestIPv6 = netip.MustParsePrefix("::/16")
+var (
+	lowestIPv6 = netip.MustParsePrefix("::/16")
+	broadcast  = netip.MustParseAddr("255.255.255.255")
+)

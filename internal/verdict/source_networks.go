@@ -4,8 +4,6 @@ import (
 	"iter"
 	"net/netip"
 
-	"go4.org/netipx"
-
 	"github.com/irdb-project/irdb/api"
 	"github.com/irdb-project/irdb/internal/ipnet"
 	"github.com/irdb-project/irdb/internal/ledger"
@@ -30,10 +28,6 @@ func (f *finder) networkListing(network netip.Prefix, rule *rules.NetworkRule) L
 	expiry := ordered.Expiry{Rule: rule.Fingerprint, Version: f.View.AllowedVersion, Keep: rule.MinAddresses, Now: f.Now}
 	f.View.CountAddresses(network, expiry, func(cell ledger.Cell) int64 { return f.countsTowards(rule, cell) }, &f.census)
 	listing := Listing{Kind: api.ReasonNetwork, Prefix: network, Until: f.census.Until(), ID: int64(f.census.Count)}
-	// The first and the last network of IPv4 hold the unspecified and the broadcast address.
-	if listing.Until != 0 && (!ipnet.Listable(network.Addr()) || !ipnet.Listable(netipx.PrefixLastIP(network))) {
-		listing.Until = 0
-	}
 	if network.Addr().Is6() {
 		listing.Until = f.prefixWitnessedUntil(network, listing.Until)
 	}

@@ -30,7 +30,11 @@ func (l *List) countsUntil(cell ledger.Cell, scoring *rules.Scoring) int64 {
 	if threshold == 0 || !ipnet.Listable(addr) {
 		return 0
 	}
-	return l.witnessedUntil(addr, scoring.Witnesses, cell.Until(l.Now, threshold))
+	witnessed := l.witnessedUntil(addr, scoring.Witnesses, score.Never)
+	if witnessed <= l.Now {
+		return 0
+	}
+	return min(witnessed, cell.Until(l.Now, threshold))
 }
 
 func scoreListing(cell ledger.Cell, prefix netip.Prefix, until int64) Listing {
