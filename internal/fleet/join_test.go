@@ -60,6 +60,10 @@ func testJoining(t *testing.T) {
 		t.Errorf("%+v follows %+v", host, list)
 	}
 
+	if limit := must(f.Admin.Reporters().Get(t.Context(), host.ReporterID)).MaxAddressesPerHour; limit == nil || *limit != 1000 {
+		t.Errorf("its reporter has the limit %v", limit)
+	}
+
 	f.Advance(2 * time.Hour)
 	f.Restart()
 	if again := f.join(in); again.ID != host.ID || must(f.Admin.Invites().Get(t.Context(), issued.ID)).Used != 1 {

@@ -168,6 +168,12 @@ func TestSearchByPlace(t *testing.T) {
 	if got != "2 2 2 0 1 [{DE 2}]" {
 		t.Fatal(got)
 	}
+	must(s.Admin.Allowlist().Create(t.Context(), api.OverrideInput{IP: new("192.0.2.9")}))
+	s.Report("192.0.2.9", "spam")
+	asns, networks := must(s.Admin.ASNs(t.Context(), api.RankingOptions{})), must(s.Admin.Networks(t.Context(), api.NetworkOptions{}))
+	if first := networks.Items[0]; fmt.Sprint(asns.Items) != "[{64500  2}]" || networks.Total != 2 || first.Network != "192.0.2.0/24" || first.Enrichment.ASN != 64500 {
+		t.Fatalf("%+v, %+v", asns, networks)
+	}
 }
 
 func TestVendorsOwnFiles(t *testing.T) {

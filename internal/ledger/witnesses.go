@@ -114,21 +114,24 @@ func (s *State) WitnessedUntil(addr netip.Addr, now int64, needed int) int64 {
 	return s.witnessesOf(ipnet.MapKey(addr, 0), now, scratch[:]).until(needed)
 }
 
-// PrefixWitnessedUntil is [State.WitnessedUntil] for the witnesses of all the addresses in a prefix
-// that are not spared. version must differ for any other function spared, since results are cached.
-func (s *State) PrefixWitnessedUntil(prefix netip.Prefix, now int64, needed int, version uint64, spared func(netip.Addr) bool) int64 {
-	// A reporter has two slots at most.
-	expiry := ordered.Expiry{Version: version, Keep: 2 * needed, Now: now}
+// PrefixWitnesses asks about the witnesses of all the addresses in a prefix. It keeps its memory from call to call.
+type PrefixWitnesses struct{ latest []ordered.Ending }
+
+// Until is [State.WitnessedUntil] for the addresses that are not spared, and for as many witnesses as the
+// expiry keeps. Its version must differ for any other function spared, since results are cached.
+func (p *PrefixWitnesses) Until(s *State, prefix netip.Prefix, expiry ordered.Expiry, spared func(netip.Addr) bool) int64 {
+	needed := expiry.Keep
+	expiry.Keep *= 2 // a reporter has two slots at most
 	first, last := ipnet.KeyRange(prefix)
-	var latest [8]ordered.Ending
-	var scratch [8]int64
-	found := witnessEnds{ends: scratch[:0]}
-	for _, ending := range s.witnesses.Latest(first, last, &expiry, func(key ordered.Key, end *witnessEnd) int64 {
+	p.latest = s.witnesses.Latest(first, last, &expiry, func(key ordered.Key, end *witnessEnd) int64 {
 		if spared(ipnet.AddrOf(key)) {
 			return 0
 		}
 		return int64(*end)
-	}, latest[:0]) {
+	}, p.latest[:0])
+	var scratch [16]int64
+	found := witnessEnds{ends: scratch[:0]}
+	for _, ending := range p.latest {
 		found = found.with(ending.Key, ending.End)
 	}
 	return found.until(needed)

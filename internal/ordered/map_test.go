@@ -47,7 +47,7 @@ func changedKeys(t *testing.T, before, after Snapshot[int]) (keys []Key) {
 
 func TestSnapshotsMatchABuiltinMap(t *testing.T) {
 	rng := rand.New(rand.NewPCG(3, 4))
-	draw := func() Key { return Key{rng.Uint64N(3), rng.Uint64N(1500), rng.Uint32N(2) << (rng.IntN(100) / 99 * 8)} }
+	draw := func() Key { return Key{rng.Uint64N(3), rng.Uint64N(1500), rng.Uint32N(2) << (rng.IntN(100) / 97 * 8 * (1 + rng.IntN(2)))} }
 	var m Map[int]
 	model := map[Key]int{}
 	var snapshots []Snapshot[int]

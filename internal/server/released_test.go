@@ -75,6 +75,10 @@ func openReleases(t *testing.T) {
 					t.Errorf("%s, from its %s: %s\n got %s\nwant %s", path, from, request, answer.Body, recorded)
 				}
 			}
+			// No release before witnesses had them in its checkpoint, and this report is older than that.
+			if got := servertest.Must(s.Client(r.ConsumerToken).Lookup(t.Context(), "192.0.2.2")); got.Reporters != 1 {
+				t.Errorf("%s, from its %s: %d witnesses", path, from, got.Reporters)
+			}
 		}
 		check("checkpoint")
 		servertest.Must(0, s.Store.Write(t.Context(), (*store.Tx).RequestRebuild))

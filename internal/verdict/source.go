@@ -68,7 +68,9 @@ type finder struct {
 	// flush, if set, takes each full batch, and returns whether to go on.
 	flush   func([]Listing) bool
 	stopped bool
-	census  ordered.Census
+	// These only keep their memory.
+	census    ordered.Census
+	witnesses ledger.PrefixWitnesses
 }
 
 const batchSize = 256
@@ -103,6 +105,6 @@ func (f *finder) release() {
 		f.found = f.found[:cap(f.found)]
 	}
 	clear(f.found)
-	*f = finder{found: f.found[:0], census: f.census}
+	*f = finder{found: f.found[:0], census: f.census, witnesses: f.witnesses}
 	finders.Put(f)
 }

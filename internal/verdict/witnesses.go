@@ -5,6 +5,7 @@ import (
 	"net/netip"
 
 	"github.com/irdb-project/irdb/internal/ipnet"
+	"github.com/irdb-project/irdb/internal/ordered"
 )
 
 // witnessedUntil brings the end of a listing forward to when its address has fewer witnesses than needed.
@@ -16,12 +17,13 @@ func (l *List) witnessedUntil(addr netip.Addr, needed int, until int64) int64 {
 }
 
 // prefixWitnessedUntil is witnessedUntil for a prefix, whose witnesses are those of all its addresses that are not allowlisted.
-func (l *List) prefixWitnessedUntil(prefix netip.Prefix, until int64) int64 {
-	needed := l.Policy.MinReporters
-	if needed <= 1 || until <= l.Now || prefix.IsSingleIP() {
-		return l.witnessedUntil(prefix.Addr(), needed, until)
+func (f *finder) prefixWitnessedUntil(prefix netip.Prefix, until int64) int64 {
+	needed := f.Policy.MinReporters
+	if needed <= 1 || until <= f.Now || prefix.IsSingleIP() {
+		return f.witnessedUntil(prefix.Addr(), needed, until)
 	}
-	return min(until, l.View.PrefixWitnessedUntil(prefix, l.Now, needed, l.View.AllowedVersion, l.View.Allows))
+	expiry := ordered.Expiry{Version: f.View.AllowedVersion, Keep: needed, Now: f.Now}
+	return min(until, f.witnesses.Until(&f.View.State, prefix, expiry, f.View.Allows))
 }
 
 // changedWitnesses yields nothing for a policy that needs none.

@@ -43,8 +43,14 @@ func newFixture(t *testing.T) *fixture {
 		}
 		var e api.WebhookEvent
 		must(0, json.Unmarshal(body, &e))
+		var about api.ReporterEvent
+		must(0, json.Unmarshal(body, &about))
+		summary := fmt.Sprint(e.Type, " ", about.Reporter.Name, " ", about.Reporter.Held)
+		if e.IP != "" {
+			summary = fmt.Sprintf("%s %s>%s %d %s", strings.TrimPrefix(e.Type, "threat."), e.PreviousStatus[:1], e.Status[:1], e.Score, e.Cause)
+		}
 		f.mu.Lock()
-		f.received = append(f.received, fmt.Sprintf("%s %s>%s %d %s", strings.TrimPrefix(e.Type, "threat."), e.PreviousStatus[:1], e.Status[:1], e.Score, e.Cause))
+		f.received = append(f.received, summary)
 		f.mu.Unlock()
 		w.Header().Set("Retry-After", f.retryAfter)
 		w.WriteHeader(f.answer())
@@ -94,6 +100,22 @@ func TestEvents(t *testing.T) {
 	}
 }
 
+func TestEventsOfAHeldReporter(t *testing.T) {
+	f := newFixture(t)
+	must(f.Admin.Reporters().Update(t.Context(), 1, api.ReporterInput{MaxAddressesPerHour: api.Set(1)}))
+	f.Report("192.0.2.1", "spam")
+	f.alert("192.0.2.2")
+	f.alert("192.0.2.2")
+	f.expect("reporter.held web true")
+	retraction := must(f.Admin.Retract(t.Context(), 1, api.RetractInput{}))
+	f.expect("reporter.resumed web false")
+	must(f.Admin.UndoRetraction(t.Context(), retraction.ID))
+	f.expect("reporter.held web true")
+	must(f.Admin.Webhooks().Update(t.Context(), f.hook.ID, api.WebhookInput{ReporterEvents: new(false)}))
+	must(f.Admin.Release(t.Context(), 1))
+	f.expect("status_changed N>S 32 operator, block_started N>S 32 operator")
+}
+
 func TestNoEventIsLostOrFalse(t *testing.T) {
 	f := newFixture(t)
 	f.alert("127.0.0.1")
@@ -122,6 +144,7 @@ func TestSlowReceiverHoldsUpNeitherIngestNorAnotherProcess(t *testing.T) {
 func TestOnDatabaseServers(t *testing.T) {
 	servertest.OnEachServer(t, func(t *testing.T, _ *servertest.Database) {
 		t.Run("events", TestEvents)
+		t.Run("held", TestEventsOfAHeldReporter)
 		t.Run("retries", TestEachEventGetsTheWholeSchedule)
 		t.Run("limits", TestQueueLimitsSpareTheEventBeingRetried)
 		t.Run("gone", TestGoneDisablesTheWebhook)
