@@ -722,10 +722,6 @@ components:
         allowlist_entries:
           format: int64
           type: integer
-        held_reporters:
-          items:
-            $ref: "#/components/schemas/Ref"
-          type: array
         jobs:
           items:
             $ref: "#/components/schemas/Job"
@@ -761,7 +757,6 @@ components:
         - top_reporters
         - top_categories
         - jobs
-        - held_reporters
       type: object
     Enrichment:
       properties:
@@ -7434,6 +7429,11 @@ paths:
           schema:
             format: int64
             type: integer
+        - description: If true, only those that are held
+          in: query
+          name: held
+          schema:
+            type: boolean
         - description: With the service token only
           in: header
           name: X-Acting-User-Id

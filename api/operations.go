@@ -106,7 +106,6 @@ type Dashboard struct {
 	TopReporters     []NameCount `json:"top_reporters"`
 	TopCategories    []NameCount `json:"top_categories"`
 	Jobs             []Job       `json:"jobs"`
-	HeldReporters    []Ref       `json:"held_reporters"`
 }
 
 // HourCount is a number of reports in the hour that starts at Hour.

@@ -5,6 +5,12 @@ import "time"
 // JoinedAddressesPerHour is the [Reporter.MaxAddressesPerHour] that a host gets when it joins.
 const JoinedAddressesPerHour = 1000
 
+// ReporterFilter selects reporters.
+type ReporterFilter struct {
+	Paging
+	Held bool `query:"held" doc:"If true, only those that are held"`
+}
+
 // RetractInput selects the part of a reporter's work to void.
 type RetractInput struct {
 	Since time.Time `json:"since,omitzero" doc:"What IRDB received at or after this time is voided, whatever its observed_at. For a held reporter, leave it out to void just what is held"`

@@ -9,6 +9,11 @@ import (
 
 // The methods in this file need an admin token, or the service token with [WithActingUser].
 
+// HeldReporters returns a page of the reporters that are held, oldest first.
+func (c *Client) HeldReporters(ctx context.Context, paging api.Paging) (api.Page[api.Reporter], error) {
+	return get[api.Page[api.Reporter]](ctx, c, c.Reporters().path+query(api.ReporterFilter{Paging: paging, Held: true}))
+}
+
 // Retract voids what a reporter has sent since a time.
 func (c *Client) Retract(ctx context.Context, reporterID int64, input api.RetractInput) (api.Retraction, error) {
 	return send[api.Retraction](ctx, c, http.MethodPost, c.Reporters().item(reporterID)+"/retract", input)

@@ -56,6 +56,19 @@ func (s *Service) reporters() *Collection[entity.Reporter, api.ReporterInput, ap
 	}
 }
 
+// FilteredReporters is [Service.Reporters] with a list that takes a filter.
+type FilteredReporters struct {
+	*Collection[entity.Reporter, api.ReporterInput, api.Reporter]
+}
+
+// List returns a page, oldest first.
+func (r FilteredReporters) List(ctx context.Context, filter api.ReporterFilter) (api.Page[api.Reporter], error) {
+	if filter.Held {
+		return r.page(ctx, &validate.Problems{}, filter.Paging, (*store.Tx).HeldReporters)
+	}
+	return r.Collection.List(ctx, filter.Paging)
+}
+
 func (s *Service) ensureReporter(change engine.Change, caller auth.Caller, name string) (int64, error) {
 	existing := change.View.Catalog.Reporters.ByName(name)
 	if existing == nil {

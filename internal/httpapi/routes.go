@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/irdb-project/irdb/api"
+	"github.com/irdb-project/irdb/internal/admin"
 	"github.com/irdb-project/irdb/internal/preset"
 	"github.com/irdb-project/irdb/internal/validate"
 )
@@ -175,7 +176,7 @@ func (h *Handler) ruleRoutes() []route {
 func (h *Handler) accessRoutes() []route {
 	return slices.Concat(
 		manageAndCreate(resource{path: v1Admin + "/reporters", one: "a reporter", many: "reporters", read: viewer, write: administrator, removal: "Deactivate"},
-			h.Admin.Reporters, h.Admin.Reporters.Create),
+			admin.FilteredReporters{Collection: h.Admin.Reporters}, h.Admin.Reporters.Create),
 		manageAndCreate(resource{path: v1Admin + "/consumers", one: "a consumer", many: "consumers", read: viewer, write: administrator, removal: "Deactivate"},
 			h.Admin.Consumers, h.Admin.Consumers.Create),
 		manageAndCreate(resource{path: v1Admin + "/tokens", one: "a token", many: "tokens", read: administrator, write: administrator, removal: "Revoke"},

@@ -26,12 +26,6 @@ func (s *Explorer) Dashboard() api.Dashboard {
 		dashboard.ReportsPerHour = append(dashboard.ReportsPerHour, api.HourCount{Hour: hour, Count: count})
 		dashboard.Reports24h += count
 	}
-	dashboard.HeldReporters = []api.Ref{}
-	for _, reporter := range catalog.Reporters.All() {
-		if reporter.IsHeld() {
-			dashboard.HeldReporters = append(dashboard.HeldReporters, api.Ref{ID: reporter.ID, Name: reporter.Name})
-		}
-	}
 	reference := referencePolicy(catalog)
 	if reference == nil {
 		return dashboard

@@ -19,6 +19,11 @@ var Reporters = &Table[entity.Reporter]{
 	},
 }
 
+// HeldReporters returns a window of the reporters that are held, oldest first, and how many there are.
+func (tx *Tx) HeldReporters(window Window) ([]entity.Reporter, int, error) {
+	return Reporters.page(tx, conditions{clauses: []string{"held_from <> 0"}}, "id", window)
+}
+
 // Consumers holds the followers of policies. None is ever deleted.
 var Consumers = &Table[entity.Consumer]{
 	name: "consumers",
