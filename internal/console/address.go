@@ -33,8 +33,7 @@ func addressPage(v *visit) *page {
 	}
 	p.Cards = []card{
 		scoreHistory, scoresCard(a),
-		{Title: "Verdict of each policy", Table: plainTable(a.Verdicts, []string{"Policy", "Verdict", "Because", "Until"}, "There is no policy.",
-			func(verdict api.PolicyVerdict) []cell { return verdictCells(a, verdict) })},
+		verdictsCard(a),
 		threatCard(a.Threat), reputationCard(a), enrichmentCard(a),
 	}
 	if len(a.ManualBlocks)+len(a.Allowlist) > 0 {
@@ -56,6 +55,15 @@ func scoresCard(a api.AddressDetail) card {
 	return c
 }
 
+func verdictsCard(a api.AddressDetail) card {
+	witnesses := choose(a.Reporters == 0, "none", words.Count(a.Reporters, "reporter", "reporters")) + " in the last 30 days"
+	return card{
+		Title: "Verdict of each policy", Facts: []fact{{"Witnesses", textCell(witnesses)}},
+		Table: plainTable(a.Verdicts, []string{"Policy", "Verdict", "Because", "Until"}, "There is no policy.",
+			func(verdict api.PolicyVerdict) []cell { return verdictCells(a, verdict) }),
+	}
+}
+
 func verdictCells(a api.AddressDetail, verdict api.PolicyVerdict) []cell {
 	reasons := textCell(strings.Join(words.AppendReasons(nil, a.IP, verdict, true), "; "))
 	switch {
@@ -65,6 +73,11 @@ func verdictCells(a api.AddressDetail, verdict api.PolicyVerdict) []cell {
 		reasons.Text = "the feed “" + a.AllowingFeed.Name + "” allows it"
 	case verdict.Allowlisted:
 		reasons.Text = "it is allowlisted"
+	case verdict.NeedsReporters > 0:
+		reasons = cell{
+			Text: "it waits for " + choose(a.Reporters == 1, "a second witness", choose(a.Reporters == 0, "witnesses", "another witness")),
+			Note: "The policy needs " + words.Int(verdict.NeedsReporters) + ".",
+		}
 	}
 	until := cell{}
 	if verdict.Blocked {
@@ -130,7 +143,11 @@ func eventCells(e api.Event) []cell {
 	if e.Metadata != nil {
 		metadata.Details = indentJSON(e.Metadata)
 	}
-	return []cell{at, {Pill: string(e.Kind), Note: choose(e.Voided, "voided by "+e.VoidedBy, "")}, what, textCell(e.Reporter), weight, metadata}
+	kind, reporter := cell{Pill: string(e.Kind), Note: choose(e.Voided, "voided by "+e.VoidedBy, "")}, textCell(e.Reporter)
+	if e.Held && !e.Voided {
+		kind.Note, reporter.Pill = "counts nothing yet", "held"
+	}
+	return []cell{at, kind, what, reporter, weight, metadata}
 }
 
 func addressPath(ip string) string { return "/app/ips/" + url.PathEscape(ip) }

@@ -12,6 +12,14 @@ var entityTones = map[string]string{
 	"reporter": "info", "consumer": "info", "webhook": "info", "policy": "warn", "category": "warn", "feed": "warn",
 }
 
+// actionNotes explain the actions whose names do not say enough.
+var actionNotes = map[string]string{
+	"reporter.held":              "It passed its limit of addresses per hour",
+	"reporter.released":          "What was held now counts",
+	"reporter.retracted":         "What it had sent was voided",
+	"reporter.retraction_undone": "What was voided is back",
+}
+
 func auditPage(v *visit) *page {
 	found := runSearch(v, func(in *input) api.AuditFilter {
 		return api.AuditFilter{
@@ -38,9 +46,13 @@ func auditPage(v *visit) *page {
 		if e.DetailsHidden {
 			details = cell{Note: "for admins only"}
 		}
+		entity := textCell(strings.TrimSpace(e.EntityType + " " + e.EntityID))
+		if e.EntityType == "reporter" {
+			entity.Href = reportersPath + "/" + e.EntityID
+		}
 		return []cell{
-			timeCell(&e.OccurredAt, ""), actor, {Pill: e.Action, Tone: entityTones[e.EntityType], Mono: true},
-			textCell(strings.TrimSpace(e.EntityType + " " + e.EntityID)), monoCell(e.SourceIP), details,
+			timeCell(&e.OccurredAt, ""), actor, {Pill: e.Action, Tone: entityTones[e.EntityType], Mono: true, Note: actionNotes[e.Action]},
+			entity, monoCell(e.SourceIP), details,
 		}
 	})
 	return &page{Title: "Audit log", Lead: "Every change that an operator, a token or a job has made, newest first.", Cards: []card{{Form: filter}, {Table: entries}}}

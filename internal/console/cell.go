@@ -5,6 +5,8 @@ import "time"
 // cell is a value in a table or a fact. It shows whichever fields are set.
 type cell struct {
 	Text, Href string
+	// Lines are several texts, one below the other.
+	Lines []string
 	// Note is a second line in smaller type.
 	Note         string
 	Mono, Number bool

@@ -42,6 +42,8 @@ type column struct {
 type series struct {
 	Name, Past, Projected string
 	Colour                int
+	// Dashed marks a curve that is all Projected, so that its key is dashed too.
+	Dashed bool
 }
 
 // colours is the number of series colours in console.css.
@@ -135,7 +137,10 @@ func scoreChart(curves api.Curves, policies []api.Policy) *chart {
 			}
 			return all.String()
 		}
-		c.Series = append(c.Series, series{curve.Category, points(-len(curve.Past), slices.Concat(curve.Past, curve.Projected[:1])), points(0, curve.Projected), i % colours})
+		c.Series = append(c.Series, series{
+			Name: curve.Category, Colour: i % colours,
+			Past: points(-len(curve.Past), slices.Concat(curve.Past, curve.Projected[:1])), Projected: points(0, curve.Projected),
+		})
 	}
 	for days := -20; days <= 20; days += 10 {
 		c.XTicks = append(c.XTicks, tick{50 + float64(days)/30*50, choose(days == 0, "now", curves.Now.Add(time.Duration(days)*24*time.Hour).Format("2 Jan"))})

@@ -82,12 +82,17 @@ func (v *visit) fillForm(f *form) *form {
 		return f
 	}
 	f.Rejected = true
+	f.fill(in)
+	return f
+}
+
+// fill shows the submitted values, each with its error if it has one.
+func (f *form) fill(in *input) {
 	for i := range f.Fields {
 		field := &f.Fields[i]
 		field.Value, field.Error = in.values.Get(field.Name), in.problems[field.Name]
 		in.shown = append(in.shown, field.Name)
 	}
-	return f
 }
 
 func optionsOf[Item any](items []Item, identify func(Item) (int64, string)) []option {

@@ -121,12 +121,33 @@ func (c *Console) handleAction(path string, role api.Role, formPage pageFunc, do
 			v.redirect(done.to)
 			return
 		}
-		if status := client.StatusOf(err); status == http.StatusForbidden || status == http.StatusNotFound {
-			v.fail(err)
+		v.reject(in, err, formPage)
+	})
+}
+
+// reviewFunc builds the page that shows what a submitted form would do, and asks for confirmation.
+type reviewFunc func(*visit, *input) (*page, error)
+
+// handleReview is handleAction for the step before an action. It is a POST because it is costly.
+func (c *Console) handleReview(path string, role api.Role, formPage pageFunc, review reviewFunc) {
+	c.handleSignedIn("POST "+path, role, func(v *visit) {
+		in := &input{values: v.r.PostForm, action: v.r.URL.Path}
+		p, err := review(v, in)
+		if err != nil {
+			v.reject(in, err, formPage)
 			return
 		}
-		v.rejected = in
-		status := in.recordError(err)
-		v.buildAndRender(status, formPage)
+		v.render(http.StatusOK, p)
 	})
+}
+
+// reject shows formPage again, with the submitted values and what is wrong with them.
+func (v *visit) reject(in *input, err error, formPage pageFunc) {
+	if status := client.StatusOf(err); status == http.StatusForbidden || status == http.StatusNotFound {
+		v.fail(err)
+		return
+	}
+	v.rejected = in
+	status := in.recordError(err)
+	v.buildAndRender(status, formPage)
 }

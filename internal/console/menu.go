@@ -17,6 +17,7 @@ var menuItems = []struct {
 }{
 	{"Watch", "Dashboard", homePath, api.RoleViewer},
 	{"Watch", "IPs", "/app/ips", api.RoleViewer},
+	{"Watch", "Networks", networksPath, api.RoleViewer},
 	{"Watch", "Threats", "/app/threats", api.RoleViewer},
 	{"Watch", "Reputations", "/app/reputations", api.RoleViewer},
 	{"Decide", "Manual blocks", "/app/manual-blocks", api.RoleViewer},
@@ -28,7 +29,7 @@ var menuItems = []struct {
 	{"Decide", "Categories", "/app/categories", api.RoleViewer},
 	{"Connect", "Hosts", hostsPath, api.RoleViewer},
 	{"Connect", "Invites", invitesPath, api.RoleAdmin},
-	{"Connect", "Reporters", "/app/reporters", api.RoleViewer},
+	{"Connect", "Reporters", reportersPath, api.RoleViewer},
 	{"Connect", "Consumers", "/app/consumers", api.RoleViewer},
 	{"Connect", "Tokens", "/app/tokens", api.RoleAdmin},
 	{"Connect", "Webhooks", "/app/webhooks", api.RoleAdmin},

@@ -45,6 +45,7 @@ type card struct {
 	Bars     []bar
 	Form     *form
 	Preview  *preview
+	Backtest *backtestView
 	Snippets []snippet
 	Table    *table
 	Actions  []action

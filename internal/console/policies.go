@@ -27,10 +27,10 @@ var policies = &screen[api.Paging, api.PolicyInput, api.Policy]{
 	collection: func(c *client.Client) collection[api.Paging, api.PolicyInput, api.Policy] { return c.Policies() },
 	filter:     pagingOnly,
 	identify:   func(p api.Policy) (int64, string) { return p.ID, p.Name },
-	columns:    []string{"Name", "Description", ">Thresholds", "Manual blocks", "Timed blocks"},
+	columns:    []string{"Name", "Description", ">Thresholds", ">Witnesses", "Networks", "Manual blocks", "Timed blocks"},
 	rowBuilder: plainRows(func(p api.Policy) []cell {
 		return []cell{
-			textCell(p.Name), textCell(p.Description), numberCell(words.Int(len(p.Thresholds))),
+			textCell(p.Name), textCell(p.Description), numberCell(words.Int(len(p.Thresholds))), numberCell(words.Int(p.MinReporters)), networkRulesCell(p),
 			textCell(choose(p.IncludeManualBlocks, "yes", "no")), textCell(choose(p.IncludeEscalationBlocks, "yes", "no")),
 		}
 	}),
@@ -45,7 +45,7 @@ var policies = &screen[api.Paging, api.PolicyInput, api.Policy]{
 		shown := newPreview(call(v.irdb.Preview(v.ctx, p.ID)).orFail(v))
 		shown.Source = "/app/policies/" + formatID(p.ID) + "/preview-proxy"
 		note := choose(v.hasRole(api.RoleAdmin), "Follows the form as you type. Nothing changes until you save.", "Lines that come from feeds are counted, but only an admin can see them.")
-		return []card{{Title: "Preview", Note: note, Width: "half", Preview: &shown}}
+		return []card{{Title: "Preview", Note: note, Width: "half", Preview: &shown}, backtestCard(v, p)}
 	},
 }
 
@@ -70,7 +70,7 @@ func policyFields(v *visit, item *api.Policy) []field {
 			})
 		}
 	}
-	return append(append(fields, policyFeedFields(v, p)...),
+	return append(slices.Concat(fields, policyTrustFields(p), policyFeedFields(v, p)),
 		field{Type: "heading", Label: "Other sources and limits"},
 		field{
 			Name: "max_reputation", Label: "Highest reputation listed", Type: "number", Row: true, Value: formatOptionalInt(p.MaxReputation),
@@ -113,6 +113,7 @@ func parsePolicy(_ *visit, in *input) api.PolicyInput {
 		IncludeManualBlocks: in.checked("include_manual_blocks"), IncludeEscalationBlocks: in.checked("include_escalation_blocks"),
 		MaxReputation: nullable(in.integer("max_reputation")), MaxEntries: nullable(in.integer("max_entries")),
 		IPv6Prefix: cmp.Or(in.integer("ipv6_prefix"), new(fullIPv6Prefix)), FeedIDs: []int64{},
+		MinReporters: parseMinReporters(in), IPv4Network: parseNetworkRule(in, "ipv4_network"), IPv6Network: parseNetworkRule(in, "ipv6_network"),
 	}
 	for name := range in.values {
 		if slug, isThreshold := strings.CutPrefix(name, thresholdPrefix); isThreshold {

@@ -43,6 +43,7 @@ type layoutData struct {
 	Menu    []menuGroup
 	CSRF    string
 	Flash   string
+	Held    *heldBanner
 	Secret  *secret
 	Now     time.Time
 	Version string
@@ -57,6 +58,10 @@ func (v *visit) render(status int, p *page) {
 	if v.me.UserID != 0 && status == http.StatusOK {
 		f.Flash = v.session.PopFlash()
 		_ = json.Unmarshal(v.session.PopSecret(), &f.Secret)
+	}
+	// After an outage, a further call would only delay the page that explains it.
+	if v.me.UserID != 0 && status != http.StatusServiceUnavailable {
+		f.Held = v.heldBanner()
 	}
 	var html bytes.Buffer
 	if err := templates().ExecuteTemplate(&html, "layout", f); err != nil {

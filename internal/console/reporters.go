@@ -2,29 +2,37 @@ package console
 
 import (
 	"context"
-	"time"
 
 	"github.com/irdb-project/irdb/api"
 	"github.com/irdb-project/irdb/client"
 	"github.com/irdb-project/irdb/internal/words"
 )
 
-var reporters = &screen[api.Paging, api.ReporterInput, api.Reporter]{
-	path: "/app/reporters", title: "Reporters", itemName: "reporter", readRole: api.RoleViewer, writeRole: api.RoleAdmin,
-	lead:       "The servers and services that report abuse.",
-	emptyText:  "Nothing reports yet. Create a reporter for each server, and then issue it a token.",
-	collection: func(c *client.Client) collection[api.Paging, api.ReporterInput, api.Reporter] { return c.Reporters() },
-	filter:     pagingOnly,
+const reportersPath = "/app/reporters"
+
+var reporters = &screen[api.ReporterFilter, api.ReporterInput, api.Reporter]{
+	path: reportersPath, title: "Reporters", itemName: "reporter", readRole: api.RoleViewer, writeRole: api.RoleAdmin,
+	lead:      "The servers and services that report abuse.",
+	emptyText: "There is no reporter here. Create one for each server, and then issue it a token.",
+	collection: func(c *client.Client) collection[api.ReporterFilter, api.ReporterInput, api.Reporter] {
+		return reporterCollection{c.Reporters(), c}
+	},
+	filter: func(v *visit) api.ReporterFilter {
+		return api.ReporterFilter{Paging: v.paging(), Held: v.r.URL.Query().Get("held") == "true"}
+	},
+	tabs:       func(v *visit) []link { return v.tabs(reportersPath, "held", option{"", "All"}, option{"true", "Held"}) },
 	identify:   func(r api.Reporter) (int64, string) { return r.ID, r.Name },
-	columns:    []string{"Name", ">Trust weight", "Description", "Last heard from", "Status"},
-	rowBuilder: plainRows(func(r api.Reporter) []cell {
-		return []cell{textCell(r.Name), numberCell(words.Score(r.TrustWeight)), textCell(r.Description), timeCell(r.LastSeenAt, "never"), activeCell(r.Active)}
-	}),
+	columns:    []string{"Name", ">Trust weight", ">Addresses per hour", "Description", "Last heard from", "Status"},
+	rowBuilder: plainRows(reporterCells),
 	fields: func(_ *visit, item *api.Reporter) []field {
 		r := orDefault(item, api.Reporter{TrustWeight: 1})
 		return append([]field{
 			nameField(r.Name),
 			{Name: "trust_weight", Label: "Trust weight", Type: "number", Value: words.Float(r.TrustWeight), Required: true, Help: "From 0 (muted) to 2. It applies to reports from now on."},
+			{
+				Name: "max_addresses_per_hour", Label: "Most addresses per hour", Type: "number", Value: formatOptionalInt(r.MaxAddressesPerHour),
+				Help: "One more puts it on hold, and it then counts nothing until an admin decides. Empty is no limit.",
+			},
 			descriptionField(r.Description),
 		}, onlyWhenEditing(item, checkbox("active", "Active", r.Active))...)
 	},
@@ -36,30 +44,39 @@ var reporters = &screen[api.Paging, api.ReporterInput, api.Reporter]{
 	deletePrompt: func(r api.Reporter) (string, string) {
 		return choose(r.Active, "Deactivate", ""), "Its tokens stop working. Its reports go on counting."
 	},
-	extraCards: func(v *visit, r api.Reporter) []card {
-		if !v.hasRole(api.RoleAdmin) {
-			return nil
-		}
-		since := timeField("since", "Received since", "", nil)
-		since.Required = true
-		return []card{{
-			Title: "Retract", Width: "half",
-			Note: "If this reporter was broken or compromised, void all that it has sent since a time. The history keeps it, marked as void. This cannot be undone.",
-			Form: v.fillForm(&form{
-				ID: "retract", Action: "/app/reporters/" + formatID(r.ID) + "/retract", Submit: "Retract", Tone: "danger",
-				Confirm: "Void what " + r.Name + " has sent since then? This cannot be undone.", Fields: []field{since},
-			}),
-		}}
-	},
+	topCards:   holdCards,
+	extraCards: retractionCards,
+}
+
+func reporterPath(id int64) string { return reportersPath + "/" + formatID(id) }
+
+func reporterCells(r api.Reporter) []cell {
+	limit, status := cell{Number: true, Note: "no limit"}, activeCell(r.Active)
+	if r.MaxAddressesPerHour != nil {
+		limit = numberCell(words.Int(*r.MaxAddressesPerHour))
+	}
+	if r.Held {
+		status = cell{Pill: "held", Note: choose(r.Active, "", "inactive")}
+	}
+	return []cell{textCell(r.Name), numberCell(words.Score(r.TrustWeight)), limit, textCell(r.Description), timeCell(r.LastSeenAt, "never"), status}
 }
 
 func parseReporter(v *visit, in *input) api.ReporterInput {
-	return api.ReporterInput{Name: new(in.text("name")), Description: new(in.text("description")), TrustWeight: in.float("trust_weight"), Active: parseActive(v, in)}
+	return api.ReporterInput{
+		Name: new(in.text("name")), Description: new(in.text("description")), TrustWeight: in.float("trust_weight"), Active: parseActive(v, in),
+		MaxAddressesPerHour: nullable(in.integer("max_addresses_per_hour")),
+	}
 }
 
-func retractReports(v *visit, in *input) (outcome, error) {
-	done, err := submit(v, in, func(ctx context.Context, input api.RetractInput) (api.Retraction, error) {
-		return v.irdb.Retract(ctx, v.pathID(), input)
-	}, api.RetractInput{Since: orDefault(in.time("since"), time.Time{})})
-	return outcome{"/app/reporters/" + formatID(v.pathID()), "Voided " + words.Count(done.Voided, "entry", "entries") + "."}, err
+// reporterCollection lists all reporters, or only the held ones.
+type reporterCollection struct {
+	collection[api.Paging, api.ReporterInput, api.Reporter]
+	irdb *client.Client
+}
+
+func (c reporterCollection) List(ctx context.Context, filter api.ReporterFilter) (api.Page[api.Reporter], error) {
+	if filter.Held {
+		return c.irdb.HeldReporters(ctx, filter.Paging)
+	}
+	return c.collection.List(ctx, filter.Paging)
 }

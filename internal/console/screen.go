@@ -18,7 +18,7 @@ type collection[Filter, Changes, Item any] interface {
 }
 
 // screen describes the pages of one collection: the list, the form for a new item, and
-// the page of one item. tabs, create, extraActions, warning and extraCards may be nil.
+// the page of one item. tabs, create, extraActions, warning, topCards and extraCards may be nil.
 type screen[Filter, Changes, Item any] struct {
 	path, title, lead string
 	// itemName is singular and in lower case. emptyText is shown for an empty list.
@@ -46,8 +46,8 @@ type screen[Filter, Changes, Item any] struct {
 	extraActions func(Item) []action
 	// warning returns what is wrong with an item, if anything, for the top of its page.
 	warning func(Item) string
-	// extraCards returns further cards for an item's page.
-	extraCards func(*visit, Item) []card
+	// topCards and extraCards return further cards for an item's page, before and after its form.
+	topCards, extraCards func(*visit, Item) []card
 }
 
 func (s *screen[Filter, Changes, Item]) register(c *Console) {
@@ -143,6 +143,9 @@ func (s *screen[Filter, Changes, Item]) editPage(v *visit) *page {
 	}
 	if s.warning != nil {
 		p.Warning = s.warning(item)
+	}
+	if s.topCards != nil {
+		p.Cards = append(s.topCards(v, item), p.Cards...)
 	}
 	if s.extraCards != nil {
 		p.Cards = append(p.Cards, s.extraCards(v, item)...)

@@ -8,7 +8,7 @@ import (
 
 var webhooks = &screen[api.Paging, api.WebhookInput, api.Webhook]{
 	path: "/app/webhooks", title: "Webhooks", itemName: "webhook", readRole: api.RoleAdmin, writeRole: api.RoleAdmin,
-	lead:       "URLs that are told when an address's threat status changes, a timed block starts, or a host falls silent.",
+	lead:       "URLs that are told when an address's threat status changes, a timed block starts, a host falls silent, or a reporter is held.",
 	emptyText:  "There is no webhook. Add one to bring escalations to your alerting.",
 	collection: func(c *client.Client) collection[api.Paging, api.WebhookInput, api.Webhook] { return c.Webhooks() },
 	filter:     pagingOnly,
@@ -23,10 +23,11 @@ var webhooks = &screen[api.Paging, api.WebhookInput, api.Webhook]{
 		return []cell{textCell(w.Name), {Text: w.URL, Mono: true, Wrap: true}, timeCell(w.LastSuccessAt, "never"), numberCell(words.Int(w.Dropped)), status}
 	}),
 	fields: func(_ *visit, item *api.Webhook) []field {
-		w := orDefault(item, api.Webhook{HostEvents: true})
+		w := orDefault(item, api.Webhook{HostEvents: true, ReporterEvents: true})
 		return append([]field{
 			nameField(w.Name), {Name: "url", Label: "URL", Value: w.URL, Required: true, Placeholder: "https://alerts.example.com/irdb"},
 			checkbox("host_events", "Also tell of silent hosts", w.HostEvents),
+			checkbox("reporter_events", "Also tell of held reporters", w.ReporterEvents),
 		}, onlyWhenEditing(item, checkbox("active", "Active", w.Active))...)
 	},
 	parse: parseWebhook,
@@ -43,5 +44,8 @@ var webhooks = &screen[api.Paging, api.WebhookInput, api.Webhook]{
 }
 
 func parseWebhook(v *visit, in *input) api.WebhookInput {
-	return api.WebhookInput{Name: new(in.text("name")), URL: new(in.text("url")), Active: parseActive(v, in), HostEvents: in.checked("host_events")}
+	return api.WebhookInput{
+		Name: new(in.text("name")), URL: new(in.text("url")), Active: parseActive(v, in),
+		HostEvents: in.checked("host_events"), ReporterEvents: in.checked("reporter_events"),
+	}
 }

@@ -84,3 +84,42 @@ each("[data-preview]", (preview) => {
     timer = setTimeout(refresh, 250);
   });
 });
+
+// Without this, the button posts the form and the whole page comes back with the result.
+each("#backtest", (controls) => {
+  const form = document.getElementById("edit"), result = document.getElementById("backtest-result");
+  const [run, cancel] = controls.querySelectorAll("button"), status = controls.querySelector("[role=status]");
+  let running;
+  const showRunning = (busy) => {
+    run.ariaDisabled = result.ariaBusy = busy;
+    if (!busy && document.activeElement === cancel) run.focus();
+    cancel.hidden = !busy;
+  };
+  form.addEventListener("submit", async (event) => {
+    if (event.submitter !== run) return;
+    event.preventDefault();
+    if (running) return;
+    running = new AbortController();
+    showRunning(true);
+    status.textContent = "Running… This can take some seconds.";
+    const sent = new URLSearchParams(new FormData(form));
+    try {
+      const answer = await fetch(run.formAction, { method: "POST", body: sent, signal: running.signal });
+      const page = new DOMParser().parseFromString(await answer.text(), "text/html");
+      result.replaceChildren(...page.getElementById(result.id).childNodes);
+      status.textContent = answer.ok ? "Done." : "";
+      if (answer.ok && String(sent) !== String(new URLSearchParams(new FormData(form)))) showStale();
+    } catch {
+      status.textContent = running.signal.aborted ? "Cancelled." : "There is no result: the server did not answer, or your session has ended.";
+    }
+    running = null;
+    showRunning(false);
+  });
+  function showStale() {
+    if (result.querySelector("table")) status.textContent = "The form has changed since this result.";
+  }
+  form.addEventListener("input", () => running || showStale());
+  // Closing the request stops the backtest at the server.
+  cancel.addEventListener("click", () => running?.abort());
+  addEventListener("pagehide", () => running?.abort());
+});

@@ -1,0 +1,135 @@
+package console
+
+import (
+	"context"
+	"strconv"
+	"time"
+
+	"github.com/irdb-project/irdb/api"
+	"github.com/irdb-project/irdb/internal/words"
+)
+
+const (
+	// onlyHeldField asks to retract what is held, so that an empty time never means that by accident.
+	onlyHeldField = "only_held"
+	// retractionsTimeout leaves time to show the rest of a reporter's page.
+	retractionsTimeout = 5 * time.Second
+)
+
+func retractionCards(v *visit, r api.Reporter) (cards []card) {
+	if v.hasRole(api.RoleAdmin) {
+		cards = append(cards, retractCard(v, r))
+	}
+	past, err := retractionsOf(v, r.ID)
+	if err != nil {
+		v.Logger.Warn("cannot list the retractions", "error", err)
+		return append(cards, card{Title: "Retractions", Note: "They cannot be listed now. Try again in a moment."})
+	}
+	if len(past) == 0 {
+		return cards
+	}
+	columns := []string{"Made", "Received since", ">Entries", "Status"}
+	if v.hasRole(api.RoleAdmin) {
+		columns = append(columns, "")
+	}
+	return append(cards, card{Title: "Retractions", Table: plainTable(past, columns, "", func(done api.Retraction) []cell { return retractionCells(v, r, done) })})
+}
+
+func retractCard(v *visit, r api.Reporter) card {
+	since := timeField("since", "Received since", "", nil)
+	if r.HeldSince != nil {
+		since = timeField("since", "Received since", "The addresses up to the limit were believed, so this starts an hour before the hold.", new(r.HeldSince.Add(-time.Hour)))
+	}
+	since.Required = true
+	return card{
+		Title: "Retract since a time", Width: "half",
+		Note: "If this reporter was broken or compromised, void all that it has sent since a time. The history keeps it, marked as void, and you can undo it.",
+		Form: v.fillForm(&form{ID: "retract", Action: reporterPath(r.ID) + "/retract/preview", Submit: "Preview the retraction", Tone: "danger", Fields: []field{since}}),
+	}
+}
+
+// retractionsOf returns a reporter's retractions, newest first. The API lists only those of all reporters.
+func retractionsOf(v *visit, reporterID int64) (own []api.Retraction, _ error) {
+	ctx, cancel := context.WithTimeout(v.ctx, retractionsTimeout)
+	defer cancel()
+	for number := 1; ; number++ {
+		found, err := v.irdb.Retractions(ctx, api.Paging{Page: &number, PageSize: new(api.MaxPageSize)})
+		for _, done := range found.Items {
+			if done.ReporterID == reporterID {
+				own = append(own, done)
+			}
+		}
+		if err != nil || len(found.Items) < api.MaxPageSize {
+			return own, err
+		}
+	}
+}
+
+func retractionCells(v *visit, r api.Reporter, done api.Retraction) []cell {
+	status := cell{Pill: "in force", Tone: "info", Note: choose(done.EndedHold, "It ended a hold. Undoing it brings the hold back.", "")}
+	buttons := cell{Actions: []action{{
+		Label: "Undo", Post: reporterPath(r.ID) + "/retractions/" + formatID(done.ID) + "/undo",
+		Confirm: "Undo this retraction of " + words.Count(done.Voided, "entry", "entries") + "? " +
+			choose(done.EndedHold, r.Name+" will be held again, from the start of the hold that it ended.", "What it voided will be back."),
+	}}}
+	if done.UndoneAt != nil {
+		status, buttons = cell{Pill: "undone", Note: words.DateTime(*done.UndoneAt)}, cell{}
+	}
+	cells := []cell{timeCell(&done.CreatedAt, ""), textCell(words.DateTime(done.Since)), numberCell(words.Int(done.Voided)), status}
+	if v.hasRole(api.RoleAdmin) {
+		cells = append(cells, buttons)
+	}
+	return cells
+}
+
+// parseRetraction returns the route's reporter, and what to retract of its work.
+func parseRetraction(v *visit, in *input) (r api.Reporter, what api.RetractInput, err error) {
+	r, err = v.irdb.Reporters().Get(v.ctx, v.pathID())
+	switch onlyHeld := *in.checked(onlyHeldField); {
+	case err != nil:
+		return r, what, err
+	case onlyHeld && !r.Held:
+		return r, what, errNotHeld
+	case onlyHeld:
+		return r, what, nil
+	}
+	what.Since = orDefault(in.time("since"), time.Time{})
+	if what.Since.IsZero() && in.err() == nil {
+		in.addProblem("since", "is required")
+	}
+	return r, what, in.err()
+}
+
+func reviewRetraction(v *visit, in *input) (*page, error) {
+	r, what, err := parseRetraction(v, in)
+	if err != nil {
+		return nil, err
+	}
+	impact, err := v.irdb.PreviewRetraction(v.ctx, r.ID, what)
+	effect, fields := "This voids "+words.Count(impact.Entries, "held entry", "held entries")+".", map[string]string{onlyHeldField: "on"}
+	if !what.Since.IsZero() {
+		effect = "This voids " + words.Count(impact.Entries, "entry", "entries") + " received since " + words.DateTime(what.Since) + "."
+		fields = map[string]string{"since": what.Since.Format(time.RFC3339Nano)}
+	}
+	if r.HeldSince != nil {
+		effect += choose(what.Since.After(*r.HeldSince), " The reporter stays held, because its hold began earlier.", " It ends the hold, so what the reporter sends next counts.")
+	}
+	confirm := action{Label: "Retract", Post: reporterPath(r.ID) + "/retract", Hidden: fields, Tone: "danger solid"}
+	return impactPage(r, impact, "Retract from "+r.Name+"?", effect, confirm), err
+}
+
+func retractReports(v *visit, in *input) (outcome, error) {
+	r, what, err := parseRetraction(v, in)
+	if err != nil {
+		return outcome{}, err
+	}
+	done, err := v.irdb.Retract(v.ctx, r.ID, what)
+	return outcome{reporterPath(r.ID), "Voided " + words.Count(done.Voided, "entry", "entries") + "." + choose(done.EndedHold, " The hold has ended.", "")}, err
+}
+
+func undoRetraction(v *visit, _ *input) (outcome, error) {
+	// An invalid ID becomes 0, which the API does not find.
+	id, _ := strconv.ParseInt(v.r.PathValue("retraction"), 10, 64)
+	done, err := v.irdb.UndoRetraction(v.ctx, id)
+	return outcome{reporterPath(done.ReporterID), "The retraction was undone." + choose(done.EndedHold, " The hold is back.", "")}, err
+}
