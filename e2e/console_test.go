@@ -108,7 +108,7 @@ func startDemo(t *testing.T) (*server, *browser) {
 // everyPage follows the menu, and the first item of each list.
 func (b *browser) everyPage() []string {
 	b.open("/app/dashboard")
-	pages := append(evaluate[[]string](b, `[...document.querySelectorAll("#menu a")].map(a => a.getAttribute("href"))`), "/app/me", "/app/ips/203.0.113.42", "/app/nowhere")
+	pages := append(evaluate[[]string](b, `[...document.querySelectorAll("#menu a")].map(a => a.getAttribute("href"))`), "/app/me", "/app/ips/203.0.113.42", "/app/networks/asns", "/app/nowhere")
 	for _, path := range slices.Clone(pages) {
 		b.open(path)
 		if item := evaluate[string](b, `[...document.querySelectorAll("td a")].find(a => a.text === "Edit")?.pathname ?? ""`); item != "" && !slices.Contains(pages, item) {
@@ -154,6 +154,50 @@ func TestEveryPageIsAccessible(t *testing.T) {
 		b.open(path)
 		audit(path)
 	}
+	b.visitTrustScreens(audit)
+}
+
+// visitTrustScreens goes through the demo's backtest and its held reporter, and calls see on each screen.
+func (b *browser) visitTrustScreens(see func(name string)) {
+	b.open("/app/policies")
+	b.follow("corroborated")
+	b.fill("edit", "ipv4_network.prefix", "")
+	b.click("Run backtest")
+	b.awaits("These values cannot be tested")
+	b.fill("edit", "ipv4_network.min_addresses", "", "min_reporters", "1")
+	b.click("Run backtest")
+	b.awaits("Most IPv6 addresses covered")
+	b.click("The charts as a table")
+	b.sees("Stopped, unsaved", "!cannot be tested")
+	see("backtest")
+	b.fill("edit", "min_reporters", "3")
+	b.sees("The form has changed since this result.")
+
+	b.open("/app/ips/198.19.251.7")
+	b.sees("its network 198.19.251.0/24 has")
+	b.open("/app/ips/198.18.254.7")
+	b.sees("it waits for a second witness")
+	see("waiting-address")
+
+	b.follow("shop-01")
+	see("held-reporter")
+	b.follow("Release")
+	see("release")
+	b.follow("Cancel")
+	b.follow("Preview the retraction")
+	see("retract")
+	b.follow("Retract")
+	b.sees("The hold has ended.", "!A reporter is held")
+	see("retracted")
+	b.click("Undo")
+	b.follow("Confirm")
+	b.sees("The hold is back.", "A reporter is held")
+}
+
+func TestTrustScreens(t *testing.T) {
+	s, b := startDemo(t)
+	b.signIn(s)
+	b.visitTrustScreens(func(string) {})
 }
 
 func TestMarkupStaysText(t *testing.T) {

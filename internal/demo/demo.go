@@ -68,10 +68,12 @@ func Fill(ctx context.Context, opts server.Options, end time.Time) (Keys, error)
 	}
 	s := &story{ctx: ctx, app: app, now: opts.Now, rng: rand.New(rand.NewPCG(1, 2)), reporters: map[string]auth.Caller{}}
 	s.setUp()
+	s.setUpTrust()
 	for left := hoursOfActivity - 1; left >= 0 && s.err == nil; left-- {
 		hoursLeft.Store(int64(left))
 		s.background(left)
 		s.highlights(left)
+		s.trustStories(left)
 	}
 	s.note(s.app.Auth.SaveUsage(ctx))
 	return s.keys, errors.Join(s.err, app.Close())
@@ -86,7 +88,7 @@ func (s *story) token(want admin.NamedToken) (string, auth.Caller) {
 }
 
 func (s *story) setUp() {
-	for _, name := range []string{"mail-01", "honeypot", "bastion", "web-02", "web-01"} {
+	for _, name := range []string{"mail-01", "honeypot", floodingReporter, "bastion", "web-02", "web-01"} {
 		s.keys.Reporter, s.reporters[name] = s.token(admin.NamedToken{Kind: api.TokenReporter, Name: name})
 	}
 	s.note(errorOf(s.app.Admin.Reporters.Update(s.ctx, operator, s.reporters["honeypot"].ReporterID,
