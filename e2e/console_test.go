@@ -169,6 +169,12 @@ func (b *browser) visitTrustScreens(see func(name string)) {
 	b.awaits("Most IPv6 addresses covered")
 	b.click("The charts as a table")
 	b.sees("Stopped, unsaved", "!cannot be tested")
+	if evaluate[bool](b, `{
+		scrollTo(0, document.body.scrollHeight);
+		document.querySelector(".preview").getBoundingClientRect().bottom > document.getElementById("backtest").getBoundingClientRect().top }`) {
+		b.t.Error("the preview covers the backtest")
+	}
+	evaluate[bool](b, "scrollTo(0, 0); true")
 	see("backtest")
 	b.fill("edit", "min_reporters", "3")
 	b.sees("The form has changed since this result.")
@@ -178,6 +184,9 @@ func (b *browser) visitTrustScreens(see func(name string)) {
 	b.open("/app/ips/198.18.254.7")
 	b.sees("it waits for a second witness")
 	see("waiting-address")
+	b.open("/app/ips/198.18.254.200")
+	b.sees("counts nothing yet")
+	see("held-address")
 
 	b.follow("shop-01")
 	see("held-reporter")
@@ -194,10 +203,31 @@ func (b *browser) visitTrustScreens(see func(name string)) {
 	b.sees("The hold is back.", "A reporter is held")
 }
 
-func TestTrustScreens(t *testing.T) {
+func TestBacktestInABrowser(t *testing.T) {
 	s, b := startDemo(t)
 	b.signIn(s)
-	b.visitTrustScreens(func(string) {})
+	b.open("/app/policies")
+	b.follow("moderate")
+	b.fill("edit", "min_reporters", "2", "backtest_days", "7 days")
+	// One script does both clicks, so that the answer cannot come between them.
+	if shown := evaluate[string](b, `{
+		const [run, cancel] = document.querySelectorAll("#backtest button");
+		run.click();
+		const shown = document.getElementById("backtest").innerText;
+		cancel.click(); shown }`); !strings.Contains(shown, "Running") || !strings.Contains(shown, "Cancel") {
+		t.Errorf("while it runs, the page shows %q", shown)
+	}
+	b.awaits("Cancelled.")
+
+	// A copy of the form has no listeners, and so is sent as it is without JavaScript.
+	evaluate[bool](b, `{ const form = document.getElementById("edit"); form.replaceWith(form.cloneNode(true)); true }`)
+	b.follow("Run backtest")
+	b.sees("Unsaved", "Most lines")
+	b.follow("Save")
+	b.sees("Saved.")
+	if kept := evaluate[string](b, `document.getElementById("edit-min_reporters").value`); kept != "2" {
+		t.Errorf("after a backtest, the form saves %q", kept)
+	}
 }
 
 func TestMarkupStaysText(t *testing.T) {

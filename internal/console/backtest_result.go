@@ -72,7 +72,7 @@ func backtestSummary(runs []api.Backtest) *table {
 			row = append(row, numberCell(words.Addresses(of(run))))
 		}
 		if len(runs) > 1 {
-			row = append(row, numberCell(formatChange(of(runs[1])-of(runs[0]))))
+			row = append(row, numberCell(formatChange(of(runs[0]), of(runs[1]))))
 		}
 		t.Rows = append(t.Rows, row)
 		return row
@@ -90,9 +90,12 @@ func backtestSummary(runs []api.Backtest) *table {
 	return t
 }
 
-func formatChange(change float64) string {
+func formatChange(before, after float64) string {
+	// Above this, a count of IPv6 addresses is rounded, and may hide a change.
+	const exactUpTo = 1 << 53
+	change := after - before
 	if change == 0 {
-		return "none"
+		return choose(after > exactUpTo, "about none", "none")
 	}
 	return choose(change > 0, "+", "−") + words.Addresses(max(change, -change))
 }

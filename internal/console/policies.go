@@ -45,7 +45,7 @@ var policies = &screen[api.Paging, api.PolicyInput, api.Policy]{
 		shown := newPreview(call(v.irdb.Preview(v.ctx, p.ID)).orFail(v))
 		shown.Source = "/app/policies/" + formatID(p.ID) + "/preview-proxy"
 		note := choose(v.hasRole(api.RoleAdmin), "Follows the form as you type. Nothing changes until you save.", "Lines that come from feeds are counted, but only an admin can see them.")
-		return []card{{Title: "Preview", Note: note, Width: "half", Preview: &shown}, backtestCard(v, p)}
+		return []card{{Title: "Preview", Note: note, Preview: &shown}, backtestCard(v, p)}
 	},
 }
 

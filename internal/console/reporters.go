@@ -51,14 +51,11 @@ var reporters = &screen[api.ReporterFilter, api.ReporterInput, api.Reporter]{
 func reporterPath(id int64) string { return reportersPath + "/" + formatID(id) }
 
 func reporterCells(r api.Reporter) []cell {
-	limit, status := cell{Number: true, Note: "no limit"}, activeCell(r.Active)
+	name, limit := cell{Text: r.Name, Pill: choose(r.Held, "held", "")}, cell{Number: true, Note: "no limit"}
 	if r.MaxAddressesPerHour != nil {
 		limit = numberCell(words.Int(*r.MaxAddressesPerHour))
 	}
-	if r.Held {
-		status = cell{Pill: "held", Note: choose(r.Active, "", "inactive")}
-	}
-	return []cell{textCell(r.Name), numberCell(words.Score(r.TrustWeight)), limit, textCell(r.Description), timeCell(r.LastSeenAt, "never"), status}
+	return []cell{name, numberCell(words.Score(r.TrustWeight)), limit, textCell(r.Description), timeCell(r.LastSeenAt, "never"), activeCell(r.Active)}
 }
 
 func parseReporter(v *visit, in *input) api.ReporterInput {

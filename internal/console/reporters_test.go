@@ -64,7 +64,7 @@ func TestReleaseIsPreviewedFirst(t *testing.T) {
 	s, v := startSignedIn(t)
 	listEveryReport(t, s)
 	path := flood(t, s, "<b>x")
-	v.expectPage(v.get("/app/reporters"), 200, "<b>x 1.00 1 1 minute ago held")
+	v.expectPage(v.get("/app/reporters"), 200, "<b>x held 1.00 1")
 	v.expectPage(v.get("/app/ips/192.0.2.3"), 200, "report counts nothing yet spam <b>x held")
 	page := v.get(path)
 	v.expectPage(page, 200, "A reporter is held: <b>x", "Held since 1 Jun 2030, 10:01 UTC")
@@ -126,7 +126,7 @@ func TestBannerNamesAFewHeldReporters(t *testing.T) {
 		flood(t, s, name)
 	}
 	v.expectPage(v.get("/app/nowhere"), 404, "5 reporters are held: a , b , c and 2 more .")
-	v.expectPage(v.get("/app/reporters?held=true"), 200, "e 1.00 1", "!web 1.00")
+	v.expectPage(v.get("/app/reporters?held=true"), 200, "e held 1.00 1", "!web 1.00")
 	v.post("/logout", url.Values{})
 	v.expectPage(v.get("/login"), 200, "!held")
 }

@@ -23,7 +23,7 @@ func (s *story) setUpTrust() {
 	s.note(errorOf(s.app.Admin.Policies.Create(s.ctx, operator, api.PolicyInput{
 		Name: new("corroborated"), Description: new("Two reporters must agree"), MinReporters: new(2),
 		Thresholds:  api.Thresholds{"brute_force": 0.5, "web_attack": 0.5, "scanner": 0.5, "spam": 0.5},
-		IPv4Network: api.Set(api.NetworkRule{Prefix: 24, MinAddresses: 10}), IPv6Network: api.Set(api.NetworkRule{Prefix: 64, MinAddresses: 5}),
+		IPv4Network: api.Set(api.NetworkRule{Prefix: 24, MinAddresses: 20}), IPv6Network: api.Set(api.NetworkRule{Prefix: 64, MinAddresses: 5}),
 	})))
 }
 
