@@ -223,6 +223,7 @@ func TestBacktestInABrowser(t *testing.T) {
 	evaluate[bool](b, `{ const form = document.getElementById("edit"); form.replaceWith(form.cloneNode(true)); true }`)
 	b.follow("Run backtest")
 	b.sees("Unsaved", "Most lines")
+	evaluate[bool](b, "scrollTo(0, 0); true") // or the top bar may cover the button
 	b.follow("Save")
 	b.sees("Saved.")
 	if kept := evaluate[string](b, `document.getElementById("edit-min_reporters").value`); kept != "2" {
