@@ -47,6 +47,7 @@ type AddressDetail struct {
 	Scores          map[string]float64 `json:"scores" doc:"Each score above zero, by category slug"`
 	Threat          Threat             `json:"threat"`
 	Reporters       int                `json:"reporters" doc:"Its witnesses: the reporters that have accused it in the last 30 days"`
+	Witnesses       []string           `json:"witnesses" doc:"Their names"`
 	ReputationEntry *ReputationEntry   `json:"reputation_entry" doc:"The iprepd entry, even where an exception hides it"`
 	Attribution     []Attribution      `json:"attribution" doc:"The credits that go with the enrichment"`
 	Reports30d      map[string]int     `json:"reports_30d" doc:"Reports received in the last 30 days, by category slug"`

@@ -101,10 +101,16 @@ components:
           items:
             $ref: "#/components/schemas/PolicyVerdict"
           type: array
+        witnesses:
+          description: Their names
+          items:
+            type: string
+          type: array
       required:
         - scores
         - threat
         - reporters
+        - witnesses
         - reputation_entry
         - attribution
         - reports_30d
@@ -8218,6 +8224,11 @@ paths:
         - description: "Items on a page: 50 by default, at most 200"
           in: query
           name: page_size
+          schema:
+            format: int64
+            type: integer
+        - in: query
+          name: reporter_id
           schema:
             format: int64
             type: integer

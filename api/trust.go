@@ -27,6 +27,12 @@ type Retraction struct {
 	UndoneAt   *time.Time `json:"undone_at"`
 }
 
+// RetractionFilter selects retractions.
+type RetractionFilter struct {
+	Paging
+	ReporterID *int64 `query:"reporter_id"`
+}
+
 // Release is the result of ending a reporter's hold.
 type Release struct {
 	ReporterID int64 `json:"reporter_id"`

@@ -24,13 +24,13 @@ func (c *Client) PreviewRetraction(ctx context.Context, reporterID int64, input 
 	return send[api.Impact](ctx, c, http.MethodPost, c.Reporters().item(reporterID)+"/retract/preview", input)
 }
 
-func (c *Client) retractions() Collection[api.Paging, struct{}, api.Retraction] {
-	return Collection[api.Paging, struct{}, api.Retraction]{c, v1Admin + "/retractions"}
+func (c *Client) retractions() Collection[api.RetractionFilter, struct{}, api.Retraction] {
+	return Collection[api.RetractionFilter, struct{}, api.Retraction]{c, v1Admin + "/retractions"}
 }
 
 // Retractions returns a page of them, newest first.
-func (c *Client) Retractions(ctx context.Context, paging api.Paging) (api.Page[api.Retraction], error) {
-	return c.retractions().List(ctx, paging)
+func (c *Client) Retractions(ctx context.Context, filter api.RetractionFilter) (api.Page[api.Retraction], error) {
+	return c.retractions().List(ctx, filter)
 }
 
 // UndoRetraction lets what a retraction voided count again, and brings back any hold that it ended.

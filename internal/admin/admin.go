@@ -17,7 +17,7 @@ import (
 type Service struct {
 	Categories   *Collection[entity.Category, api.CategoryInput, api.Category]
 	Policies     *Collection[entity.Policy, api.PolicyInput, api.Policy]
-	Reporters    *Collection[entity.Reporter, api.ReporterInput, api.Reporter]
+	Reporters    Reporters
 	Consumers    *Collection[entity.Consumer, api.ConsumerInput, api.Consumer]
 	Tokens       *Collection[entity.Token, api.TokenUpdate, api.Token]
 	Invites      *Collection[entity.Invite, api.InviteUpdate, api.Invite]
@@ -41,7 +41,7 @@ type Service struct {
 func New(db *store.Store, eng *engine.Engine, callers *auth.Service, logger *slog.Logger) *Service {
 	s := &Service{store: db, engine: eng, auth: callers, logger: logger, supposing: make(chan struct{}, 1)}
 	s.Categories, s.Policies = s.categories(), s.policies()
-	s.Reporters, s.Consumers, s.Tokens, s.Invites = s.reporters(), s.consumers(), s.tokens(), s.invites()
+	s.Reporters, s.Consumers, s.Tokens, s.Invites = Reporters{s.reporters()}, s.consumers(), s.tokens(), s.invites()
 	s.Users, s.RoleMappings, s.Webhooks = s.users(), s.roleMappings(), s.webhooks()
 	s.ManualBlocks = s.overrides("manual_block", store.ManualBlocks, event.ManualBlockChanged)
 	s.Allowlist = s.overrides("allowlist", store.Allowlist, event.AllowlistChanged)

@@ -11,6 +11,7 @@ import (
 	"github.com/irdb-project/irdb/internal/event"
 	"github.com/irdb-project/irdb/internal/store"
 	"github.com/irdb-project/irdb/internal/validate"
+	"github.com/irdb-project/irdb/internal/verdict"
 	"github.com/irdb-project/irdb/internal/webhook"
 )
 
@@ -33,18 +34,17 @@ func (s *Service) setHold(change engine.Change, reporterID int64, hold entity.Ho
 }
 
 // Release ends a reporter's hold, and returns when the scores include what was held.
-func (s *Service) Release(ctx context.Context, caller auth.Caller, reporterID int64) (result api.Release, err error) {
-	err = s.recount(ctx, func(change engine.Change) (err error) {
-		result = api.Release{ReporterID: reporterID}
-		reporter := change.View.Catalog.Reporters.ByID(reporterID)
+func (s *Service) Release(ctx context.Context, caller auth.Caller, reporterID int64) (api.Release, error) {
+	var before *verdict.View
+	result := api.Release{ReporterID: reporterID}
+	if err := s.recount(ctx, func(change engine.Change) error {
+		before = change.View
+		reporter := before.Catalog.Reporters.ByID(reporterID)
 		if reporter == nil {
 			return validate.ErrNotFound
 		}
 		if !reporter.IsHeld() {
 			return nil
-		}
-		if result.Released, err = change.Tx.CountHeld(*reporter); err != nil {
-			return err
 		}
 		if err := s.setHold(change, reporterID, entity.Hold{}); err != nil {
 			return err
@@ -52,7 +52,14 @@ func (s *Service) Release(ctx context.Context, caller auth.Caller, reporterID in
 		if err := change.Tx.RequestRebuild(); err != nil {
 			return err
 		}
-		return auth.AuditRow(change, caller, event.RulesChanged, "reporter", "released", reporterID, result)
+		return auth.AuditRow(change, caller, event.RulesChanged, "reporter", "released", reporterID, s.Reporters.show(before, *reporter))
+	}); err != nil {
+		return result, err
+	}
+	// Counting reads the log, and so must not hold up other writes.
+	err := s.store.Read(ctx, func(tx *store.Tx) (err error) {
+		result.Released, err = tx.CountHeld(*before.Catalog.Reporters.ByID(reporterID), before.Seq)
+		return err
 	})
 	return result, err
 }

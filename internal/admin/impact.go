@@ -33,7 +33,7 @@ func (s *Service) PreviewRelease(ctx context.Context, reporterID int64) (api.Imp
 		return api.Impact{}, validate.ErrNotFound
 	}
 	others := slices.DeleteFunc(slices.Clone(view.Catalog.Reporters.All()), func(other entity.Reporter) bool { return other.ID == reporterID })
-	return s.impact(ctx, view, ledger.NewExclusions(view.Catalog.Retractions, others), func(tx *store.Tx) (int64, error) { return tx.CountHeld(*reporter) })
+	return s.impact(ctx, view, ledger.NewExclusions(view.Catalog.Retractions, others), func(tx *store.Tx) (int64, error) { return tx.CountHeld(*reporter, view.Seq) })
 }
 
 // impact lets one caller at a time have a second state in memory.

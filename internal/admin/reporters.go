@@ -56,13 +56,13 @@ func (s *Service) reporters() *Collection[entity.Reporter, api.ReporterInput, ap
 	}
 }
 
-// FilteredReporters is [Service.Reporters] with a list that takes a filter.
-type FilteredReporters struct {
+// Reporters is a collection whose list takes a filter.
+type Reporters struct {
 	*Collection[entity.Reporter, api.ReporterInput, api.Reporter]
 }
 
 // List returns a page, oldest first.
-func (r FilteredReporters) List(ctx context.Context, filter api.ReporterFilter) (api.Page[api.Reporter], error) {
+func (r Reporters) List(ctx context.Context, filter api.ReporterFilter) (api.Page[api.Reporter], error) {
 	if filter.Held {
 		return r.page(ctx, &validate.Problems{}, filter.Paging, (*store.Tx).HeldReporters)
 	}

@@ -1,6 +1,7 @@
 package admin
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"strconv"
@@ -59,7 +60,13 @@ func (s *Service) Retract(ctx context.Context, caller auth.Caller, reporterID in
 	}); err != nil {
 		return api.Retraction{}, err
 	}
-	return s.Retraction(context.WithoutCancel(ctx), row.ID)
+	ctx = context.WithoutCancel(ctx)
+	shown, err := s.readRetraction(ctx, row.ID)
+	if err == nil {
+		// So that no list of retractions has to read the log. Without it, the count is only made again.
+		_ = s.store.Write(ctx, func(tx *store.Tx) error { return tx.SaveVoided(row.ID, shown.Voided) })
+	}
+	return shown, err
 }
 
 // UndoRetraction lets what a retraction voided count again. If it had ended a hold, that is back, as if it had never ended.
@@ -73,7 +80,7 @@ func (s *Service) UndoRetraction(ctx context.Context, caller auth.Caller, id int
 		if err := store.Retractions.Update(change.Tx, row); err != nil {
 			return err
 		}
-		if present := change.View.Catalog.Reporters.ByID(row.ReporterID).Hold; row.Ended.IsHeld() && (!present.IsHeld() || row.Ended.HeldFrom < present.HeldFrom) {
+		if hold := change.View.Catalog.Reporters.ByID(row.ReporterID).Hold; row.Ended.IsHeld() && (!hold.IsHeld() || row.Ended.HeldFrom < hold.HeldFrom) {
 			if err := s.setHold(change, row.ReporterID, row.Ended); err != nil {
 				return err
 			}
@@ -81,11 +88,15 @@ func (s *Service) UndoRetraction(ctx context.Context, caller auth.Caller, id int
 		if err := change.Tx.RequestRebuild(); err != nil {
 			return err
 		}
-		return auth.AuditRow(change, caller, event.RulesChanged, "reporter", "retraction_undone", row.ReporterID, showRetraction(row, 0))
+		return auth.AuditRow(change, caller, event.RulesChanged, "reporter", "retraction_undone", row.ReporterID, struct {
+			RetractionID int64     `json:"retraction_id"`
+			Since        time.Time `json:"since"`
+			HeldAgain    bool      `json:"held_again"`
+		}{id, present.Time(row.Since), row.Ended.IsHeld()})
 	}); err != nil {
 		return api.Retraction{}, err
 	}
-	return s.Retraction(context.WithoutCancel(ctx), id)
+	return s.readRetraction(ctx, id)
 }
 
 // recount makes a change that decides which events count, and returns when the scores and the webhooks have it.
@@ -105,8 +116,7 @@ func (s *Service) recount(ctx context.Context, fill func(engine.Change) error) e
 	return webhook.AnnounceRecount(ctx, s.engine, before)
 }
 
-// Retraction returns one.
-func (s *Service) Retraction(ctx context.Context, id int64) (shown api.Retraction, err error) {
+func (s *Service) readRetraction(ctx context.Context, id int64) (shown api.Retraction, err error) {
 	err = s.store.Read(ctx, func(tx *store.Tx) error {
 		row, err := retraction(tx, id)
 		if err != nil {
@@ -120,9 +130,9 @@ func (s *Service) Retraction(ctx context.Context, id int64) (shown api.Retractio
 }
 
 // Retractions returns a page of them, newest first.
-func (s *Service) Retractions(ctx context.Context, paging api.Paging) (api.Page[api.Retraction], error) {
-	return readPage(ctx, s, &validate.Problems{}, paging, func(tx *store.Tx, window store.Window) (shown []api.Retraction, total int, err error) {
-		rows, total, err := tx.NewestRetractions(window)
+func (s *Service) Retractions(ctx context.Context, filter api.RetractionFilter) (api.Page[api.Retraction], error) {
+	return readPage(ctx, s, &validate.Problems{}, filter.Paging, func(tx *store.Tx, window store.Window) (shown []api.Retraction, total int, err error) {
+		rows, total, err := tx.NewestRetractions(*cmp.Or(filter.ReporterID, new(int64)), window)
 		for i := 0; err == nil && i < len(rows); i++ {
 			var voided int64
 			voided, err = tx.CountVoided(rows[i])

@@ -131,7 +131,7 @@ func releaseCommand() *cobra.Command {
 			return none, err
 		}
 		done, err := s.Release(ctx, reporter.ID)
-		if done.Released == 0 {
+		if !reporter.Held && done.Released == 0 {
 			return answerf(done, "%s is not held.", reporter.Name), err
 		}
 		return answerf(done, "Released %s, with %s.", reporter.Name, words.Count(done.Released, "event", "events")), err

@@ -46,7 +46,7 @@ func retractCommand() *cobra.Command {
 func retractionsCommand() *cobra.Command {
 	cmd := &cobra.Command{Use: "retractions", Short: "List the latest retractions", Args: cobra.NoArgs}
 	return adminCommand(cmd, need{existing: true}, func(ctx context.Context, s session, _ []string) (none answer[[]api.Retraction], err error) {
-		page, err := s.Retractions(ctx, api.Paging{})
+		page, err := s.Retractions(ctx, api.RetractionFilter{})
 		if err != nil || len(page.Items) == 0 {
 			return answerf(page.Items, "Nothing has been retracted."), err
 		}

@@ -71,8 +71,8 @@ func serverStatus(ctx context.Context, s session, _ []string) (none answer[statu
 	for _, feed := range found.TroubledFeeds {
 		text += "\nThe feed " + describeFeedTrouble(feed)
 	}
-	reporters, _ := s.Reporters().All(ctx) // if the database is away, the problems say so
-	found.HeldReporters = append([]api.Reporter{}, slices.DeleteFunc(reporters, func(reporter api.Reporter) bool { return !reporter.Held })...)
+	held, _ := s.HeldReporters(ctx, api.Paging{PageSize: new(api.MaxPageSize)}) // if the database is away, the problems say so
+	found.HeldReporters = append([]api.Reporter{}, held.Items...)
 	for _, reporter := range found.HeldReporters {
 		text += "\n" + describeHold(reporter)
 	}

@@ -58,7 +58,7 @@ func scoresCard(a api.AddressDetail) card {
 func verdictsCard(a api.AddressDetail) card {
 	witnesses := choose(a.Reporters == 0, "none", words.Count(a.Reporters, "reporter", "reporters")) + " in the last 30 days"
 	return card{
-		Title: "Verdict of each policy", Facts: []fact{{"Witnesses", textCell(witnesses)}},
+		Title: "Verdict of each policy", Facts: []fact{{"Witnesses", cell{Text: witnesses, Note: strings.Join(a.Witnesses, ", ")}}},
 		Table: plainTable(a.Verdicts, []string{"Policy", "Verdict", "Because", "Until"}, "There is no policy.",
 			func(verdict api.PolicyVerdict) []cell { return verdictCells(a, verdict) }),
 	}
@@ -75,7 +75,7 @@ func verdictCells(a api.AddressDetail, verdict api.PolicyVerdict) []cell {
 		reasons.Text = "it is allowlisted"
 	case verdict.NeedsReporters > 0:
 		reasons = cell{
-			Text: "it waits for " + choose(a.Reporters == 1, "a second witness", choose(a.Reporters == 0, "witnesses", "another witness")),
+			Text: "it waits for " + words.MissingWitness(a.Reporters),
 			Note: "The policy needs " + words.Int(verdict.NeedsReporters) + ".",
 		}
 	}

@@ -1,7 +1,6 @@
 package console
 
 import (
-	"context"
 	"strconv"
 	"time"
 
@@ -9,22 +8,14 @@ import (
 	"github.com/irdb-project/irdb/internal/words"
 )
 
-const (
-	// onlyHeldField asks to retract what is held, so that an empty time never means that by accident.
-	onlyHeldField = "only_held"
-	// retractionsTimeout leaves time to show the rest of a reporter's page.
-	retractionsTimeout = 5 * time.Second
-)
+// onlyHeldField asks to retract what is held, so that an empty time never means that by accident.
+const onlyHeldField = "only_held"
 
 func retractionCards(v *visit, r api.Reporter) (cards []card) {
 	if v.hasRole(api.RoleAdmin) {
 		cards = append(cards, retractCard(v, r))
 	}
-	past, err := retractionsOf(v, r.ID)
-	if err != nil {
-		v.Logger.Warn("cannot list the retractions", "error", err)
-		return append(cards, card{Title: "Retractions", Note: "They cannot be listed now. Try again in a moment."})
-	}
+	past := call(v.irdb.Retractions(v.ctx, api.RetractionFilter{ReporterID: &r.ID})).orFail(v).Items
 	if len(past) == 0 {
 		return cards
 	}
@@ -45,23 +36,6 @@ func retractCard(v *visit, r api.Reporter) card {
 		Title: "Retract since a time", Width: "half",
 		Note: "If this reporter was broken or compromised, void all that it has sent since a time. The history keeps it, marked as void, and you can undo it.",
 		Form: v.fillForm(&form{ID: "retract", Action: reporterPath(r.ID) + "/retract/preview", Submit: "Preview the retraction", Tone: "danger", Fields: []field{since}}),
-	}
-}
-
-// retractionsOf returns a reporter's retractions, newest first. The API lists only those of all reporters.
-func retractionsOf(v *visit, reporterID int64) (own []api.Retraction, _ error) {
-	ctx, cancel := context.WithTimeout(v.ctx, retractionsTimeout)
-	defer cancel()
-	for number := 1; ; number++ {
-		found, err := v.irdb.Retractions(ctx, api.Paging{Page: &number, PageSize: new(api.MaxPageSize)})
-		for _, done := range found.Items {
-			if done.ReporterID == reporterID {
-				own = append(own, done)
-			}
-		}
-		if err != nil || len(found.Items) < api.MaxPageSize {
-			return own, err
-		}
 	}
 }
 

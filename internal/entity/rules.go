@@ -78,7 +78,9 @@ type Retraction struct {
 	Since             time.Time
 	FirstSeq, LastSeq int64
 	// Ended is the reporter's hold that it ended. It voids all of that, whatever the times say.
-	Ended     Hold
+	Ended Hold
+	// Voided counts the log entries that it covers. It is filled in later, without a notice in the log.
+	Voided    *int64
 	UndoneAt  time.Time
 	CreatedAt time.Time
 }

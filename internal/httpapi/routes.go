@@ -6,7 +6,6 @@ import (
 	"strings"
 
 	"github.com/irdb-project/irdb/api"
-	"github.com/irdb-project/irdb/internal/admin"
 	"github.com/irdb-project/irdb/internal/preset"
 	"github.com/irdb-project/irdb/internal/validate"
 )
@@ -176,7 +175,7 @@ func (h *Handler) ruleRoutes() []route {
 func (h *Handler) accessRoutes() []route {
 	return slices.Concat(
 		manageAndCreate(resource{path: v1Admin + "/reporters", one: "a reporter", many: "reporters", read: viewer, write: administrator, removal: "Deactivate"},
-			admin.FilteredReporters{Collection: h.Admin.Reporters}, h.Admin.Reporters.Create),
+			h.Admin.Reporters, h.Admin.Reporters.Create),
 		manageAndCreate(resource{path: v1Admin + "/consumers", one: "a consumer", many: "consumers", read: viewer, write: administrator, removal: "Deactivate"},
 			h.Admin.Consumers, h.Admin.Consumers.Create),
 		manageAndCreate(resource{path: v1Admin + "/tokens", one: "a token", many: "tokens", read: administrator, write: administrator, removal: "Revoke"},
@@ -218,8 +217,8 @@ func (h *Handler) trustRoutes() []route {
 		send(http.MethodPost, v1Admin+"/reporters/{id}/release/preview", http.StatusOK, administrator, "Show what a release would do to each list",
 			func(c *call, _ none) (api.Impact, error) { return h.Admin.PreviewRelease(c.ctx(), c.id()) }),
 		get(v1Admin+"/retractions", viewer, "List the retractions, newest first",
-			func(c *call, paging api.Paging) (api.Page[api.Retraction], error) {
-				return h.Admin.Retractions(c.ctx(), paging)
+			func(c *call, filter api.RetractionFilter) (api.Page[api.Retraction], error) {
+				return h.Admin.Retractions(c.ctx(), filter)
 			}),
 		send(http.MethodPost, v1Admin+"/retractions/{id}/undo", http.StatusOK, administrator, "Undo a retraction",
 			func(c *call, _ none) (api.Retraction, error) {

@@ -92,26 +92,39 @@ func (w witnessEnds) until(needed int) int64 {
 	return w.ends[len(w.ends)-needed]
 }
 
-func (s *State) witnessesOf(addr ordered.Key, now int64, scratch []int64) witnessEnds {
-	found := witnessEnds{ends: scratch[:0]}
-	for key, end := range s.witnesses.Between(addr.Group()) {
-		if int64(*end) > now {
-			found = found.with(key, int64(*end))
+// EachWitness yields the id of each reporter that has accused an address within [WitnessFor], in order.
+func (s *State) EachWitness(addr netip.Addr, now int64) iter.Seq[int64] {
+	return func(yield func(int64) bool) {
+		var last uint32
+		for key, end := range s.witnesses.Between(ipnet.MapKey(addr, 0).Group()) {
+			if reporter := reporterOf(key); int64(*end) > now && reporter != last {
+				last = reporter
+				if !yield(int64(reporter)) {
+					return
+				}
+			}
 		}
 	}
-	return found
 }
 
-// Witnesses counts the reporters that have accused an address within [WitnessFor].
-func (s *State) Witnesses(addr netip.Addr, now int64) int {
-	var scratch [16]int64
-	return len(s.witnessesOf(ipnet.MapKey(addr, 0), now, scratch[:]).ends)
+// Witnesses counts those of an address.
+func (s *State) Witnesses(addr netip.Addr, now int64) (count int) {
+	for range s.EachWitness(addr, now) {
+		count++
+	}
+	return count
 }
 
 // WitnessedUntil returns when an address has fewer than needed witnesses, or 0 if that is so now.
 func (s *State) WitnessedUntil(addr netip.Addr, now int64, needed int) int64 {
 	var scratch [16]int64
-	return s.witnessesOf(ipnet.MapKey(addr, 0), now, scratch[:]).until(needed)
+	found := witnessEnds{ends: scratch[:0]}
+	for key, end := range s.witnesses.Between(ipnet.MapKey(addr, 0).Group()) {
+		if int64(*end) > now {
+			found = found.with(key, int64(*end))
+		}
+	}
+	return found.until(needed)
 }
 
 // PrefixWitnesses asks about the witnesses of all the addresses in a prefix. It keeps its memory from call to call.

@@ -108,7 +108,10 @@ func (s *Explorer) Address(ctx context.Context, caller auth.Caller, ip string) (
 	detail := api.AddressDetail{
 		AddressSummary: s.summarise(view, addr, now), Scores: present.Scores(view.Scores(addr, now, nil)),
 		ManualBlocks: covering(view.Blocks, addr), Allowlist: covering(view.Allowed, addr), Verdicts: []api.PolicyVerdict{},
-		Threat: present.Threat(view, view.Threat(addr), now), Reporters: view.Witnesses(addr, now), Attribution: s.geoIP.Attribution(),
+		Threat: present.Threat(view, view.Threat(addr), now), Witnesses: []string{}, Attribution: s.geoIP.Attribution(),
+	}
+	for reporter := range view.EachWitness(addr, now) {
+		detail.Reporters, detail.Witnesses = detail.Reporters+1, append(detail.Witnesses, reporterName(view.Catalog, reporter))
 	}
 	if client, translated := ipnet.Translated(addr); translated {
 		detail.Allowlist = append(detail.Allowlist, covering(view.Allowed, client)...)

@@ -15,18 +15,29 @@ var Retractions = &Table[entity.Retraction]{
 	columns: func(r *entity.Retraction) []column {
 		return []column{
 			{"reporter_id", &r.ReporterID}, {"since", millis{&r.Since}}, {"first_seq", &r.FirstSeq}, {"last_seq", &r.LastSeq},
-			{"held_from", &r.Ended.HeldFrom}, {"held_at", millis{&r.Ended.HeldAt}}, {"undone_at", millis{&r.UndoneAt}}, {"created_at", millis{&r.CreatedAt}},
+			{"held_from", &r.Ended.HeldFrom}, {"held_at", millis{&r.Ended.HeldAt}}, {"voided", &r.Voided},
+			{"undone_at", millis{&r.UndoneAt}}, {"created_at", millis{&r.CreatedAt}},
 		}
 	},
 }
 
-// NewestRetractions returns a window of them, newest first, and their number.
-func (tx *Tx) NewestRetractions(window Window) ([]entity.Retraction, int, error) {
-	return Retractions.newestFirst(tx, conditions{}, window)
+// NewestRetractions returns a window of them, newest first, and their number. The reporter 0 stands for all.
+func (tx *Tx) NewestRetractions(reporter int64, window Window) ([]entity.Retraction, int, error) {
+	var filter conditions
+	filter.addIf(reporter != 0, "reporter_id = ?", reporter)
+	return Retractions.newestFirst(tx, filter, window)
+}
+
+// SaveVoided keeps the result of [Tx.CountVoided].
+func (tx *Tx) SaveVoided(id, count int64) error {
+	return tx.exec("UPDATE retractions SET voided = ? WHERE id = ?", count, id)
 }
 
 // CountVoided returns how many of the log's entries a retraction covers.
 func (tx *Tx) CountVoided(r entity.Retraction) (count int64, err error) {
+	if r.Voided != nil {
+		return *r.Voided, nil
+	}
 	heldFrom := r.LastSeq + 1
 	if r.Ended.IsHeld() {
 		heldFrom = r.Ended.HeldFrom
@@ -41,12 +52,14 @@ func (tx *Tx) CountVoided(r entity.Retraction) (count int64, err error) {
 	return count, err
 }
 
-// CountHeld returns how many log entries a reporter has from the start of its hold on, retracted ones included.
-func (tx *Tx) CountHeld(reporter entity.Reporter) (count int64, err error) {
+// CountHeld returns how many of a reporter's log entries, up to the number last, are held and not retracted.
+func (tx *Tx) CountHeld(reporter entity.Reporter, last int64) (count int64, err error) {
 	if !reporter.IsHeld() {
 		return 0, nil
 	}
-	err = tx.queryRow("SELECT COUNT(*) FROM log WHERE seq >= ? AND reporter_id = ?", []any{reporter.HeldFrom, reporter.ID}, &count)
+	err = tx.queryRow(`SELECT COUNT(*) FROM log WHERE seq >= ? AND seq <= ? AND reporter_id = ? AND NOT EXISTS (
+		SELECT 1 FROM retractions r WHERE r.reporter_id = log.reporter_id AND r.undone_at IS NULL AND log.seq BETWEEN r.first_seq AND r.last_seq
+		AND (log.received_at >= r.since OR r.held_from <> 0 AND log.seq >= r.held_from))`, []any{reporter.HeldFrom, last, reporter.ID}, &count)
 	return count, err
 }
 

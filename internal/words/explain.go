@@ -55,7 +55,7 @@ func explainWaiting(a api.AddressDetail) string {
 	if needs == nil {
 		return ""
 	}
-	return "It waits for " + choose(a.Reporters == 1, "a second witness", choose(a.Reporters == 0, "witnesses", "another witness")) + ": " +
+	return "It waits for " + MissingWitness(a.Reporters) + ": " +
 		choose(a.Reporters == 0, "no reporter", Count(a.Reporters, "reporter", "reporters")) + choose(a.Reporters > 1, " have", " has") +
 		" reported it in the last 30 days, and " + JoinWithAnd(needs) + "."
 }

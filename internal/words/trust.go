@@ -19,6 +19,11 @@ func NetworkRule(rule *api.NetworkRule) string {
 	return text
 }
 
+// MissingWitness names what an address with so many witnesses waits for.
+func MissingWitness(witnesses int) string {
+	return choose(witnesses == 1, "a second witness", choose(witnesses == 0, "witnesses", "another witness"))
+}
+
 // Share returns "1.9%", or "0%" of nothing.
 func Share(part, whole int64) string {
 	if part == 0 {

@@ -30,7 +30,8 @@ SET @statement = IF(
         ADD COLUMN first_seq BIGINT NOT NULL DEFAULT 0,
         ADD COLUMN held_from BIGINT NOT NULL DEFAULT 0,
         ADD COLUMN held_at BIGINT,
-        ADD COLUMN undone_at BIGINT');
+        ADD COLUMN undone_at BIGINT,
+        ADD COLUMN voided BIGINT');
 PREPARE add_columns FROM @statement;
 EXECUTE add_columns;
 DEALLOCATE PREPARE add_columns;

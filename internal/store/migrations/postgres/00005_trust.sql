@@ -16,7 +16,8 @@ ALTER TABLE retractions
     ADD COLUMN first_seq BIGINT NOT NULL DEFAULT 0,
     ADD COLUMN held_from BIGINT NOT NULL DEFAULT 0,
     ADD COLUMN held_at BIGINT,
-    ADD COLUMN undone_at BIGINT;
+    ADD COLUMN undone_at BIGINT,
+    ADD COLUMN voided BIGINT;
 
 ALTER TABLE webhooks
     ADD COLUMN reporter_events BIGINT NOT NULL DEFAULT 0;

@@ -10,10 +10,11 @@ ALTER TABLE reporters ADD COLUMN counted_after INTEGER NOT NULL DEFAULT 0;
 ALTER TABLE reporters ADD COLUMN held_from INTEGER NOT NULL DEFAULT 0;
 ALTER TABLE reporters ADD COLUMN held_at INTEGER;
 
--- held_from and held_at are those of the hold that the retraction ended.
+-- held_from and held_at are those of the hold that the retraction ended. voided is null until it has been counted.
 ALTER TABLE retractions ADD COLUMN first_seq INTEGER NOT NULL DEFAULT 0;
 ALTER TABLE retractions ADD COLUMN held_from INTEGER NOT NULL DEFAULT 0;
 ALTER TABLE retractions ADD COLUMN held_at INTEGER;
 ALTER TABLE retractions ADD COLUMN undone_at INTEGER;
+ALTER TABLE retractions ADD COLUMN voided INTEGER;
 
 ALTER TABLE webhooks ADD COLUMN reporter_events INTEGER NOT NULL DEFAULT 0;
