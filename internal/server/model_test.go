@@ -12,16 +12,19 @@ import (
 )
 
 // model is the product's rules written the slow, obvious way. It keeps every
-// raw report and shares no code with the engine.
+// raw event and shares no code with the engine.
 type model struct {
 	cutoffDays float64
 	categories map[string]api.Category
-	reports    []modelEvent
-	incidents  []modelEvent
-	violations []modelEvent
 	blocks     map[int64]modelOverride
 	allowed    map[int64]modelOverride
 	feeds      map[int64]modelFeed
+
+	log         []modelEvent // in order of arrival
+	retractions []modelRetraction
+	brakes      map[int64]modelBrake
+	// Those of the log that count.
+	reports, incidents, violations []modelEvent
 }
 
 type modelOverride struct {
@@ -44,11 +47,27 @@ func (m *model) score(addr netip.Addr, slug string, now int64) (sum float64) {
 	return sum
 }
 
-func neverListed(addr netip.Addr) bool {
-	return addr.IsLoopback() || addr.IsUnspecified() || netip.MustParsePrefix("fe80::/10").Contains(addr)
-}
+var (
+	nat64      = netip.MustParsePrefix("64:ff9b::/96")
+	teredo     = netip.MustParsePrefix("2001::/32")
+	sixToFour  = netip.MustParsePrefix("2002::/16")
+	zeroPrefix = netip.MustParsePrefix("::/16")
+	// unlistable has the never-listed ranges that are near the universe.
+	unlistable = []netip.Prefix{
+		netip.MustParsePrefix("0.0.0.0/32"), netip.MustParsePrefix("127.0.0.0/8"),
+		netip.MustParsePrefix("::/127"), netip.MustParsePrefix("fe80::/10"),
+	}
+)
 
-var nat64 = netip.MustParsePrefix("64:ff9b::/96")
+func neverListed(addr netip.Addr) bool { return covers(unlistable, addr) }
+
+func host(addr netip.Addr) netip.Prefix { return netip.PrefixFrom(addr, addr.BitLen()) }
+
+// reaches says whether addr's score in an active category reaches threshold.
+func (m *model) reaches(addr netip.Addr, slug string, threshold float64, now int64) bool {
+	rounded := math.Floor(m.score(addr, slug, now)*100+0.5+1e-7) / 100
+	return m.categories[slug].Active && rounded > 0 && rounded >= threshold
+}
 
 // metCategories returns the categories by which policy lists addr.
 func (m *model) metCategories(policy api.Policy, addr netip.Addr, now int64) (slugs []string) {
@@ -56,8 +75,7 @@ func (m *model) metCategories(policy api.Policy, addr netip.Addr, now int64) (sl
 		return nil
 	}
 	for slug, threshold := range policy.Thresholds {
-		rounded := math.Floor(m.score(addr, slug, now)*100+0.5+1e-7) / 100
-		if m.categories[slug].Active && rounded > 0 && rounded >= threshold {
+		if m.reaches(addr, slug, threshold, now) && m.corroborated(policy, host(addr), now) {
 			slugs = append(slugs, slug)
 		}
 	}
@@ -67,7 +85,7 @@ func (m *model) metCategories(policy api.Policy, addr netip.Addr, now int64) (sl
 
 // widened returns what a score of addr lists.
 func widened(policy api.Policy, addr netip.Addr) netip.Prefix {
-	if netip.MustParsePrefix("::/16").Contains(addr) || nat64.Contains(addr) {
+	if zeroPrefix.Contains(addr) || nat64.Contains(addr) || teredo.Contains(addr) {
 		return netip.PrefixFrom(addr, 128)
 	}
 	return netip.PrefixFrom(addr, min(addr.BitLen(), policy.IPv6Prefix)).Masked()
@@ -123,12 +141,13 @@ func (m *model) allowlisted(addr netip.Addr) bool { return covers(m.allowedPrefi
 
 func (m *model) escalated(policy api.Policy, addr netip.Addr, now int64) bool {
 	_, until := m.threat(addr, now)
-	return policy.IncludeEscalationBlocks && until > now && !neverListed(addr)
+	return policy.IncludeEscalationBlocks && until > now && !neverListed(addr) && m.corroborated(policy, host(addr), now)
 }
 
 func (m *model) disreputable(policy api.Policy, addr netip.Addr, now int64) bool {
 	score, exists := m.reputation(addr, now)
-	return policy.MaxReputation != nil && exists && score <= *policy.MaxReputation && !neverListed(objectOf(addr).Addr())
+	return policy.MaxReputation != nil && exists && score <= *policy.MaxReputation && !neverListed(objectOf(addr).Addr()) &&
+		m.corroborated(policy, objectOf(addr), now)
 }
 
 // kinds returns the kind of each reason for which policy blocks addr, sorted.
@@ -155,11 +174,15 @@ func (m *model) kinds(policy api.Policy, addr netip.Addr, now int64) (kinds []ap
 	if m.disreputable(policy, addr, now) {
 		kinds = append(kinds, api.ReasonReputation)
 	}
+	if m.inListedNetwork(policy, addr, now) {
+		kinds = append(kinds, api.ReasonNetwork)
+	}
 	slices.Sort(kinds)
 	return kinds
 }
 
-func (m *model) list(policy api.Policy, now int64) []string {
+// wanted returns all that policy lists, with overlaps and before the allowlist is cut out.
+func (m *model) wanted(policy api.Policy, now int64) []netip.Prefix {
 	wanted := m.manualBlocks(policy, now)
 	for _, id := range policy.FeedIDs {
 		wanted = append(wanted, m.feeds[id].entries...)
@@ -169,12 +192,20 @@ func (m *model) list(policy api.Policy, now int64) []string {
 			wanted = append(wanted, widened(policy, addr))
 		}
 		if m.escalated(policy, addr, now) {
-			wanted = append(wanted, netip.PrefixFrom(addr, addr.BitLen()))
+			wanted = append(wanted, host(addr))
 		}
 		if m.disreputable(policy, addr, now) {
 			wanted = append(wanted, objectOf(addr))
 		}
+		if network, counted := m.listedNetwork(policy, addr, now); counted != nil {
+			wanted = append(wanted, network)
+		}
 	}
+	return wanted
+}
+
+func (m *model) list(policy api.Policy, now int64) []string {
+	wanted := m.wanted(policy, now)
 	var pieces []netip.Prefix
 	for _, prefix := range wanted {
 		if slices.ContainsFunc(wanted, func(other netip.Prefix) bool { return other.Bits() < prefix.Bits() && other.Overlaps(prefix) }) {
@@ -191,15 +222,14 @@ func (m *model) list(policy api.Policy, now int64) []string {
 	slices.SortFunc(pieces, func(a, b netip.Prefix) int { return a.Addr().Compare(b.Addr()) })
 	lines := []string{}
 	for _, piece := range slices.Compact(pieces) {
-		if piece.IsSingleIP() {
-			lines = append(lines, piece.Addr().String())
-		} else {
-			lines = append(lines, piece.String())
-		}
+		lines = append(lines, lineOf(piece))
 	}
 	return lines
 }
 
-func void(events *[]modelEvent, voided func(modelEvent) bool) {
-	*events = slices.DeleteFunc(*events, voided)
+func lineOf(prefix netip.Prefix) string {
+	if prefix.IsSingleIP() {
+		return prefix.Addr().String()
+	}
+	return prefix.String()
 }

@@ -6,24 +6,6 @@ import (
 	"time"
 )
 
-// modelEvent is a report, an incident, a violation, or a value that an operator set.
-type modelEvent struct {
-	addr               netip.Addr
-	reporter           int64
-	observed, received time.Time
-
-	category string
-	weight   float64
-
-	alertPoints float64
-	autoBlocked bool
-	threatSet   *int
-
-	penalty, floor int
-	suppress       time.Duration
-	reputationSet  *int
-}
-
 // threat replays an address's events, and returns its score and the end of its block.
 func (m *model) threat(addr netip.Addr, now int64) (score int, blockedUntil int64) {
 	var lastIncident, quietSince int64
@@ -67,7 +49,7 @@ func (m *model) threat(addr netip.Addr, now int64) (score int, blockedUntil int6
 }
 
 func objectOf(addr netip.Addr) netip.Prefix {
-	if nat64.Contains(addr) {
+	if nat64.Contains(addr) || teredo.Contains(addr) {
 		return netip.PrefixFrom(addr, 128)
 	}
 	return netip.PrefixFrom(addr, min(addr.BitLen(), 126)).Masked()
@@ -76,6 +58,7 @@ func objectOf(addr netip.Addr) netip.Prefix {
 // reputation replays the events of an address's prefix, at 2 points an hour.
 func (m *model) reputation(addr netip.Addr, now int64) (score int, exists bool) {
 	var written, suppressedUntil time.Time
+	object := objectOf(addr)
 	recoverTo := func(at time.Time) {
 		if exists = exists && at.Sub(written) < 14*24*time.Hour; !exists {
 			score, suppressedUntil = 100, time.Time{}
@@ -89,7 +72,7 @@ func (m *model) reputation(addr netip.Addr, now int64) (score int, exists bool) 
 		}
 	}
 	for _, e := range m.violations {
-		if objectOf(e.addr) != objectOf(addr) {
+		if !object.Contains(e.addr) {
 			continue
 		}
 		recoverTo(e.received)

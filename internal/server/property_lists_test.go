@@ -96,12 +96,15 @@ func (m *machine) EditCap(t *rapid.T) {
 func (m *machine) class(line netip.Prefix, now int64) (best int) {
 	for _, block := range m.manualBlocks(m.policy, now) {
 		if block.Overlaps(line) {
-			return 4
+			return 5
 		}
 	}
 	for _, addr := range universe {
+		network, counted := m.listedNetwork(m.policy, addr, now)
 		switch {
 		case line.Contains(addr) && m.escalated(m.policy, addr, now):
+			best = max(best, 4)
+		case counted != nil && line.Overlaps(network):
 			best = max(best, 3)
 		case line.Overlaps(widened(m.policy, addr)) && m.metCategories(m.policy, addr, now) != nil:
 			best = max(best, 2)
@@ -117,7 +120,7 @@ func (m *machine) checkCap(t *rapid.T, uncapped []string, now int64) {
 	kept := strings.Fields(m.server.Do("GET /api/v1/blocklist", m.capped.token, "").Body)
 	m.capped.check(t, consumer, kept)
 	var keptLines []netip.Prefix
-	worstKept, bestCut := 4, 0
+	worstKept, bestCut := 5, 0
 	for _, text := range uncapped {
 		if line := must(ipnet.ParseHostOrPrefix(text)); slices.Contains(kept, text) {
 			keptLines, worstKept = append(keptLines, line), min(worstKept, m.class(line, now))

@@ -35,22 +35,41 @@ func TestMain(m *testing.M) {
 
 func must[V any](value V, err error) V { return servertest.Must(value, err) }
 
-// universe is small, so that reports, blocks and allowlist entries collide.
-var universe = func() (addrs []netip.Addr) {
-	for text := range strings.FieldsSeq(`192.0.2.0 192.0.2.1 192.0.2.6 192.0.2.255 127.0.0.1
-		::2 2001:db8::1 2001:db8::2 2001:db8::7 64:ff9b::192.0.2.1 fe80::1`) {
+func parseAddrs(texts string) (addrs []netip.Addr) {
+	for text := range strings.FieldsSeq(texts) {
 		addrs = append(addrs, netip.MustParseAddr(text))
 	}
 	return addrs
-}()
+}
 
 var (
-	anyAddr  = rapid.SampledFrom(universe)
-	anySlug  = rapid.SampledFrom([]string{"spam", "scanner"})
-	anyDelay = rapid.SampledFrom([]time.Duration{
-		0, 300 * time.Millisecond, time.Second, time.Minute, 45 * time.Minute, 3 * time.Hour, 24 * time.Hour,
-		7 * 24 * time.Hour, 30 * 24 * time.Hour, 100 * 24 * time.Hour, 366 * 24 * time.Hour,
+	// neighbours share small networks, and get most of the events.
+	neighbours = parseAddrs("192.0.2.0 192.0.2.1 192.0.2.2 192.0.2.6 2001:db8::1 2001:db8::2 2001:db8::7")
+	// universe is small, so that reports, blocks and allowlist entries collide.
+	universe = slices.Concat(neighbours, parseAddrs(`192.0.2.255 0.0.0.1 127.0.0.1
+		::2 64:ff9b::192.0.2.1 2001::1 2001:db8::105 2002:c000:201::1 fe80::1`))
+)
+
+// evenly draws each value about as often. rapid.SampledFrom prefers the first few.
+func evenly[V any](values ...V) *rapid.Generator[V] {
+	return rapid.Custom(func(t *rapid.T) V {
+		i := 0
+		for range 10 {
+			if i *= 2; rapid.Bool().Draw(t, "bit") {
+				i++
+			}
+		}
+		return values[i%len(values)]
 	})
+}
+
+var (
+	anyAddr     = evenly(slices.Concat(neighbours, neighbours, universe)...)
+	anySlug     = evenly("spam", "scanner")
+	shortDelays = []time.Duration{0, time.Millisecond, 300 * time.Millisecond, time.Second, time.Minute, 45 * time.Minute, time.Hour, 3 * time.Hour}
+	longDelays  = []time.Duration{day, 7 * day, 30*day - time.Hour, 30*day - time.Second, 30 * day, 100 * day, 366 * day}
+	anyDelay    = evenly(slices.Concat(shortDelays, shortDelays, longDelays)...)
+	anyAge      = evenly(slices.Concat([]time.Duration{0, 0, 0}, shortDelays, shortDelays, longDelays)...)
 )
 
 // machine drives a server and the model side by side. Each exported method is a step.
@@ -64,8 +83,6 @@ type machine struct {
 	follower, laggard follower
 	capped            cappedList
 	retentionDays     int
-	// deletedBefore is the time before which events have left the log, and cannot be retracted.
-	deletedBefore time.Time
 }
 
 func TestServerAgreesWithTheModel(t *testing.T) {
@@ -78,20 +95,39 @@ func TestServerAgreesWithTheModel(t *testing.T) {
 		defer s.Stop()
 		m := &machine{server: s, retentionDays: retention, model: model{
 			cutoffDays: float64(retention), categories: map[string]api.Category{}, blocks: map[int64]modelOverride{}, allowed: map[int64]modelOverride{},
+			brakes: map[int64]modelBrake{},
 		}}
 		other := s.Token(admin.NamedToken{Kind: api.TokenReporter, Name: "other"})
+		third := s.Token(admin.NamedToken{Kind: api.TokenReporter, Name: "third"})
 		m.reporters = must(s.Admin.Reporters().All(rt.Context()))[1:]
-		m.tokens = map[int64]string{m.reporters[0].ID: s.ReporterToken, m.reporters[1].ID: other}
+		m.tokens = map[int64]string{m.reporters[0].ID: s.ReporterToken, m.reporters[1].ID: other, m.reporters[2].ID: third}
 		m.policy = must(s.Admin.Policies().Get(rt.Context(), must(s.Admin.Consumers().Get(rt.Context(), 1)).PolicyID))
 		for _, category := range must(s.Admin.Categories().All(rt.Context())) {
 			m.categories[category.Slug] = category
 		}
 		m.addFeeds(rt)
 		m.addCappedList(rt)
-		steps := rapid.StateMachineActions(m)
-		steps["Report2"], steps["Incident2"], steps["Violate2"], steps["Wait2"] = m.Report, m.Incident, m.Violate, m.Wait
-		rt.Repeat(steps)
+		m.EditPolicy(rt)
+		m.EditLimit(rt)
+		rt.Repeat(m.steps())
 	})
+}
+
+// steps returns the machine's steps as one action, which takes some more often than others.
+func (m *machine) steps() map[string]func(*rapid.T) {
+	steps := rapid.StateMachineActions(m)
+	weights := map[string]int{
+		"Report": 10, "Incident": 3, "Violate": 4, "Wait": 2, "WaitForEdge": 2, "EditPolicy": 3, "EditLimit": 2,
+		"Release": 2, "Retract": 2, "Undo": 2, "Backtest": 3, "RankNetworks": 2, "Restart": 2,
+	}
+	var names []string
+	for _, name := range slices.Sorted(maps.Keys(steps)) {
+		if name != "" {
+			names = append(names, slices.Repeat([]string{name}, max(1, weights[name]))...)
+		}
+	}
+	anyStep := evenly(names...)
+	return map[string]func(*rapid.T){"": m.Check, "step": func(t *rapid.T) { steps[anyStep.Draw(t, "step")](t) }}
 }
 
 func TestDatabaseServersAgreeWithTheModel(t *testing.T) {
@@ -101,71 +137,86 @@ func TestDatabaseServersAgreeWithTheModel(t *testing.T) {
 	servertest.OnEachServer(t, func(t *testing.T, _ *servertest.Database) { TestServerAgreesWithTheModel(t) })
 }
 
+func (m *machine) anyReporter(t *rapid.T) api.Reporter {
+	return m.reporters[evenly(0, 1, 2).Draw(t, "reporter")]
+}
+
+// newEvent returns an event that arrives now. An operator's has the zero reporter.
+func (m *machine) newEvent(t *rapid.T, kind eventKind, reporter api.Reporter) modelEvent {
+	now := m.server.Now()
+	return modelEvent{kind: kind, addr: anyAddr.Draw(t, "addr"), reporter: reporter.ID, weight: reporter.TrustWeight, observed: now, received: now}
+}
+
 func (m *machine) Report(t *rapid.T) {
-	reporter, now := rapid.SampledFrom(m.reporters).Draw(t, "reporter"), m.server.Now()
+	reporter := m.anyReporter(t)
 	var batch []api.Report
-	accepted := 0
-	for range rapid.IntRange(1, 8).Draw(t, "reports") {
-		addr, slug := anyAddr.Draw(t, "addr"), anySlug.Draw(t, "category")
-		observed := now.Add(-anyDelay.Draw(t, "age"))
-		batch = append(batch, api.Report{IP: netip.AddrFrom16(addr.As16()).String(), Category: slug, ObservedAt: &observed})
-		if m.categories[slug].Active {
-			event := modelEvent{addr: addr, category: slug, reporter: reporter.ID, weight: reporter.TrustWeight, observed: observed, received: now, alertPoints: 3}
-			if m.reports = append(m.reports, event); m.categories[slug].IncidentSeverity != nil && reporter.TrustWeight > 0 {
-				m.incidents = append(m.incidents, event)
-			}
-			accepted++
+	accepted, held := 0, 0
+	for range evenly(1, 1, 2, 3, 5, 8).Draw(t, "reports") {
+		event := m.newEvent(t, reportEvent, reporter)
+		event.category, event.observed = anySlug.Draw(t, "category"), event.received.Add(-anyAge.Draw(t, "age"))
+		batch = append(batch, api.Report{IP: netip.AddrFrom16(event.addr.As16()).String(), Category: event.category, ObservedAt: &event.observed})
+		if !m.categories[event.category].Active {
+			continue
+		}
+		accepted++
+		if m.receive(event) {
+			held++
+		}
+		if m.categories[event.category].IncidentSeverity != nil {
+			event.kind, event.alertPoints = incidentEvent, 3
+			m.receive(event)
 		}
 	}
-	if receipt := must(m.server.Client(m.tokens[reporter.ID]).ReportBatch(t.Context(), batch)); receipt.Accepted != accepted {
-		t.Fatalf("accepted %d, want %d", receipt.Accepted, accepted)
+	sender := m.server.Client(m.tokens[reporter.ID])
+	if len(batch) == 1 && accepted == 1 {
+		if receipt := must(sender.Report(t.Context(), batch[0])); receipt.Held != (held == 1) {
+			t.Fatalf("receipt %+v, want %d held", receipt, held)
+		}
+	} else if receipt := must(sender.ReportBatch(t.Context(), batch)); receipt.Accepted != accepted || receipt.Held != held {
+		t.Fatalf("receipt %+v, want %d accepted and %d held", receipt, accepted, held)
 	}
 }
 
 func (m *machine) Incident(t *rapid.T) {
-	reporter, now := rapid.SampledFrom(m.reporters).Draw(t, "reporter"), m.server.Now()
-	event := modelEvent{addr: anyAddr.Draw(t, "addr"), reporter: reporter.ID, received: now}
+	event := m.newEvent(t, incidentEvent, m.anyReporter(t))
 	for range rapid.IntRange(1, 4).Draw(t, "incidents") {
 		severity := rapid.SampledFrom([]api.Severity{api.SeverityCritical, api.SeverityWarning}).Draw(t, "severity")
 		event.alertPoints = map[api.Severity]float64{api.SeverityWarning: 1, api.SeverityCritical: 3}[severity]
-		event.observed, event.autoBlocked = now.Add(-anyDelay.Draw(t, "age")), rapid.Bool().Draw(t, "auto-blocked")
-		got := must(m.server.Client(m.tokens[reporter.ID]).Incident(t.Context(), api.Incident{
+		event.observed, event.autoBlocked = event.received.Add(-anyAge.Draw(t, "age")), rapid.Bool().Draw(t, "auto-blocked")
+		got := must(m.server.Client(m.tokens[event.reporter]).Incident(t.Context(), api.Incident{
 			IP: event.addr.String(), Severity: severity, Rule: "R", AutoBlocked: event.autoBlocked, ObservedAt: &event.observed,
 		}))
-		if reporter.TrustWeight > 0 {
-			m.incidents = append(m.incidents, event)
-		}
-		if want, _ := m.threat(event.addr, now.Unix()); got.Score != want {
+		m.receive(event)
+		if want, _ := m.threat(event.addr, event.received.Unix()); got.Score != want {
 			t.Fatalf("the incident gives %d, want %d", got.Score, want)
 		}
 	}
 }
 
 func (m *machine) SetThreat(t *rapid.T) {
-	addr, score := anyAddr.Draw(t, "addr"), rapid.SampledFrom([]int{29, -100, 0, 995}).Draw(t, "score")
-	must(m.server.Admin.SetThreat(t.Context(), addr.String(), score))
-	m.incidents = append(m.incidents, modelEvent{addr: addr, received: m.server.Now(), threatSet: &score})
+	event := m.newEvent(t, incidentEvent, api.Reporter{})
+	event.threatSet = new(rapid.SampledFrom([]int{29, -100, 0, 995}).Draw(t, "score"))
+	must(m.server.Admin.SetThreat(t.Context(), event.addr.String(), *event.threatSet))
+	m.receive(event)
 }
 
 func (m *machine) Violate(t *rapid.T) {
-	reporter := rapid.SampledFrom(m.reporters).Draw(t, "reporter")
-	event := modelEvent{
-		addr: anyAddr.Draw(t, "addr"), reporter: reporter.ID, received: m.server.Now(), penalty: 30, floor: 25,
-		suppress: rapid.SampledFrom([]time.Duration{0, 90 * time.Minute, 14 * 24 * time.Hour}).Draw(t, "suppress"),
-	}
+	event := m.newEvent(t, reputationEvent, m.anyReporter(t))
+	event.penalty, event.floor = 30, 25
+	event.suppress = rapid.SampledFrom([]time.Duration{0, 90 * time.Minute, 14 * day}).Draw(t, "suppress")
+	event.exempt = !objectOf(event.addr).IsSingleIP() && m.allowlisted(event.addr)
 	body := fmt.Sprintf(`{"violation":"medium","suppress_recovery":%d}`, event.suppress/time.Second)
-	if got := m.server.Iprepd("PUT /violations/type/ip/"+event.addr.String(), m.tokens[reporter.ID], body); got.Status != 200 {
+	if got := m.server.Iprepd("PUT /violations/type/ip/"+event.addr.String(), m.tokens[event.reporter], body); got.Status != 200 {
 		t.Fatalf("%+v", got)
 	}
-	if reporter.TrustWeight > 0 && (objectOf(event.addr).IsSingleIP() || !m.allowlisted(event.addr)) {
-		m.violations = append(m.violations, event)
-	}
+	m.receive(event)
 }
 
 func (m *machine) SetReputation(t *rapid.T) {
-	addr, score := anyAddr.Draw(t, "addr"), rapid.SampledFrom([]int{10, 0, 71, 100}).Draw(t, "score")
-	must(m.server.Admin.SetReputation(t.Context(), api.ObjectIP, addr.String(), api.ReputationInput{Reputation: &score}))
-	m.violations = append(m.violations, modelEvent{addr: addr, received: m.server.Now(), reputationSet: &score})
+	event := m.newEvent(t, reputationEvent, api.Reporter{})
+	event.reputationSet = new(rapid.SampledFrom([]int{10, 0, 71, 100}).Draw(t, "score"))
+	must(m.server.Admin.SetReputation(t.Context(), api.ObjectIP, event.addr.String(), api.ReputationInput{Reputation: event.reputationSet}))
+	m.receive(event)
 }
 
 func (m *machine) Wait(t *rapid.T) { m.server.Advance(anyDelay.Draw(t, "wait")) }
@@ -189,28 +240,38 @@ func (m *machine) EditCategory(t *rapid.T) {
 	}))
 }
 
-func (m *machine) EditPolicy(t *rapid.T) {
-	changes := api.PolicyInput{
+func anyPolicyChanges(t *rapid.T) api.PolicyInput {
+	thresholds := api.Thresholds{}
+	for range evenly(0, 1, 2, 3, 4, 5).Draw(t, "thresholds") {
+		thresholds[anySlug.Draw(t, "category")] = evenly(1, 0.3, 0, 0.505, 2.5).Draw(t, "threshold")
+	}
+	return api.PolicyInput{
 		IncludeManualBlocks:     new(rapid.IntRange(0, 3).Draw(t, "manual") < 3),
-		Thresholds:              rapid.MapOf(anySlug, rapid.SampledFrom([]float64{1, 0.3, 0, 0.505, 2.5})).Draw(t, "thresholds"),
+		Thresholds:              thresholds,
 		IncludeEscalationBlocks: new(rapid.IntRange(0, 3).Draw(t, "escalation") < 3),
 		MaxReputation:           rapid.SampledFrom([]api.Nullable[int]{api.Set(70), api.Set(25), api.Set(100), api.Null[int]()}).Draw(t, "max reputation"),
 		IPv6Prefix:              new(rapid.SampledFrom([]int{128, 128, 126, 120}).Draw(t, "ipv6 prefix")),
-		FeedIDs:                 append([]int64{}, rapid.SliceOfDistinct(rapid.Int64Range(1, 2), rapid.ID).Draw(t, "feeds")...),
+		FeedIDs:                 evenly([]int64{}, []int64{1}, []int64{2}, []int64{2, 1}).Draw(t, "feeds"),
+		MinReporters:            new(evenly(1, 1, 2, 2, 2, 3).Draw(t, "min reporters")),
+		IPv4Network:             anyNetworkRule(t, 30, 24),
+		IPv6Network:             anyNetworkRule(t, 126, 126, 120, 120, 32),
 	}
+}
+
+func (m *machine) EditPolicy(t *rapid.T) {
+	changes := anyPolicyChanges(t)
 	now := m.server.Now().Unix()
 	before, preview := m.list(m.policy, now), must(m.server.Admin.PreviewChanges(t.Context(), m.policy.ID, changes))
 	m.policy = must(m.server.Admin.Policies().Update(t.Context(), m.policy.ID, changes))
 	must(m.server.Admin.Policies().Update(t.Context(), m.capped.policy, changes))
 	after := m.list(m.policy, now)
-	kept := len(slices.DeleteFunc(slices.Clone(after), func(line string) bool { return !slices.Contains(before, line) }))
-	if preview.Count != len(after) || *preview.Added != len(after)-kept || *preview.Removed != len(before)-kept {
+	if preview.Count != len(after) || *preview.Added != len(without(after, before)) || *preview.Removed != len(without(before, after)) {
 		t.Fatalf("preview %d +%d -%d for %v to %v", preview.Count, *preview.Added, *preview.Removed, before, after)
 	}
 }
 
 func (m *machine) EditTrust(t *rapid.T) {
-	i := rapid.IntRange(0, 1).Draw(t, "reporter")
+	i := evenly(0, 1, 2).Draw(t, "reporter")
 	m.reporters[i] = must(m.server.Admin.Reporters().Update(t.Context(), m.reporters[i].ID, api.ReporterInput{
 		TrustWeight: new(rapid.SampledFrom([]float64{1, 2, 0.35, 0}).Draw(t, "trust")),
 	}))
@@ -251,19 +312,7 @@ func editOverride(
 func (m *machine) Forgive(t *rapid.T) {
 	addr := anyAddr.Draw(t, "addr")
 	must(m.server.Admin.Forgive(t.Context(), addr.String(), api.ForgiveInput{}))
-	void(&m.reports, func(e modelEvent) bool { return e.addr == addr })
-	void(&m.incidents, func(e modelEvent) bool { return e.addr == addr })
-	void(&m.violations, func(e modelEvent) bool { return objectOf(e.addr) == objectOf(addr) })
-}
-
-func (m *machine) Retract(t *rapid.T) {
-	reporter, since := rapid.SampledFrom(m.reporters).Draw(t, "reporter"), m.server.Now().Add(-anyDelay.Draw(t, "since"))
-	must(m.server.Admin.Retract(t.Context(), reporter.ID, api.RetractInput{Since: since}))
-	for _, events := range []*[]modelEvent{&m.reports, &m.incidents, &m.violations} {
-		void(events, func(e modelEvent) bool {
-			return e.reporter == reporter.ID && !e.received.Before(since) && !e.received.Before(m.deletedBefore)
-		})
-	}
+	m.forgive(addr)
 }
 
 func (m *machine) RunJob(t *rapid.T) {
@@ -280,7 +329,7 @@ func (m *machine) ApplyRetention(t *rapid.T) {
 	if run := must(m.server.Admin.TriggerJob(t.Context(), "cleanup-reports", api.JobInput{})); run.Status != api.JobSuccess {
 		t.Fatalf("%+v", run)
 	}
-	m.deletedBefore = m.server.Now().AddDate(0, 0, -max(m.retentionDays, 14))
+	m.applyRetention(m.retentionDays, m.server.Now())
 }
 
 func (m *machine) Restart(t *rapid.T) {
@@ -306,6 +355,7 @@ func (m *machine) Check(t *rapid.T) {
 	}
 	m.follower.check(t, m.server.Consumer, want)
 	m.checkCap(t, want, now)
+	m.checkHolds(t)
 	lookups := map[string]api.Lookup{}
 	for _, addr := range universe {
 		lookups[addr.String()] = m.checkLookup(t, addr, now)
@@ -376,5 +426,6 @@ func (m *machine) checkLookup(t *rapid.T, addr netip.Addr, now int64) api.Lookup
 	if end := unixOrZero(got.ExpiresAt); end != 0 && (!blockedAt(end-1) || blockedAt(end)) || end == 0 && got.Blocked && !blockedAt(now+1e9) {
 		t.Fatalf("%v is said to expire at %v", addr, got.ExpiresAt)
 	}
+	m.checkTrust(t, got, addr, now)
 	return got
 }
