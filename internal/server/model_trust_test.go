@@ -115,7 +115,7 @@ func (m *model) ranking(policy api.Policy, ipv4Bits, ipv6Bits int, now int64) ma
 			listed[addr] = true
 		}
 		if m.disreputable(policy, addr, now) {
-			listed[objectOf(addr).Addr()] = true
+			listed[objectOf(addr).Addr()] = true // an IPv6 prefix counts as one address
 		}
 	}
 	ranks, wanted := map[string]api.NetworkRank{}, m.wanted(policy, now)
