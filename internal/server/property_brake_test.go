@@ -19,12 +19,25 @@ func (m *machine) EditLimit(t *rapid.T) {
 	m.setLimit(id, limit.Value)
 }
 
+// Flood gives a reporter a limit and two batches, with a pause near an hour or a restart between them.
+func (m *machine) Flood(t *rapid.T) {
+	reporter, limit := m.anyReporter(t), evenly(2, 3, 4, 5).Draw(t, "limit")
+	must(m.server.Admin.Reporters().Update(t.Context(), reporter.ID, api.ReporterInput{MaxAddressesPerHour: api.Set(limit)}))
+	m.setLimit(reporter.ID, &limit)
+	m.report(t, reporter, limit, anyAddr)
+	m.server.Advance(evenly(0, time.Minute, time.Hour-time.Millisecond, time.Hour).Draw(t, "pause"))
+	if evenly(false, false, true).Draw(t, "restart") {
+		m.Restart(t)
+	}
+	m.report(t, reporter, limit+1, anyAddr)
+}
+
 // likelyHeld draws a reporter, and prefers those that are held.
 func (m *machine) likelyHeld(t *rapid.T) int64 {
 	ids := []int64{m.anyReporter(t).ID}
 	for _, reporter := range m.reporters {
 		if m.brakes[reporter.ID].hold != nil {
-			ids = append(ids, reporter.ID, reporter.ID, reporter.ID)
+			ids = append(ids, reporter.ID, reporter.ID, reporter.ID, reporter.ID)
 		}
 	}
 	return evenly(ids...).Draw(t, "likely held")

@@ -108,7 +108,7 @@ func TestServerAgreesWithTheModel(t *testing.T) {
 		m.addFeeds(rt)
 		m.addCappedList(rt)
 		m.EditPolicy(rt)
-		m.EditLimit(rt)
+		m.Corroborate(rt)
 		rt.Repeat(m.steps())
 	})
 }
@@ -117,8 +117,8 @@ func TestServerAgreesWithTheModel(t *testing.T) {
 func (m *machine) steps() map[string]func(*rapid.T) {
 	steps := rapid.StateMachineActions(m)
 	weights := map[string]int{
-		"Report": 10, "Incident": 3, "Violate": 4, "Wait": 2, "WaitForEdge": 2, "EditPolicy": 3, "EditLimit": 2,
-		"Release": 2, "Retract": 2, "Undo": 2, "Backtest": 3, "RankNetworks": 2, "Restart": 2,
+		"Report": 6, "Corroborate": 4, "Flood": 3, "Incident": 3, "Violate": 4, "Wait": 2, "WaitForEdge": 2, "EditPolicy": 3,
+		"Release": 3, "Retract": 4, "Undo": 3, "Backtest": 3, "RankNetworks": 2, "Restart": 2,
 	}
 	var names []string
 	for _, name := range slices.Sorted(maps.Keys(steps)) {
@@ -142,17 +142,21 @@ func (m *machine) anyReporter(t *rapid.T) api.Reporter {
 }
 
 // newEvent returns an event that arrives now. An operator's has the zero reporter.
-func (m *machine) newEvent(t *rapid.T, kind eventKind, reporter api.Reporter) modelEvent {
+func (m *machine) newEvent(addr netip.Addr, kind eventKind, reporter api.Reporter) modelEvent {
 	now := m.server.Now()
-	return modelEvent{kind: kind, addr: anyAddr.Draw(t, "addr"), reporter: reporter.ID, weight: reporter.TrustWeight, observed: now, received: now}
+	return modelEvent{kind: kind, addr: addr, reporter: reporter.ID, weight: reporter.TrustWeight, observed: now, received: now}
 }
 
 func (m *machine) Report(t *rapid.T) {
-	reporter := m.anyReporter(t)
+	m.report(t, m.anyReporter(t), evenly(1, 1, 2, 3, 5, 8).Draw(t, "reports"), anyAddr)
+}
+
+// report sends count reports at once, about addresses drawn from addrs.
+func (m *machine) report(t *rapid.T, reporter api.Reporter, count int, addrs *rapid.Generator[netip.Addr]) {
 	var batch []api.Report
 	accepted, held := 0, 0
-	for range evenly(1, 1, 2, 3, 5, 8).Draw(t, "reports") {
-		event := m.newEvent(t, reportEvent, reporter)
+	for range count {
+		event := m.newEvent(addrs.Draw(t, "addr"), reportEvent, reporter)
 		event.category, event.observed = anySlug.Draw(t, "category"), event.received.Add(-anyAge.Draw(t, "age"))
 		batch = append(batch, api.Report{IP: netip.AddrFrom16(event.addr.As16()).String(), Category: event.category, ObservedAt: &event.observed})
 		if !m.categories[event.category].Active {
@@ -178,7 +182,7 @@ func (m *machine) Report(t *rapid.T) {
 }
 
 func (m *machine) Incident(t *rapid.T) {
-	event := m.newEvent(t, incidentEvent, m.anyReporter(t))
+	event := m.newEvent(anyAddr.Draw(t, "addr"), incidentEvent, m.anyReporter(t))
 	for range rapid.IntRange(1, 4).Draw(t, "incidents") {
 		severity := rapid.SampledFrom([]api.Severity{api.SeverityCritical, api.SeverityWarning}).Draw(t, "severity")
 		event.alertPoints = map[api.Severity]float64{api.SeverityWarning: 1, api.SeverityCritical: 3}[severity]
@@ -194,14 +198,14 @@ func (m *machine) Incident(t *rapid.T) {
 }
 
 func (m *machine) SetThreat(t *rapid.T) {
-	event := m.newEvent(t, incidentEvent, api.Reporter{})
+	event := m.newEvent(anyAddr.Draw(t, "addr"), incidentEvent, api.Reporter{})
 	event.threatSet = new(rapid.SampledFrom([]int{29, -100, 0, 995}).Draw(t, "score"))
 	must(m.server.Admin.SetThreat(t.Context(), event.addr.String(), *event.threatSet))
 	m.receive(event)
 }
 
 func (m *machine) Violate(t *rapid.T) {
-	event := m.newEvent(t, reputationEvent, m.anyReporter(t))
+	event := m.newEvent(anyAddr.Draw(t, "addr"), reputationEvent, m.anyReporter(t))
 	event.penalty, event.floor = 30, 25
 	event.suppress = rapid.SampledFrom([]time.Duration{0, 90 * time.Minute, 14 * day}).Draw(t, "suppress")
 	event.exempt = !objectOf(event.addr).IsSingleIP() && m.allowlisted(event.addr)
@@ -213,7 +217,7 @@ func (m *machine) Violate(t *rapid.T) {
 }
 
 func (m *machine) SetReputation(t *rapid.T) {
-	event := m.newEvent(t, reputationEvent, api.Reporter{})
+	event := m.newEvent(anyAddr.Draw(t, "addr"), reputationEvent, api.Reporter{})
 	event.reputationSet = new(rapid.SampledFrom([]int{10, 0, 71, 100}).Draw(t, "score"))
 	must(m.server.Admin.SetReputation(t.Context(), api.ObjectIP, event.addr.String(), api.ReputationInput{Reputation: event.reputationSet}))
 	m.receive(event)

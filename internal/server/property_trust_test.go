@@ -27,6 +27,14 @@ func anyNetworkRule(t *rapid.T, prefixes ...int) api.Nullable[api.NetworkRule] {
 	})
 }
 
+// Corroborate has each reporter accuse the same few addresses.
+func (m *machine) Corroborate(t *rapid.T) {
+	addrs := evenly(anyAddr.Draw(t, "addr"), anyAddr.Draw(t, "addr"), anyAddr.Draw(t, "addr"))
+	for _, reporter := range m.reporters {
+		m.report(t, reporter, evenly(1, 2, 3).Draw(t, "reports"), addrs)
+	}
+}
+
 // WaitForEdge steps to the moment at which an event stops counting for something, or to just before it.
 func (m *machine) WaitForEdge(t *rapid.T) {
 	if len(m.log) == 0 {
@@ -116,6 +124,12 @@ func (m *machine) anyWindow(t *rapid.T) (input api.BacktestInput) {
 }
 
 func (m *machine) Backtest(t *rapid.T) {
+	for range 3 {
+		m.checkBacktest(t)
+	}
+}
+
+func (m *machine) checkBacktest(t *rapid.T) {
 	input, policy := m.anyWindow(t), m.policy
 	if evenly(false, true).Draw(t, "unsaved") {
 		input.PolicyInput = anyPolicyChanges(t)
