@@ -46,7 +46,7 @@ func (e modelEvent) subject() netip.Prefix {
 	if e.kind == reputationEvent {
 		return objectOf(e.addr)
 	}
-	return netip.PrefixFrom(e.addr, e.addr.BitLen())
+	return host(e.addr)
 }
 
 // modelBrake is a reporter's brake. The zero value has no limit.

@@ -36,15 +36,12 @@ func (m *model) corroborated(policy api.Policy, prefix netip.Prefix, now int64) 
 	return m.witnesses(now, addrs...) >= policy.MinReporters
 }
 
-// needsReporters returns the field of that name in a lookup.
+// needsReporters returns the field of that name in a lookup. An address that is blocked anyway needs none.
 func (m *model) needsReporters(policy api.Policy, addr netip.Addr, now int64) int {
 	credulous := policy
-	credulous.MinReporters = 1
-	kinds := m.kinds(policy, addr, now)
-	for _, kind := range m.kinds(credulous, addr, now) {
-		if kind != api.ReasonNetwork && !slices.Contains(kinds, kind) && kinds == nil {
-			return policy.MinReporters
-		}
+	credulous.MinReporters, credulous.IPv4Network, credulous.IPv6Network = 1, nil, nil
+	if m.kinds(policy, addr, now) == nil && m.kinds(credulous, addr, now) != nil {
+		return policy.MinReporters
 	}
 	return 0
 }

@@ -108,6 +108,7 @@ func TestServerAgreesWithTheModel(t *testing.T) {
 		m.addFeeds(rt)
 		m.addCappedList(rt)
 		m.EditPolicy(rt)
+		m.allowNeighbour(rt)
 		m.Corroborate(rt)
 		rt.Repeat(m.steps())
 	})
@@ -117,7 +118,7 @@ func TestServerAgreesWithTheModel(t *testing.T) {
 func (m *machine) steps() map[string]func(*rapid.T) {
 	steps := rapid.StateMachineActions(m)
 	weights := map[string]int{
-		"Report": 6, "Corroborate": 4, "Flood": 3, "Incident": 3, "Violate": 4, "Wait": 2, "WaitForEdge": 2, "EditPolicy": 3,
+		"Report": 4, "Corroborate": 4, "Witness": 5, "Flood": 3, "Incident": 2, "Violate": 3, "Wait": 2, "WaitForEdge": 2, "EditPolicy": 3,
 		"Release": 3, "Retract": 4, "Undo": 3, "Backtest": 3, "RankNetworks": 2, "Restart": 2,
 	}
 	var names []string
@@ -181,8 +182,10 @@ func (m *machine) report(t *rapid.T, reporter api.Reporter, count int, addrs *ra
 	}
 }
 
-func (m *machine) Incident(t *rapid.T) {
-	event := m.newEvent(anyAddr.Draw(t, "addr"), incidentEvent, m.anyReporter(t))
+func (m *machine) Incident(t *rapid.T) { m.incident(t, anyAddr.Draw(t, "addr")) }
+
+func (m *machine) incident(t *rapid.T, addr netip.Addr) {
+	event := m.newEvent(addr, incidentEvent, m.anyReporter(t))
 	for range rapid.IntRange(1, 4).Draw(t, "incidents") {
 		severity := rapid.SampledFrom([]api.Severity{api.SeverityCritical, api.SeverityWarning}).Draw(t, "severity")
 		event.alertPoints = map[api.Severity]float64{api.SeverityWarning: 1, api.SeverityCritical: 3}[severity]
@@ -204,8 +207,10 @@ func (m *machine) SetThreat(t *rapid.T) {
 	m.receive(event)
 }
 
-func (m *machine) Violate(t *rapid.T) {
-	event := m.newEvent(anyAddr.Draw(t, "addr"), reputationEvent, m.anyReporter(t))
+func (m *machine) Violate(t *rapid.T) { m.violate(t, anyAddr.Draw(t, "addr")) }
+
+func (m *machine) violate(t *rapid.T, addr netip.Addr) {
+	event := m.newEvent(addr, reputationEvent, m.anyReporter(t))
 	event.penalty, event.floor = 30, 25
 	event.suppress = rapid.SampledFrom([]time.Duration{0, 90 * time.Minute, 14 * day}).Draw(t, "suppress")
 	event.exempt = !objectOf(event.addr).IsSingleIP() && m.allowlisted(event.addr)

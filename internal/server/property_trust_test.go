@@ -35,6 +35,34 @@ func (m *machine) Corroborate(t *rapid.T) {
 	}
 }
 
+// Witness accuses an address that waits for witnesses, often in a way that changes none of its scores.
+func (m *machine) Witness(t *rapid.T) {
+	waiting := slices.DeleteFunc(slices.Clone(universe), func(addr netip.Addr) bool {
+		return m.needsReporters(m.policy, addr, m.server.Now().Unix()) == 0
+	})
+	if len(waiting) == 0 {
+		m.Report(t)
+		return
+	}
+	addr := evenly(waiting...).Draw(t, "addr")
+	switch evenly(reportEvent, incidentEvent, reputationEvent).Draw(t, "kind") {
+	case reportEvent:
+		m.report(t, m.anyReporter(t), 1, rapid.Just(addr))
+	case incidentEvent:
+		m.incident(t, addr)
+	case reputationEvent:
+		m.violate(t, addr)
+	}
+}
+
+// allowNeighbour may put a hole into a network, which then takes several lines.
+func (m *machine) allowNeighbour(t *rapid.T) {
+	if evenly(false, true).Draw(t, "hole") {
+		hole := host(evenly(parseAddrs("192.0.2.3 2001:db8::3")...).Draw(t, "addr"))
+		m.allowed[must(m.server.Admin.Allowlist().Create(t.Context(), api.OverrideInput{CIDR: new(hole.String())})).ID] = modelOverride{prefix: hole}
+	}
+}
+
 // WaitForEdge steps to the moment at which an event stops counting for something, or to just before it.
 func (m *machine) WaitForEdge(t *rapid.T) {
 	if len(m.log) == 0 {
@@ -113,7 +141,11 @@ func (m *machine) anyWindow(t *rapid.T) (input api.BacktestInput) {
 	if len(m.log) > 0 {
 		at = m.log[len(m.log)-1-rapid.IntRange(0, len(m.log)-1).Draw(t, "event")].observed
 	}
-	if end := evenly(until, at, at.Add(time.Millisecond), at.Truncate(day).Add(day), at.Add(2*day), at.Add(2*day)).Draw(t, "until"); end.Before(until) {
+	// The last second of a window may be the first after a timed block or a witness.
+	second := at.Truncate(time.Second)
+	ends := evenly(until, at, at.Add(time.Millisecond), at.Truncate(day).Add(day), at.Add(2*day),
+		second.Add(time.Hour+time.Second), second.Add(30*day+time.Second))
+	if end := ends.Draw(t, "until"); end.Before(until) {
 		input.Until, until = &end, end
 	}
 	since := evenly(at, until.Add(-time.Hour), until.Add(-day), until.Add(-3*day), until.Truncate(day).Add(-8*day)).Draw(t, "since")
