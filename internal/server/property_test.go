@@ -108,7 +108,8 @@ func TestServerAgreesWithTheModel(t *testing.T) {
 		m.addFeeds(rt)
 		m.addCappedList(rt)
 		m.EditPolicy(rt)
-		m.allowNeighbour(rt)
+		m.addCrowd(rt)
+		m.allowNeighbours(rt)
 		m.Corroborate(rt)
 		rt.Repeat(m.steps())
 	})
@@ -118,8 +119,9 @@ func TestServerAgreesWithTheModel(t *testing.T) {
 func (m *machine) steps() map[string]func(*rapid.T) {
 	steps := rapid.StateMachineActions(m)
 	weights := map[string]int{
-		"Report": 4, "Corroborate": 4, "Witness": 5, "Flood": 3, "Incident": 2, "Violate": 3, "Wait": 2, "WaitForEdge": 2, "EditPolicy": 3,
-		"Release": 3, "Retract": 4, "Undo": 3, "Backtest": 3, "RankNetworks": 2, "Restart": 2,
+		"Report": 4, "Corroborate": 4, "Witness": 5, "Flood": 3, "Incident": 2, "Violate": 3, "Wait": 2, "WaitForEdge": 2, "WaitForFewer": 3,
+		"EditPolicy": 3,
+		"Release":    3, "Retract": 4, "Undo": 3, "Backtest": 3, "RankNetworks": 2, "Restart": 2,
 	}
 	var names []string
 	for _, name := range slices.Sorted(maps.Keys(steps)) {
@@ -262,7 +264,7 @@ func anyPolicyChanges(t *rapid.T) api.PolicyInput {
 		IPv6Prefix:              new(rapid.SampledFrom([]int{128, 128, 126, 120}).Draw(t, "ipv6 prefix")),
 		FeedIDs:                 evenly([]int64{}, []int64{1}, []int64{2}, []int64{2, 1}).Draw(t, "feeds"),
 		MinReporters:            new(evenly(1, 1, 2, 2, 2, 3).Draw(t, "min reporters")),
-		IPv4Network:             anyNetworkRule(t, 30, 24),
+		IPv4Network:             anyNetworkRule(t, 30, 24, 16),
 		IPv6Network:             anyNetworkRule(t, 126, 126, 120, 120, 32),
 	}
 }

@@ -6,11 +6,13 @@ import (
 	"math"
 	"net/netip"
 	"slices"
+	"sort"
 	"time"
 
 	"pgregory.net/rapid"
 
 	"github.com/irdb-project/irdb/api"
+	"github.com/irdb-project/irdb/internal/admin"
 	"github.com/irdb-project/irdb/internal/ipnet"
 )
 
@@ -55,11 +57,43 @@ func (m *machine) Witness(t *rapid.T) {
 	}
 }
 
-// allowNeighbour may put a hole into a network, which then takes several lines.
-func (m *machine) allowNeighbour(t *rapid.T) {
-	if evenly(false, true).Draw(t, "hole") {
-		hole := host(evenly(parseAddrs("192.0.2.3 2001:db8::3")...).Draw(t, "addr"))
-		m.allowed[must(m.server.Admin.Allowlist().Create(t.Context(), api.OverrideInput{CIDR: new(hole.String())})).ID] = modelOverride{prefix: hole}
+// addCrowd surrounds the IPv4 neighbours with addresses that count for nothing, and that the model can ignore.
+// A /16 then spans several nodes of the server's tree, whose counts it caches.
+func (m *machine) addCrowd(t *rapid.T) {
+	var batch []api.Report
+	longAgo := m.server.Now().AddDate(-2, 0, 0)
+	for _, network := range []byte{1, 3} {
+		for i := range 70 + evenly(0, 5, 11, 17, 23, 29, 53, 56).Draw(t, "crowd") {
+			addr := netip.AddrFrom4([4]byte{192, 0, network, byte(i)})
+			batch = append(batch, api.Report{IP: addr.String(), Category: "spam", ObservedAt: &longAgo})
+		}
+	}
+	crowd := m.server.Client(m.server.Token(admin.NamedToken{Kind: api.TokenReporter, Name: "crowd"}))
+	if receipt := must(crowd.ReportBatch(t.Context(), batch)); receipt.Accepted != len(batch) {
+		t.Fatalf("%+v", receipt)
+	}
+}
+
+// allowNeighbours may put holes into networks, which then take several lines and lose some witnesses.
+func (m *machine) allowNeighbours(t *rapid.T) {
+	for _, addr := range parseAddrs("192.0.2.3 2001:db8::2") {
+		if evenly(false, true).Draw(t, "hole") {
+			entry := must(m.server.Admin.Allowlist().Create(t.Context(), api.OverrideInput{IP: new(addr.String())}))
+			m.allowed[entry.ID] = modelOverride{prefix: host(addr)}
+		}
+	}
+}
+
+// WaitForFewer steps to the second at which a listed network loses an address, if that is within 40 days.
+func (m *machine) WaitForFewer(t *rapid.T) {
+	addr, now := evenly(neighbours...).Draw(t, "addr"), m.server.Now().Unix()
+	count := func(after int) int {
+		_, counted := m.listedNetwork(m.policy, addr, now+int64(after))
+		return len(counted)
+	}
+	const limit = 40 * 86400
+	if seconds := sort.Search(limit, func(after int) bool { return count(after) < count(0) }); seconds < limit {
+		m.server.Advance(time.Duration(seconds) * time.Second)
 	}
 }
 
