@@ -190,7 +190,7 @@ func (m *machine) anyWindow(t *rapid.T) (input api.BacktestInput) {
 }
 
 func (m *machine) Backtest(t *rapid.T) {
-	for range 3 {
+	for range 8 {
 		m.checkBacktest(t)
 	}
 }
