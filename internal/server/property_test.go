@@ -121,7 +121,7 @@ func (m *machine) steps() map[string]func(*rapid.T) {
 	weights := map[string]int{
 		"Report": 4, "Corroborate": 4, "Witness": 5, "Flood": 3, "Incident": 2, "Violate": 3, "Wait": 2, "WaitForEdge": 2, "WaitForFewer": 3,
 		"EditPolicy": 3,
-		"Release":    3, "Retract": 4, "Undo": 3, "Backtest": 3, "RankNetworks": 2, "Restart": 2,
+		"Release":    3, "Retract": 4, "Undo": 3, "Backtest": 3, "RankNetworks": 2, "Restart": 2, "ApplyRetention": 3,
 	}
 	var names []string
 	for _, name := range slices.Sorted(maps.Keys(steps)) {
@@ -335,6 +335,10 @@ func (m *machine) RunJob(t *rapid.T) {
 
 // ApplyRetention must change no answer.
 func (m *machine) ApplyRetention(t *rapid.T) {
+	// Let a short retention find something to delete.
+	if m.retentionDays < 14 {
+		m.server.Advance(15 * day)
+	}
 	// The last entry of the log always stays, so let that be no event.
 	m.EditTrust(t)
 	if run := must(m.server.Admin.TriggerJob(t.Context(), "cleanup-reports", api.JobInput{})); run.Status != api.JobSuccess {
