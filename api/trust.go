@@ -36,7 +36,7 @@ type RetractionFilter struct {
 // Release is the result of ending a reporter's hold.
 type Release struct {
 	ReporterID int64 `json:"reporter_id"`
-	Released   int64 `json:"released" doc:"How many entries were held; 0 if the reporter was not"`
+	Released   int64 `json:"released" doc:"How many entries were held and not retracted; 0 if the reporter was not"`
 }
 
 // Impact says what a retraction or a release would do.
@@ -74,7 +74,7 @@ type ReporterEvent struct {
 type BacktestInput struct {
 	PolicyInput
 	Since *time.Time `json:"since,omitempty" doc:"30 days before until by default. Earlier reports still add to the scores"`
-	Until *time.Time `json:"until,omitempty" doc:"Exclusive. Now by default, and at the latest"`
+	Until *time.Time `json:"until,omitempty" doc:"Exclusive. The end of the present second by default, and at the latest"`
 }
 
 // Backtest says what a policy would have stopped, and how much it would have listed for that.

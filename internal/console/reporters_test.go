@@ -131,14 +131,14 @@ func TestBannerNamesAFewHeldReporters(t *testing.T) {
 	v.expectPage(v.get("/login"), 200, "!held")
 }
 
-func TestPageOutlivesItsExtras(t *testing.T) {
+func TestPageOutlivesItsBanner(t *testing.T) {
 	s, v := startWithStandIn(t, func(r *http.Request) *http.Response {
-		if r.URL.Query().Has("held") || strings.HasSuffix(r.URL.Path, "/retractions") {
+		if r.URL.Query().Has("held") {
 			return jsonResponse(http.StatusInternalServerError, `{"error":"internal"}`)
 		}
 		return nil
 	})
-	v.expectPage(v.get(flood(t, s, "flood")), 200, "Held since", "They cannot be listed now.", "!is held:")
+	v.expectPage(v.get(flood(t, s, "flood")), 200, "Held since", "!is held:")
 }
 
 func TestViewerSeesButCannotDecide(t *testing.T) {

@@ -61,29 +61,32 @@ func (s *Explorer) Networks(options api.NetworkOptions) (api.Page[api.NetworkRan
 	if err := p.Err(); err != nil {
 		return page, err
 	}
-	networkOf := func(addr netip.Addr) netip.Prefix {
+	networkOf := func(addr netip.Addr) (netip.Prefix, bool) {
 		if addr.Is4() {
-			return netip.PrefixFrom(addr, ipv4).Masked()
+			return rules.NetworkOf(addr, ipv4)
 		}
-		return ipnet.Widen(addr, ipv6)
+		return rules.NetworkOf(addr, ipv6)
 	}
 	best := ordered.NewTop(window.Offset+window.Limit, mostOffenders)
 	var network netip.Prefix
 	var inNetwork offenders
-	for addr := range list.Offenders {
-		if !network.Contains(addr) {
-			if page.Total++; inNetwork.count > 0 {
-				best.Add(inNetwork)
-			}
-			network, inNetwork = networkOf(addr), offenders{first: addr}
+	endNetwork := func() {
+		if inNetwork.count > 0 {
+			page.Total++
+			best.Add(inNetwork)
 		}
-		inNetwork.count++
 	}
-	if inNetwork.count > 0 {
-		best.Add(inNetwork)
+	for addr := range list.Offenders {
+		if network.Contains(addr) {
+			inNetwork.count++
+		} else if next, exists := networkOf(addr); exists {
+			endNetwork()
+			network, inNetwork = next, offenders{addr, 1}
+		}
 	}
+	endNetwork()
 	for _, found := range best.From(window.Offset) {
-		network := networkOf(found.first)
+		network, _ := networkOf(found.first)
 		page.Items = append(page.Items, api.NetworkRank{
 			Network: network.String(), Addresses: found.count, Listed: len(list.Covering(network, nil)) > 0, Enrichment: s.geoIP.Enrich(found.first),
 		})

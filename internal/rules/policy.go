@@ -89,18 +89,27 @@ func (p *Policy) HasNetworks() bool { return p.ipv4 != nil || p.ipv6 != nil }
 
 // Network returns the network of an address, and the rule that may list it. That is nil if there is none.
 func (p *Policy) Network(addr netip.Addr) (netip.Prefix, *NetworkRule) {
-	switch {
-	case addr.Is4() && p.ipv4 != nil:
-		if network := netip.PrefixFrom(addr, p.ipv4.Prefix).Masked(); !network.Addr().IsUnspecified() && !network.Contains(broadcast) {
-			return network, p.ipv4
-		}
-	case addr.Is6() && p.ipv6 != nil && !lowestIPv6.Contains(addr):
-		// An address that stands for an IPv4 client has no neighbours.
-		if network := ipnet.Widen(addr, p.ipv6.Prefix); !network.IsSingleIP() || p.ipv6.Prefix == addr.BitLen() {
-			return network, p.ipv6
+	rule := p.ipv6
+	if addr.Is4() {
+		rule = p.ipv4
+	}
+	if rule != nil {
+		if network, exists := NetworkOf(addr, rule.Prefix); exists {
+			return network, rule
 		}
 	}
 	return netip.Prefix{}, nil
+}
+
+// NetworkOf returns the network of a length around an address. There is none where
+// that would join unrelated clients, or hold an address that is never listed.
+func NetworkOf(addr netip.Addr, bits int) (network netip.Prefix, exists bool) {
+	if addr.Is4() {
+		network = netip.PrefixFrom(addr, bits).Masked()
+		return network, !network.Addr().IsUnspecified() && !network.Contains(broadcast)
+	}
+	network = ipnet.Widen(addr, bits)
+	return network, !lowestIPv6.Contains(addr) && (!network.IsSingleIP() || bits == addr.BitLen())
 }
 
 // ScoredPrefix returns what a score of addr lists: the address, or for IPv6 perhaps a prefix around it.

@@ -13,7 +13,6 @@ import (
 
 	"github.com/irdb-project/irdb/api"
 	"github.com/irdb-project/irdb/internal/admin"
-	"github.com/irdb-project/irdb/internal/ipnet"
 )
 
 // The steps and checks of the machine that concern witnesses, networks and the backtest.
@@ -143,11 +142,6 @@ func (m *machine) checkTrust(t *rapid.T, got api.Lookup, addr netip.Addr, now in
 }
 
 func (m *machine) RankNetworks(t *rapid.T) {
-	for _, addr := range universe {
-		if m.disreputable(m.policy, addr, m.server.Now().Unix()) && !m.allowlisted(addr) && m.allowlisted(objectOf(addr).Addr()) {
-			return // The docs do not say how the reputation of a partly allowlisted prefix is ranked.
-		}
-	}
 	options := api.NetworkOptions{
 		RankingOptions: api.RankingOptions{PolicyID: &m.policy.ID},
 		IPv4Prefix:     evenly(nil, nil, new(30), new(16)).Draw(t, "ipv4 prefix"),
@@ -157,10 +151,7 @@ func (m *machine) RankNetworks(t *rapid.T) {
 	ipv6Bits := cmp.Or(options.IPv6Prefix, &cmp.Or(m.policy.IPv6Network, &api.NetworkRule{Prefix: 64}).Prefix)
 	ranks, got := must(m.server.Admin.Networks(t.Context(), options)).Items, map[string]api.NetworkRank{}
 	for _, rank := range ranks {
-		// The docs do not say how an address that is in no network is ranked.
-		if _, exists := networkAround(must(ipnet.ParseHostOrPrefix(rank.Network)).Addr(), 0); exists {
-			got[rank.Network] = rank
-		}
+		got[rank.Network] = rank
 	}
 	want := m.ranking(m.policy, *ipv4Bits, *ipv6Bits, m.server.Now().Unix())
 	if !maps.Equal(got, want) || !slices.IsSortedFunc(ranks, func(a, b api.NetworkRank) int { return b.Addresses - a.Addresses }) {

@@ -33,8 +33,8 @@ func (l *List) Offenders(yield func(netip.Addr) bool) {
 		if addr == last {
 			continue
 		}
-		listed := l.counts(cell, &l.Policy.Scoring) || inListedNetwork(cell) || cell.Category() == ledger.NoCategory && l.listsOtherEvents(addr)
-		if listed && !l.View.Allows(addr) {
+		scored := (l.counts(cell, &l.Policy.Scoring) || inListedNetwork(cell)) && !l.View.Allows(addr)
+		if scored || cell.Category() == ledger.NoCategory && l.listsOtherEvents(addr) {
 			last = addr
 			if !yield(addr) {
 				return
@@ -54,6 +54,8 @@ func (l *List) counts(cell ledger.Cell, scoring *rules.Scoring) bool {
 func (l *List) listsOtherEvents(addr netip.Addr) bool {
 	var scratch [4]Listing
 	return slices.ContainsFunc(l.Covering(ipnet.Host(addr), scratch[:]), func(listing Listing) bool {
-		return listing.Kind == api.ReasonEscalation || listing.Kind == api.ReasonReputation && listing.Prefix.Addr() == addr
+		isOwn := listing.Kind == api.ReasonEscalation || listing.Kind == api.ReasonReputation && listing.Prefix.Addr() == addr
+		_, allAllowed := l.View.AllAllowed().Covering(listing.Prefix)
+		return isOwn && !allAllowed
 	})
 }

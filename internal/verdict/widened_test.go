@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/irdb-project/irdb/api"
+	"github.com/irdb-project/irdb/internal/admin"
 	"github.com/irdb-project/irdb/internal/servertest"
 )
 
@@ -87,4 +88,23 @@ func BenchmarkLookupInAWidenedPrefix(b *testing.B) {
 			}
 		})
 	}
+}
+
+// A violation is kept under the start of its prefix, far from the scores of the address that it names.
+func TestViolationIsAWitnessInACrowdedPrefix(t *testing.T) {
+	s := startWidening(t)
+	s.EditPolicy(api.PolicyInput{MinReporters: new(2), MaxReputation: api.Null[int]()})
+	other := s.Token(admin.NamedToken{Kind: api.TokenReporter, Name: "other"})
+	s.FileReports(3000, 1, servertest.IPv6)
+	require := func(blocked bool) {
+		t.Helper()
+		if got := must(s.Consumer.Lookup(t.Context(), "2a00::ffff:0:0")); got.Blocked != blocked || (s.List() != "") != blocked {
+			t.Fatalf("%+v, and the list %q", got, s.List())
+		}
+	}
+	require(false)
+	s.Iprepd("PUT /violations/type/ip/"+servertest.IPv6(1500).String(), other, `{"violation":"medium"}`)
+	require(true)
+	must(s.Admin.Forgive(t.Context(), "2a00::ffff:0:0", api.ForgiveInput{}))
+	require(false)
 }
