@@ -51,7 +51,7 @@ func (l *lab) prepare(ctx context.Context) error {
 		}
 	}
 	// Processes run in the temporary folder, where a relative path means nothing.
-	for _, binary := range []*string{&l.irdb, &l.iprepd, &l.crowdsec} {
+	for _, binary := range []*string{&l.irdb, &l.baseline, &l.iprepd, &l.crowdsec} {
 		if *binary == "" {
 			continue
 		}

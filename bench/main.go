@@ -21,17 +21,18 @@ import (
 )
 
 type options struct {
-	irdb, iprepd, crowdsec string
-	databases              []string
-	addresses              int
-	duration               time.Duration
-	only, chart            string
+	irdb, baseline, iprepd, crowdsec string
+	databases                        []string
+	addresses                        int
+	duration                         time.Duration
+	only, chart                      string
 }
 
 func main() {
 	log.SetFlags(0)
 	var opts options
 	flag.StringVar(&opts.irdb, "irdb", "", "the `binary` to measure (default: build this module's)")
+	flag.StringVar(&opts.baseline, "baseline", "", "a `binary` of irdb for the step trust to compare with (default: the measured one)")
 	flag.StringVar(&opts.iprepd, "iprepd", "", "a `binary` of Mozilla's iprepd to compare with; needs redis-server")
 	flag.StringVar(&opts.crowdsec, "crowdsec", "", "a `binary` of CrowdSec to compare with; needs cscli in the same folder")
 	flag.Func("database", "the `URL` of an empty PostgreSQL or MariaDB database, which is left filled; repeatable", func(url string) error {

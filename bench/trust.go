@@ -2,6 +2,7 @@ package main
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"fmt"
 	"io"
@@ -19,19 +20,24 @@ var trustRules = api.PolicyInput{
 	IPv4Network:  api.Set(api.NetworkRule{Prefix: 24, MinAddresses: 5}), IPv6Network: api.Set(api.NetworkRule{Prefix: 64, MinAddresses: 3}),
 }
 
-// measureTrust compares a server that has the rules on, and two reports of each address, with one that has neither.
+// measureTrust compares a server that has the rules on, and two reports of each address, with a baseline that has neither.
 func measureTrust(ctx context.Context, l *lab) ([]row, error) {
 	var servers [2]*server
 	var memory [2]float64
 	var firstPull [2]time.Duration
-	for i, prepare := range []func(*server) error{func(s *server) error { return l.turnOnTrust(ctx, s) }, func(*server) error { return nil }} {
+	measured := l.irdb
+	defer func() { l.irdb = measured }()
+	for i, binary := range []string{measured, cmp.Or(l.baseline, measured)} {
+		l.irdb = binary
 		s, err := l.newServer(ctx, nil)
 		if err != nil {
 			return nil, err
 		}
 		defer s.kill()
-		if err := prepare(s); err != nil {
-			return nil, err
+		if i == 0 {
+			if err := l.turnOnTrust(ctx, s); err != nil {
+				return nil, err
+			}
 		}
 		if _, err := l.importAll(ctx, s); err != nil {
 			return nil, err
@@ -58,11 +64,15 @@ func measureTrust(ctx context.Context, l *lab) ([]row, error) {
 	if err != nil {
 		return nil, err
 	}
+	// Only now, since a limit that lets a million addresses in an hour through is no brake.
+	if _, err := on.admin.Reporters().Update(ctx, 1, api.ReporterInput{MaxAddressesPerHour: api.Set(math.MaxInt32)}); err != nil {
+		return nil, err
+	}
 	writes, plainWrites, err := l.ratesInTurns(ctx, traffic{url: on.url, request: on.reportRequest()}, traffic{url: off.url, request: off.reportRequest()})
 	if err != nil {
 		return nil, err
 	}
-	const without = "rules off"
+	const without = "baseline"
 	crowded, err := l.crowdedNetwork(ctx, on)
 	return []row{
 		{"Lookups", perSecond, lookups, yardstick{without, plainLookups}, target{atLeast, 0.84}},
@@ -85,10 +95,7 @@ func (l *lab) turnOnTrust(ctx context.Context, s *server) error {
 	if _, err := l.importAll(ctx, &second); err != nil {
 		return err
 	}
-	if _, err := s.admin.Policies().Update(ctx, policyID, trustRules); err != nil {
-		return err
-	}
-	_, err = s.admin.Reporters().Update(ctx, 1, api.ReporterInput{MaxAddressesPerHour: api.Set(math.MaxInt32)})
+	_, err = s.admin.Policies().Update(ctx, policyID, trustRules)
 	return err
 }
 

@@ -23,7 +23,7 @@ func TestCountSeesAWitnessThroughAnyCell(t *testing.T) {
 	var census ordered.Census
 	for i := range addresses {
 		state := l.Freeze()
-		state.CountAddresses(network, ordered.Expiry{Keep: 1, Now: now}, func(cell Cell) int64 { return state.WitnessedUntil(cell.Addr(), now, 2) }, &census)
+		state.CountAddresses(network, ordered.Expiry{Keep: 1, Now: now}, func(cell Cell) int64 { return state.WitnessedUntil(cell.Addr(), now, 2, nil) }, &census)
 		if census.Count != i {
 			t.Fatalf("%d addresses have two witnesses, want %d", census.Count, i)
 		}

@@ -88,6 +88,9 @@ func (w witnessEnds) until(needed int) int64 {
 	if len(w.ends) < needed {
 		return 0
 	}
+	if len(w.ends) == needed {
+		return slices.Min(w.ends)
+	}
 	slices.Sort(w.ends)
 	return w.ends[len(w.ends)-needed]
 }
@@ -96,7 +99,7 @@ func (w witnessEnds) until(needed int) int64 {
 func (s *State) EachWitness(addr netip.Addr, now int64) iter.Seq[int64] {
 	return func(yield func(int64) bool) {
 		var last uint32
-		for key, end := range s.witnesses.Between(ipnet.MapKey(addr, 0).Group()) {
+		for key, end := range s.witnesses.Group(ipnet.MapKey(addr, 0), nil) {
 			if reporter := reporterOf(key); int64(*end) > now && reporter != last {
 				last = reporter
 				if !yield(int64(reporter)) {
@@ -115,11 +118,14 @@ func (s *State) Witnesses(addr netip.Addr, now int64) (count int) {
 	return count
 }
 
-// WitnessedUntil returns when an address has fewer than needed witnesses, or 0 if that is so now.
-func (s *State) WitnessedUntil(addr netip.Addr, now int64, needed int) int64 {
-	var scratch [16]int64
+// Walk makes it quick to ask one state about the witnesses of addresses in ascending order. The zero value is ready.
+type Walk = ordered.Finger[witnessEnd]
+
+// WitnessedUntil returns when an address has fewer than needed witnesses, or 0 if that is so now. walk may be nil.
+func (s *State) WitnessedUntil(addr netip.Addr, now int64, needed int, walk *Walk) int64 {
+	var scratch [8]int64
 	found := witnessEnds{ends: scratch[:0]}
-	for key, end := range s.witnesses.Between(ipnet.MapKey(addr, 0).Group()) {
+	for key, end := range s.witnesses.Group(ipnet.MapKey(addr, 0), walk) {
 		if int64(*end) > now {
 			found = found.with(key, int64(*end))
 		}
@@ -131,13 +137,13 @@ func (s *State) WitnessedUntil(addr netip.Addr, now int64, needed int) int64 {
 type PrefixWitnesses struct{ latest []ordered.Ending }
 
 // Until is [State.WitnessedUntil] for the addresses that are not spared, and for as many witnesses as the
-// expiry keeps. Its version must differ for any other function spared, since results are cached.
+// expiry keeps. Its version must differ for any other function spared, since results are cached. spared may be nil.
 func (p *PrefixWitnesses) Until(s *State, prefix netip.Prefix, expiry ordered.Expiry, spared func(netip.Addr) bool) int64 {
 	needed := expiry.Keep
 	expiry.Keep *= 2 // a reporter has two slots at most
 	first, last := ipnet.KeyRange(prefix)
 	p.latest = s.witnesses.Latest(first, last, &expiry, func(key ordered.Key, end *witnessEnd) int64 {
-		if spared(ipnet.AddrOf(key)) {
+		if spared != nil && spared(ipnet.AddrOf(key)) {
 			return 0
 		}
 		return int64(*end)

@@ -47,7 +47,9 @@ func changedKeys(t *testing.T, before, after Snapshot[int]) (keys []Key) {
 
 func TestSnapshotsMatchABuiltinMap(t *testing.T) {
 	rng := rand.New(rand.NewPCG(3, 4))
-	draw := func() Key { return Key{rng.Uint64N(3), rng.Uint64N(1500), rng.Uint32N(2) << (rng.IntN(100) / 97 * 8 * (1 + rng.IntN(2)))} }
+	draw := func() Key {
+		return Key{rng.Uint64N(3), rng.Uint64N(1500), rng.Uint32N(2) << (rng.IntN(100) / 97 * 8 * (1 + rng.IntN(2)))}
+	}
 	var m Map[int]
 	model := map[Key]int{}
 	var snapshots []Snapshot[int]
@@ -163,5 +165,25 @@ func TestIPv4KeysStayNarrowBesideAWideOne(t *testing.T) {
 	}
 	if leaf, _, _ := m.find(Key{}); leaf.keys[0] != narrowSize {
 		t.Fatalf("a key takes %d bytes", leaf.keys[0])
+	}
+}
+
+func TestFingerFindsWhatASearchDoes(t *testing.T) {
+	rng := rand.New(rand.NewPCG(5, 6))
+	var m Map[int]
+	var finger Finger[int]
+	for range m.Freeze().Group(Key{}, &finger) {
+		t.Fatal("an empty map has an entry")
+	}
+	for i := range 5000 {
+		*m.Upsert(Key{Lo: rng.Uint64N(1 + rng.Uint64N(3000)), Slot: rng.Uint32N(200)}) = i
+	}
+	snapshot, key := m.Freeze(), Key{}
+	for range 20_000 {
+		// Mostly onwards, but also in place and back.
+		key.Lo = (key.Lo + []uint64{1, 1, 1, 2, 7, 0, 3099, 500}[rng.IntN(8)]) % 3100
+		if got, want := maps.Collect(snapshot.Group(key, &finger)), maps.Collect(snapshot.Between(key.Group())); !maps.Equal(got, want) {
+			t.Fatalf("group %d has %d entries, want %d", key.Lo, len(got), len(want))
+		}
 	}
 }

@@ -2,6 +2,7 @@ package score
 
 import (
 	"iter"
+	"math"
 	"slices"
 	"sort"
 )
@@ -134,6 +135,9 @@ func (t Tally) Meets(c Curve, now int64, least Cents) bool {
 // Until returns the first time from now on at which the tally does not meet
 // least, which must be positive.
 func (t Tally) Until(c Curve, now int64, least Cents) int64 {
+	if until, certain := t.untilOfOnePoint(c, least); certain {
+		return max(now, until)
+	}
 	const guesses = 3
 	// The answer is in this range.
 	low, high := now, max(now, int64(t.Newest.At)+c.lifetime())
@@ -150,6 +154,25 @@ func (t Tally) Until(c Curve, now int64, least Cents) int64 {
 		low = guess
 	}
 	return low + int64(sort.Search(int(high-low), func(ahead int) bool { return !t.Meets(c, low+int64(ahead), least) }))
+}
+
+// untilOfOnePoint solves the usual tally in one step. It is not certain where rounding could tip the second.
+func (t Tally) untilOfOnePoint(c Curve, least Cents) (until int64, certain bool) {
+	if c.Linear || t.Packed != "" || t.Series != nil {
+		return 0, false
+	}
+	ratio := t.Newest.Weight / (least.Float() - 0.005 - noise)
+	if ratio < 0.5 {
+		return 0, true
+	}
+	age, doubt := c.Days*Day*math.Log(ratio)/math.Ln2, c.Days*Day*1e-12
+	if math.Abs(age-math.Round(age)) <= doubt {
+		return 0, false
+	}
+	if age < 0 {
+		return 0, true
+	}
+	return int64(t.Newest.At) + int64(min(age+1, float64(c.lifetime()))), true
 }
 
 // secondsToFall is right if no report leaves the score meanwhile. value is the score at the time now.

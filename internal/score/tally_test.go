@@ -79,6 +79,23 @@ func plainSum(c Curve, reports []Point, now int64) (sum float64) {
 	return sum
 }
 
+func TestOnePointEndsOnItsExactSecond(t *testing.T) {
+	rng := rand.New(rand.NewPCG(7, 8))
+	for i := range 200_000 {
+		c := Curve{Days: []float64{0.1, 1, 14, 365, 1e5, 1e12}[rng.IntN(6)], Cutoff: []int64{7, 365, 36_500}[rng.IntN(3)] * Day}
+		least := Cents(1 + rng.IntN(300))
+		weight := 3 * rng.Float64()
+		if i%2 == 0 {
+			// The score reaches the boundary of rounding on a whole second, or nearly.
+			weight = (least.Float() - 0.005 - noise*float64(rng.IntN(2))) / c.fade(rng.Int64N(Day))
+		}
+		tally, now := Tally{}.Add(c, start, weight), start-100+rng.Int64N(Day)
+		if until := tally.Until(c, now, least); until < now || tally.Meets(c, until, least) || until > now && !tally.Meets(c, until-1, least) {
+			t.Fatalf("%+v: %d is not where %v falls below %d", c, until-start, weight, least)
+		}
+	}
+}
+
 func TestCutoffIsExactToTheSecond(t *testing.T) {
 	c := Curve{Days: 1000, Cutoff: 10 * Day}
 	tally := Tally{}.Add(c, start, 1).Add(c, start+Day, 1)

@@ -95,7 +95,11 @@ func (m *model) counts(e modelEvent) bool {
 	if e.deleted {
 		return !e.forgiven && !e.lost
 	}
-	return !e.forgiven && !m.held(e) && !slices.ContainsFunc(m.retractions, func(r modelRetraction) bool { return r.covers(e) })
+	return !e.forgiven && !m.held(e) && !m.retracted(e)
+}
+
+func (m *model) retracted(e modelEvent) bool {
+	return slices.ContainsFunc(m.retractions, func(r modelRetraction) bool { return r.covers(e) })
 }
 
 // recount picks the events that count, from scratch.

@@ -47,7 +47,7 @@ func (m *machine) Release(t *rapid.T) {
 	id := m.likelyHeld(t)
 	impact := must(m.server.Admin.PreviewRelease(t.Context(), id))
 	m.checkImpact(t, impact, func() {
-		want := m.entries(func(e modelEvent) bool { return e.reporter == id && m.held(e) })
+		want := m.entries(func(e modelEvent) bool { return e.reporter == id && m.held(e) && !m.retracted(e) })
 		if got := must(m.server.Admin.Release(t.Context(), id)); got.Released != want || impact.Entries != want {
 			t.Fatalf("%+v after a preview of %d entries, want %d", got, impact.Entries, want)
 		}

@@ -100,6 +100,8 @@ func TestJudgingByEveryRuleAllocatesNothing(t *testing.T) {
 func BenchmarkJudgeInANetwork(b *testing.B) {
 	for _, size := range []int{5, 256, 60_000, 1_000_000} {
 		s := startWithNetworks(b, 16, 64, 5)
+		s.EditPolicy(api.PolicyInput{MinReporters: new(2)})
+		must(s.Client(s.Token(admin.NamedToken{Kind: api.TokenReporter, Name: "other"})).Report(b.Context(), api.Report{IP: "2a00::", Category: "spam"}))
 		for start := 0; start < size; start += 100_000 {
 			s.FileReports(min(size-start, 100_000), 1, func(i int) netip.Addr { return servertest.IPv6(start + i) })
 		}
@@ -113,4 +115,26 @@ func BenchmarkJudgeInANetwork(b *testing.B) {
 			}
 		})
 	}
+}
+
+func BenchmarkLinesOfAMillion(b *testing.B) {
+	s := servertest.Start(b, nil)
+	s.LoadRandom(1_000_000)
+	s.Reporter = s.Client(s.Token(admin.NamedToken{Kind: api.TokenReporter, Name: "other"}))
+	s.LoadRandom(1_000_000)
+	view := s.Engine.View()
+	policy := view.Catalog.Policies.ByName("moderate").Policy
+	run := func(name string) {
+		list := verdict.List{View: view, Policy: new(view.Catalog.Compile(policy)), Now: s.Now().Unix()}
+		b.Run(name, func(b *testing.B) {
+			for b.Loop() {
+				list.Lines(func(verdict.Line) bool { return true })
+			}
+		})
+	}
+	run("plain")
+	policy.MinReporters = 2
+	run("witnesses")
+	policy.IPv4Network = &api.NetworkRule{Prefix: 24, MinAddresses: 5}
+	run("witnesses and networks")
 }

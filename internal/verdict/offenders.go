@@ -20,7 +20,7 @@ func (l *List) Offenders(yield func(netip.Addr) bool) {
 	var network Listing
 	inListedNetwork := func(cell ledger.Cell) bool {
 		prefix, rule := l.Policy.Network(cell.Addr())
-		if rule == nil || !l.counts(cell, &rule.Scoring) {
+		if rule == nil || !f.counts(cell, &rule.Scoring) {
 			return false
 		}
 		if prefix != network.Prefix {
@@ -33,7 +33,7 @@ func (l *List) Offenders(yield func(netip.Addr) bool) {
 		if addr == last {
 			continue
 		}
-		scored := (l.counts(cell, &l.Policy.Scoring) || inListedNetwork(cell)) && !l.View.Allows(addr)
+		scored := (f.counts(cell, &l.Policy.Scoring) || inListedNetwork(cell)) && !l.View.Allows(addr)
 		if scored || cell.Category() == ledger.NoCategory && l.listsOtherEvents(addr) {
 			last = addr
 			if !yield(addr) {
@@ -44,10 +44,10 @@ func (l *List) Offenders(yield func(netip.Addr) bool) {
 }
 
 // counts reports whether countsUntil is after now, without the cost of finding by how much.
-func (l *List) counts(cell ledger.Cell, scoring *rules.Scoring) bool {
+func (f *finder) counts(cell ledger.Cell, scoring *rules.Scoring) bool {
 	threshold := scoring.Threshold(cell.Category())
-	return threshold != 0 && score.Round(cell.Score(l.Now)) >= threshold && ipnet.Listable(cell.Addr()) &&
-		l.witnessedUntil(cell.Addr(), scoring.Witnesses, score.Never) > l.Now
+	return threshold != 0 && score.Round(cell.Score(f.Now)) >= threshold && ipnet.Listable(cell.Addr()) &&
+		f.witnessedUntil(cell.Addr(), scoring.Witnesses, score.Never) > f.Now
 }
 
 // listsOtherEvents counts an IPv6 prefix's reputation for its first address, under which its events are kept.

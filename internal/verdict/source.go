@@ -68,6 +68,7 @@ type finder struct {
 	// flush, if set, takes each full batch, and returns whether to go on.
 	flush   func([]Listing) bool
 	stopped bool
+	walk    ledger.Walk
 	// These only keep their memory.
 	census    ordered.Census
 	witnesses ledger.PrefixWitnesses

@@ -15,8 +15,8 @@ import (
 type networks struct{}
 
 // countsTowards returns until when a cell makes its address count towards a network.
-func (l *List) countsTowards(rule *rules.NetworkRule, cell ledger.Cell) int64 {
-	if until := l.countsUntil(cell, &rule.Scoring); until > l.Now && !l.View.Allows(cell.Addr()) {
+func (f *finder) countsTowards(rule *rules.NetworkRule, cell ledger.Cell) int64 {
+	if until := f.countsUntil(cell, &rule.Scoring); until > f.Now && !f.View.Allows(cell.Addr()) {
 		return until
 	}
 	return 0

@@ -22,19 +22,19 @@ import (
 type scores struct{}
 
 // scoreUntil returns when a cell stops listing its address.
-func (l *List) scoreUntil(cell ledger.Cell) int64 { return l.countsUntil(cell, &l.Policy.Scoring) }
+func (f *finder) scoreUntil(cell ledger.Cell) int64 { return f.countsUntil(cell, &f.Policy.Scoring) }
 
 // countsUntil is the one place that decides whether a score counts, and for how long.
-func (l *List) countsUntil(cell ledger.Cell, scoring *rules.Scoring) int64 {
+func (f *finder) countsUntil(cell ledger.Cell, scoring *rules.Scoring) int64 {
 	threshold, addr := scoring.Threshold(cell.Category()), cell.Addr()
 	if threshold == 0 || !ipnet.Listable(addr) {
 		return 0
 	}
-	witnessed := l.witnessedUntil(addr, scoring.Witnesses, score.Never)
-	if witnessed <= l.Now {
+	witnessed := f.witnessedUntil(addr, scoring.Witnesses, score.Never)
+	if witnessed <= f.Now {
 		return 0
 	}
-	return min(witnessed, cell.Until(l.Now, threshold))
+	return min(witnessed, cell.Until(f.Now, threshold))
 }
 
 func scoreListing(cell ledger.Cell, prefix netip.Prefix, until int64) Listing {
@@ -95,19 +95,19 @@ func keepLongest(kept []Listing, candidate Listing) []Listing {
 
 // longestScores gives the cells that a scan of a widened prefix would keep. The owner of a
 // prefix can use a new address for every request, so the work must not grow with their number.
-func (l *List) longestScores(prefix netip.Prefix) []ledger.Cell {
+func (f *finder) longestScores(prefix netip.Prefix) []ledger.Cell {
 	search := func(ranges ...netipx.IPRange) []ledger.Cell {
-		return l.View.LongestLasting(ranges, ordered.Expiry{Rule: l.Policy.Fingerprint, Now: l.Now}, l.scoreUntil)
+		return f.View.LongestLasting(ranges, ordered.Expiry{Rule: f.Policy.Fingerprint, Now: f.Now}, f.scoreUntil)
 	}
 	whole := netipx.RangeOfPrefix(prefix)
 	found := search(whole)
-	if !slices.ContainsFunc(found, func(cell ledger.Cell) bool { return l.View.Allows(cell.Addr()) }) {
+	if !slices.ContainsFunc(found, func(cell ledger.Cell) bool { return f.View.Allows(cell.Addr()) }) {
 		return found
 	}
 	// Search again, between the allowlist's entries.
 	var between []netipx.IPRange
 	from := whole.From()
-	for _, allowed := range l.View.AllAllowed().Overlapping(prefix) {
+	for _, allowed := range f.View.AllAllowed().Overlapping(prefix) {
 		between = append(between, netipx.IPRangeFrom(from, allowed.Addr().Prev()))
 		from = netipx.PrefixLastIP(allowed).Next()
 	}
@@ -118,6 +118,9 @@ func (l *List) longestScores(prefix netip.Prefix) []ledger.Cell {
 // changed includes forgiven addresses, since forgiving empties their cells.
 func (scores) changed(before, after *List) iter.Seq[netip.Prefix] {
 	return func(yield func(netip.Prefix) bool) {
+		earlier, later := newFinder(before), newFinder(after)
+		defer earlier.release()
+		defer later.release()
 		var last netip.Prefix
 		for addr := range after.changedScores(before) {
 			region := after.Policy.ScoredPrefix(addr)
@@ -126,7 +129,7 @@ func (scores) changed(before, after *List) iter.Seq[netip.Prefix] {
 			}
 			last = region
 			// Redoing a widened prefix that no score lists would go through all its other lines for nothing.
-			matters := region.IsSingleIP() || len(after.longestScores(region)) > 0 || len(before.longestScores(region)) > 0
+			matters := region.IsSingleIP() || len(later.longestScores(region)) > 0 || len(earlier.longestScores(region)) > 0
 			if matters && !yield(region) {
 				return
 			}

@@ -9,11 +9,11 @@ import (
 )
 
 // witnessedUntil brings the end of a listing forward to when its address has fewer witnesses than needed.
-func (l *List) witnessedUntil(addr netip.Addr, needed int, until int64) int64 {
-	if needed <= 1 || until <= l.Now {
+func (f *finder) witnessedUntil(addr netip.Addr, needed int, until int64) int64 {
+	if needed <= 1 || until <= f.Now {
 		return until
 	}
-	return min(until, l.View.WitnessedUntil(addr, l.Now, needed))
+	return min(until, f.View.WitnessedUntil(addr, f.Now, needed, &f.walk))
 }
 
 // prefixWitnessedUntil is witnessedUntil for a prefix, whose witnesses are those of all its addresses that are not allowlisted.
@@ -23,7 +23,11 @@ func (f *finder) prefixWitnessedUntil(prefix netip.Prefix, until int64) int64 {
 		return f.witnessedUntil(prefix.Addr(), needed, until)
 	}
 	expiry := ordered.Expiry{Version: f.View.AllowedVersion, Keep: needed, Now: f.Now}
-	return min(until, f.witnesses.Until(&f.View.State, prefix, expiry, f.View.Allows))
+	spared := f.View.Allows
+	if !f.View.AllAllowed().Overlaps(prefix) {
+		spared = nil
+	}
+	return min(until, f.witnesses.Until(&f.View.State, prefix, expiry, spared))
 }
 
 // changedWitnesses yields nothing for a policy that needs none.
