@@ -186,6 +186,9 @@ components:
         first_seen_at:
           format: date-time
           type: string
+        held:
+          description: "Only in the answer to an incident: whether that counts nothing yet, since its reporter is held"
+          type: boolean
         ip:
           type: string
         last_incident_at:
@@ -395,7 +398,7 @@ components:
           description: By category slug. Replaces the whole set
           type: object
         until:
-          description: Exclusive. Now by default, and at the latest
+          description: Exclusive. The end of the present second by default, and at the latest
           format: date-time
           type: string
       type: object
@@ -1703,7 +1706,7 @@ components:
             - type: "null"
           description: Of the first of those addresses; null without a GeoIP database
         listed:
-          description: Whether the policy lists the network as a whole, for any reason
+          description: Whether the policy lists the network as a whole, for any reason and before any max_entries
           type: boolean
         network:
           type: string
@@ -2643,7 +2646,7 @@ components:
     Release:
       properties:
         released:
-          description: How many entries were held; 0 if the reporter was not
+          description: How many entries were held and not retracted; 0 if the reporter was not
           format: int64
           type: integer
         reporter_id:
@@ -8338,6 +8341,68 @@ paths:
       security:
         - token: []
       summary: Undo a retraction
+      tags:
+        - "admin: retractions"
+  /api/v1/admin/retractions/{id}/undo/preview:
+    post:
+      description: "Needs the role admin: an admin token, or the service token with X-Acting-User-Id."
+      operationId: post-retractions-by-id-undo-preview
+      parameters:
+        - in: path
+          name: id
+          required: true
+          schema:
+            type: integer
+        - description: With the service token only
+          in: header
+          name: X-Acting-User-Id
+          schema:
+            type: integer
+        - description: "With the service token only: the session_generation of the user's sign-in"
+          in: header
+          name: X-Acting-Session-Generation
+          schema:
+            type: integer
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Impact"
+          description: OK
+        "400":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Error"
+          description: Bad Request
+        "401":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Error"
+          description: Unauthorized
+        "403":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Error"
+          description: Forbidden
+        "404":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Error"
+          description: Not Found
+        "503":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Error"
+          description: Service Unavailable
+      security:
+        - token: []
+      summary: Show what undoing a retraction would do to each list
       tags:
         - "admin: retractions"
   /api/v1/admin/stats/asns:

@@ -55,6 +55,7 @@ type TimedBlock struct {
 type AddressThreat struct {
 	IP string `json:"ip"`
 	Threat
+	Held bool `json:"held,omitempty" doc:"Only in the answer to an incident: whether that counts nothing yet, since its reporter is held"`
 }
 
 // ThreatInput sets an address's threat score.

@@ -39,7 +39,7 @@ type Release struct {
 	Released   int64 `json:"released" doc:"How many entries were held and not retracted; 0 if the reporter was not"`
 }
 
-// Impact says what a retraction or a release would do.
+// Impact says what a retraction, its undoing or a release would do.
 type Impact struct {
 	Entries  int64          `json:"entries" doc:"How many entries it would cover"`
 	Policies []PolicyImpact `json:"policies"`
@@ -113,7 +113,7 @@ type NetworkOptions struct {
 type NetworkRank struct {
 	Network    string      `json:"network"`
 	Addresses  int         `json:"addresses" doc:"Those that a score, timed block or reputation lists, or that count towards a listed network"`
-	Listed     bool        `json:"listed" doc:"Whether the policy lists the network as a whole, for any reason"`
+	Listed     bool        `json:"listed" doc:"Whether the policy lists the network as a whole, for any reason and before any max_entries"`
 	Enrichment *Enrichment `json:"enrichment" doc:"Of the first of those addresses; null without a GeoIP database"`
 }
 

@@ -38,6 +38,11 @@ func (c *Client) UndoRetraction(ctx context.Context, id int64) (api.Retraction, 
 	return fetch[api.Retraction](ctx, c, http.MethodPost, c.retractions().item(id)+"/undo", nil)
 }
 
+// PreviewUndo says what [Client.UndoRetraction] would do to each list.
+func (c *Client) PreviewUndo(ctx context.Context, id int64) (api.Impact, error) {
+	return fetch[api.Impact](ctx, c, http.MethodPost, c.retractions().item(id)+"/undo/preview", nil)
+}
+
 // Release lets a held reporter's events count.
 func (c *Client) Release(ctx context.Context, reporterID int64) (api.Release, error) {
 	return fetch[api.Release](ctx, c, http.MethodPost, c.Reporters().item(reporterID)+"/release", nil)

@@ -42,6 +42,7 @@ func testTrustCommands(t *testing.T, h, web, second, consumer *host) {
 	requireText(t, h.run("reporter retract web --since 1h --dry-run"), "would void 30 events", "paranoid would lose 10 lines")
 	requireText(t, h.run("reporter retract web --since 1h"), "Voided 30 events of web, and ended its hold", "irdb reporter undo 1")
 	awaitLines(0)
+	requireText(t, h.run("reporter undo 1 --dry-run"), "undo the retraction of 30 events", "paranoid would gain 10 lines")
 	requireText(t, h.run("reporter undo 1")+h.run("reporter retractions"), "has been held since", "undone")
 	awaitLines(10)
 	requireText(t, h.run("reporter release web")+h.run("reporter release web"), "with 20 events", "is not held")

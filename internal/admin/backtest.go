@@ -14,7 +14,7 @@ import (
 
 const (
 	defaultBacktestWindow = 30 * 24 * time.Hour
-	// entriesPerPass bounds a backtest's memory to about 300 MB for reports. A longer log is read several times.
+	// A log with more than entriesPerPass is read several times, which divides a backtest's memory.
 	entriesPerPass = 4_000_000
 	// backtestHandover is how long a backtest waits for one whose caller has just gone away.
 	backtestHandover = 250 * time.Millisecond

@@ -36,6 +36,27 @@ func (s *Service) PreviewRelease(ctx context.Context, reporterID int64) (api.Imp
 	return s.impact(ctx, view, ledger.NewExclusions(view.Catalog.Retractions, others), func(tx *store.Tx) (int64, error) { return tx.CountHeld(*reporter, view.Seq) })
 }
 
+// PreviewUndo says what [Service.UndoRetraction] would do to each list.
+func (s *Service) PreviewUndo(ctx context.Context, id int64) (api.Impact, error) {
+	view := s.engine.FreshView(ctx)
+	retractions, reporters := slices.Clone(view.Catalog.Retractions), slices.Clone(view.Catalog.Reporters.All())
+	i := slices.IndexFunc(retractions, func(r entity.Retraction) bool { return r.ID == id })
+	if i < 0 {
+		return api.Impact{}, validate.ErrNotFound
+	}
+	row := retractions[i]
+	if !row.UndoneAt.IsZero() {
+		return s.impact(ctx, view, view.Exclusions(), func(*store.Tx) (int64, error) { return 0, nil })
+	}
+	for j := range reporters {
+		if reporters[j].ID == row.ReporterID && bringsBackHold(row, reporters[j].Hold) {
+			reporters[j].Hold = row.Ended
+		}
+	}
+	exclusions := ledger.NewExclusions(slices.Delete(retractions, i, i+1), reporters)
+	return s.impact(ctx, view, exclusions, func(tx *store.Tx) (int64, error) { return tx.CountVoided(row) })
+}
+
 // impact lets one caller at a time have a second state in memory.
 func (s *Service) impact(ctx context.Context, view *verdict.View, exclusions ledger.Exclusions, count func(*store.Tx) (int64, error)) (impact api.Impact, err error) {
 	select {

@@ -92,7 +92,10 @@ func mergeNetworkRule(rule **api.NetworkRule, in api.Nullable[api.NetworkRule], 
 	}
 	p.Between(field+".prefix", float64(in.Value.Prefix), float64(lengths.Widest), float64(lengths.Host))
 	// More than the network holds would never list it.
-	size := math.Exp2(float64(max(lengths.Host-in.Value.Prefix, 0)))
+	size := float64(maxMinAddresses)
+	if in.Value.Prefix <= lengths.Host {
+		size = math.Exp2(float64(lengths.Host - in.Value.Prefix))
+	}
 	p.Between(field+".min_addresses", float64(in.Value.MinAddresses), 1, min(size, maxMinAddresses))
 	if in.Value.MinScore != nil {
 		p.Between(field+".min_score", *in.Value.MinScore, 0, maxThreshold)

@@ -27,7 +27,7 @@ func planRetraction(view *verdict.View, now time.Time, reporterID int64, in api.
 	case reporter == nil:
 		return row, validate.ErrNotFound
 	case in.Since.IsZero() && !reporter.IsHeld():
-		return row, validate.Invalid("since", validate.IsRequired)
+		return row, validate.Invalid("since", validate.IsRequired+", since the reporter is not held")
 	case in.Since.IsZero():
 		row.Since, row.FirstSeq = reporter.HeldAt, reporter.HeldFrom
 	case in.Since.After(now.Add(validate.ClockTolerance)):
@@ -80,7 +80,7 @@ func (s *Service) UndoRetraction(ctx context.Context, caller auth.Caller, id int
 		if err := store.Retractions.Update(change.Tx, row); err != nil {
 			return err
 		}
-		if hold := change.View.Catalog.Reporters.ByID(row.ReporterID).Hold; row.Ended.IsHeld() && (!hold.IsHeld() || row.Ended.HeldFrom < hold.HeldFrom) {
+		if bringsBackHold(row, change.View.Catalog.Reporters.ByID(row.ReporterID).Hold) {
 			if err := s.setHold(change, row.ReporterID, row.Ended); err != nil {
 				return err
 			}
@@ -99,6 +99,10 @@ func (s *Service) UndoRetraction(ctx context.Context, caller auth.Caller, id int
 	return s.readRetraction(ctx, id)
 }
 
+func bringsBackHold(undone entity.Retraction, current entity.Hold) bool {
+	return undone.Ended.IsHeld() && (!current.IsHeld() || undone.Ended.HeldFrom < current.HeldFrom)
+}
+
 // recount makes a change that decides which events count, and returns when the scores and the webhooks have it.
 func (s *Service) recount(ctx context.Context, fill func(engine.Change) error) error {
 	var before *verdict.View
@@ -110,10 +114,12 @@ func (s *Service) recount(ctx context.Context, fill func(engine.Change) error) e
 	}
 	// The webhooks must hear of it even if the caller stops waiting.
 	ctx = context.WithoutCancel(ctx)
-	if err := s.engine.Settle(ctx); err != nil {
+	lastOutdated, rebuilt, err := s.engine.AwaitRebuild(ctx)
+	if err != nil {
 		return err
 	}
-	return webhook.AnnounceRecount(ctx, s.engine, before)
+	// Events during the rebuild have been announced as they changed the old state.
+	return webhook.AnnounceRecount(ctx, s.engine, cmp.Or(lastOutdated, before), rebuilt)
 }
 
 func (s *Service) readRetraction(ctx context.Context, id int64) (shown api.Retraction, err error) {

@@ -25,7 +25,7 @@ func backtestCommand() *cobra.Command {
 	cmd.Flags().Var(&since, "since", "the start of the window: a time ago such as 90d, a date, or a full time (default: 30 days before its end)")
 	cmd.Flags().Var(&until, "until", "the end of the window, which is not part of it (default: now)")
 	return adminCommand(cmd, need{existing: true, slow: true}, func(ctx context.Context, s session, args []string) (none answer[api.Backtest], err error) {
-		policy, err := s.policyNamed(ctx, append(args, api.DefaultPolicy)[0])
+		policy, err := s.policyArgument(ctx, append(args, api.DefaultPolicy)[0])
 		if err != nil {
 			return none, err
 		}

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -60,7 +61,7 @@ func policySetCommand() *cobra.Command {
 	cmd.MarkFlagsOneRequired(policyFlagNames...)
 	return adminCommand(cmd, need{existing: true, scores: true}, func(ctx context.Context, s session, args []string) (none answer[policyChange], err error) {
 		var done policyChange
-		if done.Policy, err = s.policyNamed(ctx, args[0]); err != nil {
+		if done.Policy, err = s.policyArgument(ctx, args[0]); err != nil {
 			return none, err
 		}
 		changes, err := flags.changes(cmd, done.Policy)
@@ -70,6 +71,9 @@ func policySetCommand() *cobra.Command {
 		if done.Preview, err = s.PreviewChanges(ctx, done.Policy.ID, changes); err != nil {
 			return none, err
 		}
+		if changes.MinReporters != nil {
+			s.warnOfFewReporters(ctx, *changes.MinReporters)
+		}
 		added, removed, lines := *done.Preview.Added, *done.Preview.Removed, words.Count(done.Preview.Count, "line", "lines")
 		if *dryRun {
 			return answerf(done, "The list of %s would %s, and have %s. Nothing was saved.", args[0], words.ListChange(added, removed), lines), nil
@@ -77,6 +81,23 @@ func policySetCommand() *cobra.Command {
 		done.Policy, err = s.Policies().Update(ctx, done.Policy.ID, changes)
 		return answerf(done, "Saved %s. Its list has %s: %s added and %s removed.", args[0], lines, words.Int(added), words.Int(removed)), err
 	})
+}
+
+func (s session) warnOfFewReporters(ctx context.Context, needed int) {
+	reporters, err := s.Reporters().All(ctx)
+	active := len(slices.DeleteFunc(reporters, func(r api.Reporter) bool { return !r.Active || r.TrustWeight == 0 }))
+	if err == nil && needed > max(active, 1) {
+		say(s.cmd, "Warning: with %s, no new address can have %d witnesses.", words.Count(active, "active reporter", "active reporters"), needed)
+	}
+}
+
+// policyArgument is [session.policyNamed] for a command that takes the name as an argument.
+func (s session) policyArgument(ctx context.Context, name string) (api.Policy, error) {
+	policies, err := s.Policies().All(ctx)
+	if i := slices.IndexFunc(policies, func(policy api.Policy) bool { return policy.Name == name }); i >= 0 {
+		return policies[i], nil
+	}
+	return api.Policy{}, cmp.Or(err, usagef(`there is no policy %q; "irdb policy list" names them`, name))
 }
 
 // policyFlags are the flags that change a policy, for saving or for a backtest.

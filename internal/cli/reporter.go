@@ -88,24 +88,19 @@ func limitCommand() *cobra.Command {
 // recounts is the need of a command that changes which events count.
 var recounts = need{existing: true, scores: true, slow: true}
 
-// withDryRun gives a command of [adminCommand] a flag that has it only say what it would do to a reporter's events.
-func withDryRun(cmd *cobra.Command, verb string, preview func(context.Context, session, api.Reporter) (api.Impact, error)) *cobra.Command {
+// withDryRun gives a command of [adminCommand] a flag that has it only say what it would do to the events of its argument.
+func withDryRun(cmd *cobra.Command, verb string, preview func(ctx context.Context, s session, arg string) (api.Impact, error)) *cobra.Command {
 	dryRun, act := cmd.Flags().Bool("dry-run", false, "only say how each policy's list would change"), cmd.RunE
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		if !*dryRun {
 			return act(cmd, args)
 		}
 		return withAdmin(cmd, recounts, func(ctx context.Context, s session) error {
-			reporter, err := s.reporterNamed(ctx, args[0])
+			impact, err := preview(ctx, s, args[0])
 			if err != nil {
 				return err
 			}
-			impact, err := preview(ctx, s, reporter)
-			if err != nil {
-				return err
-			}
-			return answerf(impact, "This would %s %s of %s.\n%sNothing was changed.",
-				verb, words.Count(impact.Entries, "event", "events"), reporter.Name, describeImpact(impact)).print(cmd)
+			return answerf(impact, "This would %s %s.\n%sNothing was changed.", verb, words.Count(impact.Entries, "event", "events"), describeImpact(impact)).print(cmd)
 		})
 	}
 	return cmd
@@ -136,7 +131,11 @@ func releaseCommand() *cobra.Command {
 		}
 		return answerf(done, "Released %s, with %s.", reporter.Name, words.Count(done.Released, "event", "events")), err
 	})
-	return withDryRun(cmd, "release", func(ctx context.Context, s session, reporter api.Reporter) (api.Impact, error) {
+	return withDryRun(cmd, "release", func(ctx context.Context, s session, name string) (api.Impact, error) {
+		reporter, err := s.reporterNamed(ctx, name)
+		if err != nil {
+			return api.Impact{}, err
+		}
 		return s.PreviewRelease(ctx, reporter.ID)
 	})
 }

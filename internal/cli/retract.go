@@ -38,7 +38,11 @@ func retractCommand() *cobra.Command {
 		reporter.Held = reporter.Held && !done.EndedHold
 		return answer[api.Retraction]{done, withHold(text, reporter)}, err
 	})
-	return withDryRun(cmd, "void", func(ctx context.Context, s session, reporter api.Reporter) (api.Impact, error) {
+	return withDryRun(cmd, "void", func(ctx context.Context, s session, name string) (api.Impact, error) {
+		reporter, err := s.reporterNamed(ctx, name)
+		if err != nil {
+			return api.Impact{}, err
+		}
 		return s.PreviewRetraction(ctx, reporter.ID, input())
 	})
 }
@@ -66,17 +70,30 @@ func retractionsCommand() *cobra.Command {
 }
 
 func undoCommand() *cobra.Command {
-	cmd := &cobra.Command{Use: "undo ID", Short: "Undo a retraction, and bring back any hold that it ended", Args: cobra.ExactArgs(1)}
-	return adminCommand(cmd, recounts, func(ctx context.Context, s session, args []string) (none answer[api.Retraction], err error) {
-		id, _ := strconv.ParseInt(args[0], 10, 64)
-		done, err := s.UndoRetraction(ctx, id)
-		if client.CodeOf(err) == api.CodeNotFound {
-			return none, fmt.Errorf(`there is no retraction %q; "irdb reporter retractions" lists their ids`, args[0])
-		} else if err != nil {
+	cmd := &cobra.Command{
+		Use: "undo ID", Short: "Undo a retraction, and bring back any hold that it ended", Args: cobra.ExactArgs(1),
+		Long: "Lets the events of a retraction count again, so try --dry-run first. If the retraction ended a hold,\n" +
+			"that is back, and also holds all that the reporter has sent since.",
+	}
+	adminCommand(cmd, recounts, func(ctx context.Context, s session, args []string) (none answer[api.Retraction], err error) {
+		done, err := withRetraction(ctx, args[0], s.UndoRetraction)
+		if err != nil {
 			return none, err
 		}
 		reporter, err := s.Reporters().Get(ctx, done.ReporterID)
-		text := fmt.Sprintf("The retraction of %s of %s is undone.", words.Count(done.Voided, "event", "events"), reporter.Name)
+		text := fmt.Sprintf("The retraction of %s of %s was undone on %s.", words.Count(done.Voided, "event", "events"), reporter.Name, words.DateTime(*done.UndoneAt))
 		return answer[api.Retraction]{done, withHold(text, reporter)}, err
 	})
+	return withDryRun(cmd, "undo the retraction of", func(ctx context.Context, s session, id string) (api.Impact, error) {
+		return withRetraction(ctx, id, s.PreviewUndo)
+	})
+}
+
+func withRetraction[T any](ctx context.Context, id string, call func(context.Context, int64) (T, error)) (T, error) {
+	number, _ := strconv.ParseInt(id, 10, 64)
+	found, err := call(ctx, number)
+	if client.CodeOf(err) == api.CodeNotFound {
+		err = fmt.Errorf(`there is no retraction %q; "irdb reporter retractions" lists their ids`, id)
+	}
+	return found, err
 }

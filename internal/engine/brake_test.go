@@ -144,7 +144,7 @@ func TestEveryKindOfWriteIsHeld(t *testing.T) {
 	violate("email/b@example.com")
 	threat, receipt := incident("45.0.0.4"), must(s.Reporter.Report(t.Context(), api.Report{IP: "45.0.0.5", Category: "spam"}))
 	entries := func() int { return must(s.Admin.Reputations(t.Context(), api.ReputationFilter{})).Total }
-	if s.List() != "45.0.0.1 45.0.0.2" || threat.Score != 0 || !receipt.Held || entries() != 2 {
+	if s.List() != "45.0.0.1 45.0.0.2" || threat.Score != 0 || !threat.Held || !receipt.Held || entries() != 2 {
 		t.Fatalf("list %s, %+v, %+v, %d entries", s.List(), threat, receipt, entries())
 	}
 	if detail := must(s.Admin.Address(t.Context(), "45.0.0.5")); !detail.History[0].Held || detail.History[0].Voided || detail.Reporters != 0 {
@@ -167,4 +167,25 @@ func TestAHoldThatBeginsDuringARebuild(t *testing.T) {
 		}
 		must(s.Admin.Retract(t.Context(), reporterID(s), api.RetractInput{}))
 	}
+}
+
+func TestARetractionOvertakesARelease(t *testing.T) {
+	s := startLimited(t, 10)
+	send(t, s, 0, 100_000)
+	var releasing sync.WaitGroup
+	before := s.Engine.View()
+	releasing.Go(func() { must(s.Admin.Release(t.Context(), reporterID(s))) })
+	<-before.Replaced
+	releasing.Go(func() { must(s.Admin.Retract(t.Context(), reporterID(s), api.RetractInput{Since: s.Now()})) })
+	// Once the retraction is stored, no later state may bring the flood in.
+	flooded := false
+	for view := s.Engine.View(); view.Settings.Retractions == 0; view = s.Engine.View() {
+		counts := view.Witnesses(servertest.IPv4(99_999), s.Now().Unix()) > 0
+		if counts && !flooded && len(view.Catalog.Retractions) > 0 {
+			t.Fatal("the flood is listed after its retraction")
+		}
+		flooded = flooded || counts && len(view.Catalog.Retractions) == 0
+		<-view.Replaced
+	}
+	releasing.Wait()
 }

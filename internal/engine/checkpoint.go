@@ -136,7 +136,7 @@ func findCheckpoint(tx *store.Tx, view *publication) (*savedCheckpoint, error) {
 }
 
 // errOutdated says that a checkpoint is sound, but rests on settings that have changed.
-var errOutdated = errors.New("it predates a change of decay, a retraction, a rebuild or an upgrade")
+var errOutdated = errors.New("it predates a change of decay, a retraction or a rebuild")
 
 // readCheckpoint returns the ledger as well if the error is errOutdated.
 func readCheckpoint(tx *store.Tx, catalog *rules.Catalog, opts *Options) (*ledger.Ledger, error) {
@@ -165,6 +165,7 @@ func readCheckpoint(tx *store.Tx, catalog *rules.Catalog, opts *Options) (*ledge
 	}
 	l.SetExclusions(verdict.ExclusionsOf(catalog))
 	l.AdoptCurves(catalog.Curves)
+	wanted.HasWitnesses = l.Settings.HasWitnesses // they can be added
 	if !l.Settings.Equal(wanted) {
 		return l, errOutdated
 	}

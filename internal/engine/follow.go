@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"reflect"
 	"time"
 
 	"github.com/irdb-project/irdb/internal/event"
@@ -102,6 +103,9 @@ func (e *Engine) rereadRules(tx *store.Tx) error {
 	loaded, err := loadRules(tx)
 	if err == nil {
 		e.ledger.AdoptCurves(loaded.Catalog.Curves)
+		if !reflect.DeepEqual(e.View().Exclusions(), verdict.ExclusionsOf(loaded.Catalog)) {
+			e.ledger.Settings.Rebuilds = -1 // a hold was restored after its events, so a rebuild is due
+		}
 		e.replaceState(e.ledger, loaded)
 	}
 	return err

@@ -11,6 +11,7 @@ import (
 	"github.com/irdb-project/irdb/internal/event"
 	"github.com/irdb-project/irdb/internal/ledger"
 	"github.com/irdb-project/irdb/internal/rules"
+	"github.com/irdb-project/irdb/internal/score"
 	"github.com/irdb-project/irdb/internal/store"
 )
 
@@ -94,6 +95,9 @@ func (e *Engine) loadLedger(ctx context.Context, found *stored, skipDamage bool)
 	saved, unusable := found.checkpoint, found.unusable
 	switch {
 	case unusable == nil:
+		if err := e.addWitnesses(ctx, saved, found.rules.Catalog, skipDamage); err != nil {
+			return nil, err
+		}
 		return saved, e.replay(ctx, saved, found.head, skipDamage)
 	case errors.Is(unusable, store.ErrUnavailable) && !errors.Is(unusable, store.ErrDamaged):
 		return nil, unusable
@@ -115,6 +119,30 @@ func (e *Engine) loadLedger(ctx context.Context, found *stored, skipDamage bool)
 		e.status.epoch++ // so that a whole new checkpoint is due
 	}
 	return fresh, nil
+}
+
+// addWitnesses completes a checkpoint from a version that kept none. A rebuild would not do:
+// after a salvage, the checkpoint has the only trace of the events that were lost.
+func (e *Engine) addWitnesses(ctx context.Context, saved *ledger.Ledger, catalog *rules.Catalog, skipDamage bool) error {
+	if saved.Settings.HasWitnesses {
+		return nil
+	}
+	recent := e.opts.newLedger(catalog)
+	err := e.store.Follow(ctx, func(tx *store.Tx) (err error) {
+		if recent.Seq, err = tx.Folded(); err != nil {
+			return err
+		}
+		tooOld, err := tx.LastReceivedBefore(e.Now().Add(-(ledger.WitnessFor + score.Day) * time.Second))
+		if err == nil {
+			recent.Seq = max(recent.Seq, min(tooOld, saved.Seq))
+		}
+		return err
+	})
+	if err == nil || skipDamage && errors.Is(err, store.ErrDamaged) {
+		err = e.replay(ctx, recent, saved.Position, skipDamage)
+	}
+	saved.AdoptWitnesses(recent)
+	return err
 }
 
 // describeCheckpoint leaves out the remedy for damage, which a checkpoint does not need.

@@ -7,6 +7,7 @@ import (
 
 	"github.com/irdb-project/irdb/internal/ledger"
 	"github.com/irdb-project/irdb/internal/store"
+	"github.com/irdb-project/irdb/internal/verdict"
 )
 
 const (
@@ -58,7 +59,7 @@ func (e *Engine) rebuildUntilDone(ctx context.Context) {
 			return
 		}
 		err := e.rebuild(ctx, start)
-		if ctx.Err() != nil || err == nil {
+		if ctx.Err() != nil || err == nil || errors.Is(err, errSuperseded) {
 			return
 		}
 		if e.rebuildError(start) == nil && (errors.Is(err, store.ErrDamaged) || failures >= rebuildTries) {
@@ -77,6 +78,10 @@ func (e *Engine) rebuildUntilDone(ctx context.Context) {
 	}
 }
 
+// errSuperseded ends a rebuild whose settings have changed, which has asked for the next. Its
+// result must not be published: it might list a released flood that has since been retracted.
+var errSuperseded = errors.New("the settings changed during the rebuild")
+
 // rebuild replays the log into a new ledger while the old one goes on serving
 // reads and writes. Writes pause only for the last page.
 func (e *Engine) rebuild(ctx context.Context, start *publication) error {
@@ -90,6 +95,9 @@ func (e *Engine) rebuild(ctx context.Context, start *publication) error {
 			return errDiverged
 		}
 		fresh.AdoptCurves(view.Catalog.Curves)
+		if !fresh.Settings.Equal(e.opts.settingsOf(view.Catalog)) {
+			return errSuperseded
+		}
 		fresh.SetExclusions(view.Exclusions()) // a hold may have begun
 		return e.replay(ctx, fresh, view.Position, false)
 	}
@@ -112,17 +120,26 @@ func (e *Engine) rebuild(ctx context.Context, start *publication) error {
 // Settle waits until the scores reflect the present decay settings and
 // retractions, or fails with a [RebuildError]. If ctx ends first, the rebuild goes on.
 func (e *Engine) Settle(ctx context.Context) error {
-	for view := e.published.Load(); view.outdated; view = e.published.Load() {
-		if err := e.rebuildError(view); err != nil {
-			return err
+	_, _, err := e.AwaitRebuild(ctx)
+	return err
+}
+
+// AwaitRebuild is [Engine.Settle], and returns the views that it saw on either side of the swap. before is nil if it had no need to wait.
+func (e *Engine) AwaitRebuild(ctx context.Context) (before, after *verdict.View, err error) {
+	for view := e.published.Load(); ; view = e.published.Load() {
+		if !view.outdated {
+			return before, &view.View, nil
 		}
+		if err := e.rebuildError(view); err != nil {
+			return nil, nil, err
+		}
+		before = &view.View
 		select {
 		case <-view.replaced:
 		case <-ctx.Done():
-			return ctx.Err()
+			return nil, nil, ctx.Err()
 		case <-e.stopped:
-			return ErrClosed
+			return nil, nil, ErrClosed
 		}
 	}
-	return nil
 }

@@ -130,6 +130,7 @@ var routeCases = []routeCase{
 	{"POST /api/v1/admin/reporters/{id}/retract", "admin", 200, "2", `{"since":"2020-01-01T00:00:00Z"}`},
 	{"POST /api/v1/admin/reporters/{id}/retract/preview", "admin", 200, "2", `{"since":"2020-01-01T00:00:00Z"}`},
 	{"GET /api/v1/admin/retractions", "viewer", 200, "", ""},
+	{"POST /api/v1/admin/retractions/{id}/undo/preview", "admin", 200, "1", ""},
 	{"POST /api/v1/admin/retractions/{id}/undo", "admin", 200, "1", ""},
 	{"POST /api/v1/admin/reporters/{id}/release/preview", "admin", 200, "2", ""},
 	{"POST /api/v1/admin/reporters/{id}/release", "admin", 200, "2", ""},

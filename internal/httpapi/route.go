@@ -123,8 +123,14 @@ func get[Query, Result any](path string, access auth.Access, summary string, fn 
 func send[Body, Result any](method, path string, status int, access auth.Access, summary string, fn func(*call, Body) (Result, error)) route {
 	rt := route{method: method, path: path, access: access, summary: summary, body: typeOf[Body](), result: typeOf[Result](), status: status}
 	rt.handle = func(c *call) error {
+		// A guess such as dry_run must not be ignored, and the change made.
+		if strict(access) {
+			if err := decodeQuery(c.r.URL.RawQuery, &none{}, true); err != nil {
+				return err
+			}
+		}
 		var body Body
-		if rt.body != nil {
+		if rt.body != nil || strict(access) && method == http.MethodPost && c.r.ContentLength != 0 {
 			if err := readJSON(c, &body, strict(access)); err != nil {
 				return err
 			}

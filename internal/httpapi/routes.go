@@ -224,6 +224,8 @@ func (h *Handler) trustRoutes() []route {
 			func(c *call, _ none) (api.Retraction, error) {
 				return h.Admin.UndoRetraction(c.ctx(), c.caller, c.id())
 			}),
+		send(http.MethodPost, v1Admin+"/retractions/{id}/undo/preview", http.StatusOK, administrator, "Show what undoing a retraction would do to each list",
+			func(c *call, _ none) (api.Impact, error) { return h.Admin.PreviewUndo(c.ctx(), c.id()) }),
 		send(http.MethodPost, v1Admin+"/policies/{id}/backtest", http.StatusOK, viewer, "Replay the past under a policy, with any unsaved changes",
 			func(c *call, in api.BacktestInput) (api.Backtest, error) {
 				return h.Admin.Backtest(c.ctx(), c.id(), in)

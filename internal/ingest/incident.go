@@ -24,7 +24,7 @@ func (s *Service) Incident(caller auth.Caller, once *Once, in api.Incident) (res
 		}
 		entry.Weight = b.View.Catalog.Trust(caller.ReporterID)
 		after := logIncident(b, entry, b.View.Escalation.Incident(in.Rule, severity, in.AutoBlocked))
-		return api.AddressThreat{IP: entry.Addr.String(), Threat: present.Threat(b.View, after, b.Now.Unix())}, nil
+		return api.AddressThreat{IP: entry.Addr.String(), Threat: present.Threat(b.View, after, b.Now.Unix()), Held: b.Holds(caller.ReporterID)}, nil
 	}
 	if once != nil {
 		return appendOnce(s.engine, once, 1, fill)

@@ -120,9 +120,6 @@ func (c Cell) Category() int64 { return int64(c.key.Slot) }
 // Received returns when the cell's newest event was received.
 func (c Cell) Received() int64 { return int64(c.stored.received) }
 
-// LastSeq returns the cell's newest log entry, or 0.
-func (c Cell) LastSeq() int64 { return c.stored.lastSeq() }
-
 func (c Cell) tally() score.Tally { return c.stored.tally(c.key, c.state.cells, c.state.series) }
 
 // Score returns the score at a time.

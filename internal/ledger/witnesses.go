@@ -59,6 +59,11 @@ func (l *Ledger) addWitness(entry *event.Entry, now int64) {
 	}
 }
 
+// AdoptWitnesses takes over those of another ledger, which must not be used afterwards.
+func (l *Ledger) AdoptWitnesses(other *Ledger) {
+	l.witnesses, l.Settings.HasWitnesses = other.witnesses, true
+}
+
 // dropWitnesses removes those of a region for which drop is true.
 func (l *Ledger) dropWitnesses(region netip.Prefix, drop func(ordered.Key) bool) {
 	for key := range l.witnesses.Freeze().Between(ipnet.KeyRange(region)) {

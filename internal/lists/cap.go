@@ -43,15 +43,9 @@ func newCapper(limit int, rankedAt int64) *capper {
 	}
 }
 
-// bestListing returns the highest rank among the listings that overlap a prefix, and when that
-// listing ends. Those inside it count too, so that a feed's range is never cut with a local ban in it.
-func (c *capper) bestListing(list *verdict.List, prefix netip.Prefix) (rank float32, until int64) {
-	return list.Best(prefix, c.rankedAt)
-}
-
 // add ranks a new line, and returns when its rank may fall.
 func (c *capper) add(list *verdict.List, line netip.Prefix) (until int64) {
-	rank, until := c.bestListing(list, line)
+	rank, until := list.Best(line, c.rankedAt)
 	c.setRank(ipnet.PrefixKey(line), rank)
 	return until
 }
@@ -81,9 +75,9 @@ func (c *capper) remove(line ordered.Key) {
 func (c *capper) rerank(previous, next *verdict.List, line, changed netip.Prefix) (until int64, ok bool) {
 	key := ipnet.PrefixKey(line)
 	known, _ := c.ranks.Get(key)
-	rank, until := c.bestListing(next, changed)
+	rank, until := next.Best(changed, c.rankedAt)
 	if rank < known {
-		before, _ := c.bestListing(previous, changed)
+		before, _ := previous.Best(changed, c.rankedAt)
 		return score.Never, before < known
 	}
 	if rank > known {

@@ -20,8 +20,8 @@ type EndOf[V any] func(Key, *V) int64
 // summaries holds what a node has cached, newest first. A node in a snapshot never changes, so they stay true.
 type summaries = atomic.Pointer[[]*summary]
 
-// maxSummaries bounds how many expiries a node remembers its result for.
-const maxSummaries = 8
+// maxSummaries bounds how many expiries a node remembers its result for. A policy needs up to three.
+const maxSummaries = 64
 
 // summary is the result of one expiry for a whole node. It lacks the entries that had ended by its Now.
 type summary struct {

@@ -34,7 +34,9 @@ var allowedVersions atomic.Uint64
 // New puts rules together.
 func New(catalog *Catalog, blocks, allowed *Overrides, feeds []*Feed) Rules {
 	r := Rules{Catalog: catalog, Blocks: blocks, Allowed: allowed, Feeds: feeds, AllowedVersion: allowedVersions.Add(1)}
-	r.allAllowed = sync.OnceValue(func() ipnet.Set { return gatherAllowed(allowed, feeds) })
+	// Only the allow feeds, so that a block feed that has been replaced is not kept in memory.
+	allowing := slices.DeleteFunc(slices.Clone(feeds), func(feed *Feed) bool { return feed.Use != api.FeedAllow })
+	r.allAllowed = sync.OnceValue(func() ipnet.Set { return gatherAllowed(allowed, allowing) })
 	return r
 }
 
@@ -52,6 +54,10 @@ func (r *Rules) WithFeed(id int64, feed *Feed) Rules {
 	if feed != nil {
 		changed.Feeds = append(changed.Feeds, feed)
 		slices.SortFunc(changed.Feeds, func(a, b *Feed) int { return int(a.ID - b.ID) })
+	}
+	allows := func(feed *Feed) bool { return feed != nil && feed.Use == api.FeedAllow }
+	if !allows(feed) && !allows(r.Feed(id)) {
+		return changed
 	}
 	return changed.WithAllowlist(r.Allowed)
 }
@@ -95,9 +101,7 @@ func gatherAllowed(allowed *Overrides, feeds []*Feed) ipnet.Set {
 		all = append(all, prefix)
 	}
 	for _, feed := range feeds {
-		if feed.Use == api.FeedAllow {
-			all = slices.AppendSeq(all, feed.Entries.All)
-		}
+		all = slices.AppendSeq(all, feed.Entries.All)
 	}
 	for _, prefix := range all {
 		if prefix.Addr().Is4() {

@@ -81,6 +81,15 @@ func openReleases(t *testing.T) {
 			}
 		}
 		check("checkpoint")
+		if target.URL == "" {
+			// As after a salvage, only the checkpoint has this report.
+			s.Tamper("UPDATE log SET weight = 0 WHERE ip = x'c0000202'")
+			s.Restart()
+			if got := servertest.Must(s.Client(r.ConsumerToken).Lookup(t.Context(), "192.0.2.2")); !got.Blocked {
+				t.Errorf("%s: its checkpoint was not used", path)
+			}
+			s.Tamper("UPDATE log SET weight = 1 WHERE ip = x'c0000202'")
+		}
 		servertest.Must(0, s.Store.Write(t.Context(), (*store.Tx).RequestRebuild))
 		s.Restart()
 		check("log")

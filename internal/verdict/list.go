@@ -91,7 +91,8 @@ func (l *List) Explain(listing *Listing, reason *api.Reason) {
 }
 
 // Best returns the highest rank for a cap, as of a time, among the listings that share an address
-// with a prefix, and when the last listing of that rank ends.
+// with a prefix, and when the last listing of that rank ends. Those inside the prefix count too,
+// so that a feed's range is never cut with a local ban in it.
 func (l *List) Best(prefix netip.Prefix, at int64) (rank float32, until int64) {
 	rank, until = -math.MaxFloat32, score.Never
 	found := -1

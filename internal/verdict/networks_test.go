@@ -97,6 +97,18 @@ func TestJudgingByEveryRuleAllocatesNothing(t *testing.T) {
 	}
 }
 
+func TestOnlyAnAllowFeedOutdatesTheCounts(t *testing.T) {
+	s := servertest.Start(t, nil)
+	before := s.Engine.View().AllowedVersion
+	if s.AddFeed("45.0.0.0/24"); s.Engine.View().AllowedVersion != before {
+		t.Error("a block feed has changed the version of the allowlist")
+	}
+	must(s.Admin.Feeds().Update(t.Context(), 1, api.FeedInput{Use: new(api.FeedAllow)}))
+	if view := s.Engine.View(); view.AllowedVersion == before || len(view.AllAllowed()) == 0 {
+		t.Error("an allow feed has not")
+	}
+}
+
 func BenchmarkJudgeInANetwork(b *testing.B) {
 	for _, size := range []int{5, 256, 60_000, 1_000_000} {
 		s := startWithNetworks(b, 16, 64, 5)

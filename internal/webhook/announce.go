@@ -122,17 +122,14 @@ func AnnounceDecay(ctx context.Context, eng *engine.Engine) (queued int64, err e
 	return queued, err
 }
 
-// AnnounceRecount queues messages for the threats that a retraction, its undoing or a release has changed since the view before.
-func AnnounceRecount(ctx context.Context, eng *engine.Engine, before *verdict.View) error {
+// AnnounceRecount queues messages for the threats that a retraction, its undoing or a release has changed between two views.
+func AnnounceRecount(ctx context.Context, eng *engine.Engine, before, after *verdict.View) error {
 	if !hasWebhooks(before) {
 		return nil
 	}
 	return eng.Change(ctx, func(change engine.Change) error {
-		for addr := range change.View.ChangedThreats(&before.State) {
-			// An event since then has been announced by itself.
-			if change.View.Cell(addr, ledger.NoCategory).LastSeq() <= before.Seq {
-				announce(change.Batch, api.WebhookEvent{Cause: causeOperator}, addr, before.Threat(addr), change.Now.Unix(), change.View.Threat(addr))
-			}
+		for addr := range after.ChangedThreats(&before.State) {
+			announce(change.Batch, api.WebhookEvent{Cause: causeOperator}, addr, before.Threat(addr), change.Now.Unix(), change.View.Threat(addr))
 		}
 		return nil
 	})

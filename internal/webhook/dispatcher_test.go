@@ -116,6 +116,25 @@ func TestEventsOfAHeldReporter(t *testing.T) {
 	f.expect("status_changed N>S 32 operator, block_started N>S 32 operator")
 }
 
+func TestReleaseAnnouncesAnAddressThatGoesOnAttacking(t *testing.T) {
+	f := newFixture(t)
+	must(f.Admin.Reporters().Update(t.Context(), 1, api.ReporterInput{MaxAddressesPerHour: api.Set(1)}))
+	f.FileReports(100_000, 1, servertest.IPv4) // so that the rebuild takes a while
+	f.alert("192.0.2.2")
+	f.alert("192.0.2.2")
+	f.expect("reporter.held web true")
+	var releasing sync.WaitGroup
+	held := f.Engine.View()
+	releasing.Go(func() { must(f.Admin.Release(t.Context(), 1)) })
+	<-held.Replaced
+	must(f.Reporter.Incident(t.Context(), api.Incident{IP: "192.0.2.2", Severity: api.SeverityWarning, Rule: "R"}))
+	releasing.Wait()
+	must(0, f.Webhooks.Drain(t.Context(), f.hook.ID))
+	if got := strings.Join(f.received, ", "); !strings.Contains(got, "status_changed N>S") || !strings.Contains(got, "block_started") {
+		t.Errorf("received %q", got)
+	}
+}
+
 func TestNoEventIsLostOrFalse(t *testing.T) {
 	f := newFixture(t)
 	f.alert("127.0.0.1")
