@@ -215,7 +215,9 @@ func (f *fleet) serverCommands() {
 func (f *fleet) leave() {
 	// A clone must not take the original's tokens with it.
 	f.server.shell("mkdir /root/clone; cat >/root/clone/host.env <<'END'\n" + f.mail.shell("cat /etc/irdb/host.env") + "\nEND")
-	requireText(f.t, f.server.shell("sed -i /JOINED_SERVICES/d clone/host.env; IRDB_CONFIG_DIR=clone irdb leave; irdb status"), "The server is not told", "mail-01  in step")
+	requireText(f.t, f.server.shell("sed -i /JOINED_SERVICES/d clone/host.env; IRDB_CONFIG_DIR=clone irdb leave"), "The server is not told")
+	// The server has just been restored and restarted, so the host may not have caught up yet.
+	f.server.await("irdb status | grep 'mail-01  *in step'")
 
 	for _, m := range []*machine{f.web, f.mail} {
 		requireText(f.t, m.shell(`sudo irdb leave; sudo irdb leave; nft list tables; systemctl is-enabled irdb-sync irdb-sync-early || true
