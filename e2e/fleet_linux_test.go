@@ -7,8 +7,10 @@ import (
 	"path/filepath"
 	"regexp"
 	"runtime"
+	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/irdb-project/irdb/api"
 	"github.com/irdb-project/irdb/internal/servertest"
@@ -175,21 +177,33 @@ func (f *fleet) outage() {
 
 // lostAnswer holds the database until the host has given up. The server then stores the report.
 func (f *fleet) lostAnswer() {
+	if !slices.ContainsFunc([]string{"203.0.113.3", "203.0.113.13", "203.0.113.23", "203.0.113.33"}, f.loseAnswer) {
+		f.t.Error("no report was stored after its sender had given up")
+	}
+}
+
+// loseAnswer returns false if the server gave up on the lock too, and so had no answer to lose.
+func (f *fleet) loseAnswer(from string) (lost bool) {
+	unit := "lock-" + from
 	f.web.shell("systemctl stop irdb-sync")
-	f.server.shell(`systemd-run --unit=lock --uid=irdb /usr/bin/python3 -c "import sqlite3, time
+	f.server.shell(`systemd-run --unit=` + unit + ` --uid=irdb /usr/bin/python3 -c "import sqlite3, time
 db = sqlite3.connect('/var/lib/irdb/data/irdb.sqlite', timeout=60); db.execute('BEGIN IMMEDIATE'); print('locked', flush=True); time.sleep(600)"`)
-	f.server.await("journalctl -u lock -o cat | grep -x locked")
-	f.attack("203.0.113.3")
+	f.server.await("journalctl -u " + unit + " -o cat | grep -x locked")
+	f.attack(from)
 	f.awaitQueue(1)
 	f.web.await("! pgrep -f '^/usr/bin/irdb report'")
-	f.server.shell("systemctl stop lock")
-	eventually(f.t, "the report whose answer was lost", func() bool { return len(f.reportsOf("203.0.113.3")) == 1 })
+	f.server.shell("systemctl stop " + unit)
+	for try := 0; try < 10 && !lost; try++ {
+		time.Sleep(300 * time.Millisecond)
+		lost = len(f.reportsOf(from)) == 1
+	}
 	f.awaitQueue(1)
 	f.web.shell("systemctl start irdb-sync")
 	f.awaitQueue(0)
-	if reports := f.reportsOf("203.0.113.3"); len(reports) != 1 {
+	if reports := f.reportsOf(from); len(reports) != 1 {
 		f.t.Errorf("the reports: %+v", reports)
 	}
+	return lost
 }
 
 func (f *fleet) serverCommands() {
