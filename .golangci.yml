@@ -42,13 +42,16 @@ linters:
             - pkg: github.com/irdb-project/irdb/internal/demo
             - pkg: github.com/irdb-project/irdb/internal/server$
         below-edges:
-          files: ["**/internal/**", "!**/internal/{cli,demo,server,bouncer,httpapi,iprepd,servertest}/**", "!$test"]
+          files: ["**/internal/**", "!**/internal/{cli,demo,server,abuseipdb,bouncer,crowdsec,dnsbl,httpapi,iprepd,servertest}/**", "!$test"]
           deny:
+            - pkg: github.com/irdb-project/irdb/internal/abuseipdb
             - pkg: github.com/irdb-project/irdb/internal/bouncer
+            - pkg: github.com/irdb-project/irdb/internal/crowdsec
+            - pkg: github.com/irdb-project/irdb/internal/dnsbl
             - pkg: github.com/irdb-project/irdb/internal/httpapi
             - pkg: github.com/irdb-project/irdb/internal/iprepd
         below-clients:
-          files: ["**/internal/**", "!**/internal/{cli,demo,server,bouncer,httpapi,iprepd,agent,console,enrol,fail2ban,firewall,queue,servertest}/**", "!$test"]
+          files: ["**/internal/**", "!**/internal/{cli,demo,server,abuseipdb,bouncer,crowdsec,dnsbl,httpapi,iprepd,agent,console,enrol,fail2ban,firewall,queue,servertest}/**", "!$test"]
           deny:
             - pkg: github.com/irdb-project/irdb/internal/agent
             - pkg: github.com/irdb-project/irdb/internal/console
@@ -57,7 +60,7 @@ linters:
             - pkg: github.com/irdb-project/irdb/internal/firewall
             - pkg: github.com/irdb-project/irdb/internal/queue
         below-use-cases:
-          files: ["**/internal/**", "!**/internal/{cli,demo,server,bouncer,httpapi,iprepd,agent,console,enrol,fail2ban,firewall,queue,admin,auth,certs,feeds,fleet,ingest,jobs,present,query,refusal,webhook,servertest}/**", "!$test"]
+          files: ["**/internal/**", "!**/internal/{cli,demo,server,abuseipdb,bouncer,crowdsec,dnsbl,httpapi,iprepd,agent,console,enrol,fail2ban,firewall,queue,admin,auth,certs,feeds,fleet,ingest,jobs,present,query,refusal,webhook,servertest}/**", "!$test"]
           deny:
             - pkg: github.com/irdb-project/irdb/internal/admin
             - pkg: github.com/irdb-project/irdb/internal/auth
@@ -71,33 +74,36 @@ linters:
             - pkg: github.com/irdb-project/irdb/internal/refusal
             - pkg: github.com/irdb-project/irdb/internal/webhook
         below-engine:
-          files: ["**/internal/**", "!**/internal/{cli,demo,server,bouncer,httpapi,iprepd,agent,console,enrol,fail2ban,firewall,queue,admin,auth,certs,feeds,fleet,ingest,jobs,present,query,refusal,webhook,engine,servertest}/**", "!$test"]
+          files: ["**/internal/**", "!**/internal/{cli,demo,server,abuseipdb,bouncer,crowdsec,dnsbl,httpapi,iprepd,agent,console,enrol,fail2ban,firewall,queue,admin,auth,certs,feeds,fleet,ingest,jobs,present,query,refusal,webhook,engine,servertest}/**", "!$test"]
           deny:
             - pkg: github.com/irdb-project/irdb/internal/engine
         below-lists:
-          files: ["**/internal/**", "!**/internal/{cli,demo,server,bouncer,httpapi,iprepd,agent,console,enrol,fail2ban,firewall,queue,admin,auth,certs,feeds,fleet,ingest,jobs,present,query,refusal,webhook,engine,backtest,lists,servertest}/**", "!$test"]
+          files: ["**/internal/**", "!**/internal/{cli,demo,server,abuseipdb,bouncer,crowdsec,dnsbl,httpapi,iprepd,agent,console,enrol,fail2ban,firewall,queue,admin,auth,certs,feeds,fleet,ingest,jobs,present,query,refusal,webhook,engine,backtest,lists,servertest}/**", "!$test"]
           deny:
             - pkg: github.com/irdb-project/irdb/internal/backtest
             - pkg: github.com/irdb-project/irdb/internal/lists
         below-verdict:
-          files: ["**/internal/**", "!**/internal/{cli,demo,server,bouncer,httpapi,iprepd,agent,console,enrol,fail2ban,firewall,queue,admin,auth,certs,feeds,fleet,ingest,jobs,present,query,refusal,webhook,engine,backtest,lists,verdict,servertest}/**", "!$test"]
+          files: ["**/internal/**", "!**/internal/{cli,demo,server,abuseipdb,bouncer,crowdsec,dnsbl,httpapi,iprepd,agent,console,enrol,fail2ban,firewall,queue,admin,auth,certs,feeds,fleet,ingest,jobs,present,query,refusal,webhook,engine,backtest,lists,verdict,servertest}/**", "!$test"]
           deny:
             - pkg: github.com/irdb-project/irdb/internal/verdict
         below-state:
-          files: ["**/internal/**", "!**/internal/{cli,demo,server,bouncer,httpapi,iprepd,agent,console,enrol,fail2ban,firewall,queue,admin,auth,certs,feeds,fleet,ingest,jobs,present,query,refusal,webhook,engine,backtest,lists,verdict,ledger,rules,servertest}/**", "!$test"]
+          files: ["**/internal/**", "!**/internal/{cli,demo,server,abuseipdb,bouncer,crowdsec,dnsbl,httpapi,iprepd,agent,console,enrol,fail2ban,firewall,queue,admin,auth,certs,feeds,fleet,ingest,jobs,present,query,refusal,webhook,engine,backtest,lists,verdict,ledger,rules,servertest}/**", "!$test"]
           deny:
             - pkg: github.com/irdb-project/irdb/internal/ledger
             - pkg: github.com/irdb-project/irdb/internal/rules
         below-storage:
-          files: ["**/internal/**", "!**/internal/{cli,demo,server,bouncer,httpapi,iprepd,agent,console,enrol,fail2ban,firewall,queue,admin,auth,certs,feeds,fleet,ingest,jobs,present,query,refusal,webhook,engine,backtest,lists,verdict,ledger,rules,geoip,store,servertest}/**", "!$test"]
+          files: ["**/internal/**", "!**/internal/{cli,demo,server,abuseipdb,bouncer,crowdsec,dnsbl,httpapi,iprepd,agent,console,enrol,fail2ban,firewall,queue,admin,auth,certs,feeds,fleet,ingest,jobs,present,query,refusal,webhook,engine,backtest,lists,verdict,ledger,rules,geoip,store,servertest}/**", "!$test"]
           deny:
             - pkg: github.com/irdb-project/irdb/internal/geoip
             - pkg: github.com/irdb-project/irdb/internal/store
         # An edge imports no other, and reaches the data only through the use cases.
         edges-are-apart:
-          files: ["**/internal/{bouncer,httpapi,iprepd}/**", "!$test"]
+          files: ["**/internal/{abuseipdb,bouncer,crowdsec,dnsbl,httpapi,iprepd}/**", "!$test"]
           deny:
+            - pkg: github.com/irdb-project/irdb/internal/abuseipdb
             - pkg: github.com/irdb-project/irdb/internal/bouncer
+            - pkg: github.com/irdb-project/irdb/internal/crowdsec
+            - pkg: github.com/irdb-project/irdb/internal/dnsbl
             - pkg: github.com/irdb-project/irdb/internal/httpapi
             - pkg: github.com/irdb-project/irdb/internal/iprepd
             - pkg: github.com/irdb-project/irdb/internal/agent

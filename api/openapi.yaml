@@ -543,6 +543,70 @@ components:
           pattern: ^[a-z][a-z0-9_]*$
           type: string
       type: object
+    CategoryMapping:
+      properties:
+        category:
+          description: A slug; null if such reports count nothing
+          type:
+            - string
+            - "null"
+        created_at:
+          format: date-time
+          type: string
+        id:
+          format: int64
+          type: integer
+        pattern:
+          description: A CrowdSec scenario, or the number of an AbuseIPDB category. * stands for any text, and case is ignored
+          type: string
+        protocol:
+          enum:
+            - crowdsec
+            - abuseipdb
+          type: string
+      required:
+        - id
+        - created_at
+        - protocol
+        - pattern
+        - category
+      type: object
+    CategoryMappingInput:
+      additionalProperties: false
+      properties:
+        category:
+          description: A slug, or null to count nothing
+          type:
+            - string
+            - "null"
+        pattern:
+          type: string
+        protocol:
+          enum:
+            - crowdsec
+            - abuseipdb
+          type: string
+      type: object
+    CategoryRule:
+      properties:
+        category:
+          description: A slug; null if such reports count nothing
+          type:
+            - string
+            - "null"
+        pattern:
+          description: A CrowdSec scenario, or the number of an AbuseIPDB category. * stands for any text, and case is ignored
+          type: string
+        protocol:
+          enum:
+            - crowdsec
+            - abuseipdb
+          type: string
+      required:
+        - protocol
+        - pattern
+        - category
+      type: object
     Changes:
       properties:
         added:
@@ -1900,6 +1964,48 @@ components:
         items:
           items:
             $ref: "#/components/schemas/Category"
+          type: array
+        page:
+          format: int64
+          type: integer
+        page_size:
+          format: int64
+          type: integer
+        total:
+          format: int64
+          type: integer
+      required:
+        - items
+        - page
+        - page_size
+        - total
+      type: object
+    PageCategoryMapping:
+      properties:
+        items:
+          items:
+            $ref: "#/components/schemas/CategoryMapping"
+          type: array
+        page:
+          format: int64
+          type: integer
+        page_size:
+          format: int64
+          type: integer
+        total:
+          format: int64
+          type: integer
+      required:
+        - items
+        - page
+        - page_size
+        - total
+      type: object
+    PageCategoryRule:
+      properties:
+        items:
+          items:
+            $ref: "#/components/schemas/CategoryRule"
           type: array
         page:
           format: int64
@@ -4122,6 +4228,384 @@ paths:
       summary: Change a category
       tags:
         - "admin: categories"
+  /api/v1/admin/category-mappings:
+    get:
+      description: "Needs the role viewer: an admin token, or the service token with X-Acting-User-Id."
+      operationId: get-category-mappings
+      parameters:
+        - description: Page number, from 1
+          in: query
+          name: page
+          schema:
+            format: int64
+            type: integer
+        - description: "Items on a page: 50 by default, at most 200"
+          in: query
+          name: page_size
+          schema:
+            format: int64
+            type: integer
+        - description: With the service token only
+          in: header
+          name: X-Acting-User-Id
+          schema:
+            type: integer
+        - description: "With the service token only: the session_generation of the user's sign-in"
+          in: header
+          name: X-Acting-Session-Generation
+          schema:
+            type: integer
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/PageCategoryMapping"
+          description: OK
+        "400":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Error"
+          description: Bad Request
+        "401":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Error"
+          description: Unauthorized
+        "403":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Error"
+          description: Forbidden
+        "503":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Error"
+          description: Service Unavailable
+      security:
+        - token: []
+      summary: List category mappings
+      tags:
+        - "admin: category-mappings"
+    post:
+      description: "Needs the role admin: an admin token, or the service token with X-Acting-User-Id."
+      operationId: post-category-mappings
+      parameters:
+        - description: With the service token only
+          in: header
+          name: X-Acting-User-Id
+          schema:
+            type: integer
+        - description: "With the service token only: the session_generation of the user's sign-in"
+          in: header
+          name: X-Acting-Session-Generation
+          schema:
+            type: integer
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/CategoryMappingInput"
+      responses:
+        "201":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/CategoryMapping"
+          description: Created
+        "400":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Error"
+          description: Bad Request
+        "401":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Error"
+          description: Unauthorized
+        "403":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Error"
+          description: Forbidden
+        "413":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Error"
+          description: Request Entity Too Large
+        "503":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Error"
+          description: Service Unavailable
+      security:
+        - token: []
+      summary: Create a category mapping
+      tags:
+        - "admin: category-mappings"
+  /api/v1/admin/category-mappings/defaults:
+    get:
+      description: "Needs the role viewer: an admin token, or the service token with X-Acting-User-Id."
+      operationId: get-category-mappings-defaults
+      parameters:
+        - description: Page number, from 1
+          in: query
+          name: page
+          schema:
+            format: int64
+            type: integer
+        - description: "Items on a page: 50 by default, at most 200"
+          in: query
+          name: page_size
+          schema:
+            format: int64
+            type: integer
+        - description: With the service token only
+          in: header
+          name: X-Acting-User-Id
+          schema:
+            type: integer
+        - description: "With the service token only: the session_generation of the user's sign-in"
+          in: header
+          name: X-Acting-Session-Generation
+          schema:
+            type: integer
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/PageCategoryRule"
+          description: OK
+        "400":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Error"
+          description: Bad Request
+        "401":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Error"
+          description: Unauthorized
+        "403":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Error"
+          description: Forbidden
+        "503":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Error"
+          description: Service Unavailable
+      security:
+        - token: []
+      summary: List the rules that apply where no mapping does, in order
+      tags:
+        - "admin: category-mappings"
+  /api/v1/admin/category-mappings/{id}:
+    delete:
+      description: "Needs the role admin: an admin token, or the service token with X-Acting-User-Id."
+      operationId: delete-category-mappings-by-id
+      parameters:
+        - in: path
+          name: id
+          required: true
+          schema:
+            type: integer
+        - description: With the service token only
+          in: header
+          name: X-Acting-User-Id
+          schema:
+            type: integer
+        - description: "With the service token only: the session_generation of the user's sign-in"
+          in: header
+          name: X-Acting-Session-Generation
+          schema:
+            type: integer
+      responses:
+        "204":
+          description: No Content
+        "400":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Error"
+          description: Bad Request
+        "401":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Error"
+          description: Unauthorized
+        "403":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Error"
+          description: Forbidden
+        "404":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Error"
+          description: Not Found
+        "503":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Error"
+          description: Service Unavailable
+      security:
+        - token: []
+      summary: Delete a category mapping
+      tags:
+        - "admin: category-mappings"
+    get:
+      description: "Needs the role viewer: an admin token, or the service token with X-Acting-User-Id."
+      operationId: get-category-mappings-by-id
+      parameters:
+        - in: path
+          name: id
+          required: true
+          schema:
+            type: integer
+        - description: With the service token only
+          in: header
+          name: X-Acting-User-Id
+          schema:
+            type: integer
+        - description: "With the service token only: the session_generation of the user's sign-in"
+          in: header
+          name: X-Acting-Session-Generation
+          schema:
+            type: integer
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/CategoryMapping"
+          description: OK
+        "400":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Error"
+          description: Bad Request
+        "401":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Error"
+          description: Unauthorized
+        "403":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Error"
+          description: Forbidden
+        "404":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Error"
+          description: Not Found
+        "503":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Error"
+          description: Service Unavailable
+      security:
+        - token: []
+      summary: Show a category mapping
+      tags:
+        - "admin: category-mappings"
+    patch:
+      description: "Needs the role admin: an admin token, or the service token with X-Acting-User-Id."
+      operationId: patch-category-mappings-by-id
+      parameters:
+        - in: path
+          name: id
+          required: true
+          schema:
+            type: integer
+        - description: With the service token only
+          in: header
+          name: X-Acting-User-Id
+          schema:
+            type: integer
+        - description: "With the service token only: the session_generation of the user's sign-in"
+          in: header
+          name: X-Acting-Session-Generation
+          schema:
+            type: integer
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/CategoryMappingInput"
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/CategoryMapping"
+          description: OK
+        "400":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Error"
+          description: Bad Request
+        "401":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Error"
+          description: Unauthorized
+        "403":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Error"
+          description: Forbidden
+        "404":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Error"
+          description: Not Found
+        "413":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Error"
+          description: Request Entity Too Large
+        "503":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Error"
+          description: Service Unavailable
+      security:
+        - token: []
+      summary: Change a category mapping
+      tags:
+        - "admin: category-mappings"
   /api/v1/admin/config:
     get:
       description: "Needs the role admin: an admin token, or the service token with X-Acting-User-Id."

@@ -77,6 +77,16 @@ func (c *Client) Tokens() Creatable[api.Paging, api.TokenInput, api.TokenUpdate,
 	return creatable[api.Paging, api.TokenInput, api.TokenUpdate, api.Token](c, "tokens")
 }
 
+// CategoryMappings say in which categories CrowdSec's scenarios and AbuseIPDB's categories count.
+func (c *Client) CategoryMappings() Creatable[api.Paging, api.CategoryMappingInput, api.CategoryMappingInput, api.CategoryMapping] {
+	return creatable[api.Paging, api.CategoryMappingInput, api.CategoryMappingInput, api.CategoryMapping](c, "category-mappings")
+}
+
+// DefaultCategoryMappings returns the rules that apply where no mapping does, in the order in which they are tried.
+func (c *Client) DefaultCategoryMappings(ctx context.Context) ([]api.CategoryRule, error) {
+	return Collection[api.Paging, struct{}, api.CategoryRule]{c, v1Admin + "/category-mappings/defaults"}.All(ctx)
+}
+
 // RoleMappings give OIDC groups their roles.
 func (c *Client) RoleMappings() Creatable[api.Paging, api.RoleMappingInput, api.RoleMappingInput, api.RoleMapping] {
 	return creatable[api.Paging, api.RoleMappingInput, api.RoleMappingInput, api.RoleMapping](c, "oidc-role-mappings")

@@ -1,6 +1,7 @@
 package admin
 
 import (
+	"fmt"
 	"regexp"
 	"time"
 
@@ -75,8 +76,14 @@ func categoryInUse(view *verdict.View, row entity.Category) error {
 			refusal.Policies = append(refusal.Policies, api.Ref{ID: policy.ID, Name: policy.Name})
 		}
 	}
-	if refusal.Reports == 0 && refusal.Policies == nil {
-		return nil
+	if refusal.Reports > 0 || refusal.Policies != nil {
+		return refusal
 	}
-	return refusal
+	for _, mapping := range view.Catalog.CategoryMappings.All() {
+		if mapping.CategoryID == row.ID {
+			refusal.Message = fmt.Sprintf("the %s mapping %q refers to this category; change or delete that first", mapping.Protocol, mapping.Pattern)
+			return refusal
+		}
+	}
+	return nil
 }

@@ -12,7 +12,7 @@ import (
 
 // openEntities are those whose audit details every role may read. A new entity is
 // hidden until it is added here.
-var openEntities = []string{"allowlist", "category", "clock", "consumer", "host", "ip", "manual_block", "policy", "reporter", "reputation", "scores"}
+var openEntities = []string{"allowlist", "category", "category_mapping", "clock", "consumer", "host", "ip", "manual_block", "policy", "reporter", "reputation", "scores"}
 
 // VisibleAuditEntry returns an entry as the caller may see it. Details are hidden on
 // reading, not on writing, so that old entries are covered too.

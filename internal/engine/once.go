@@ -9,17 +9,34 @@ import (
 // is still valid, it returns that and does not run fill. Otherwise it stores the answer that
 // fill returns, in the same transaction as its entries. If that is nil, fill must log nothing.
 func (e *Engine) AppendOnce(key, requestHash store.Digest, size int, fill func(*Batch) (answer []byte)) (earlier *store.Receipt, err error) {
-	err = e.enqueue(&request{size: size, key: key, fill: func(b *Batch) {
-		earlier = b.receipts.known[key]
-		if earlier != nil && b.Now.Sub(earlier.CreatedAt) <= api.IdempotencyWindow {
+	err = e.AppendKeyed([]store.Digest{key}, size, func(b *Batch) {
+		if earlier = b.Receipt(key); earlier != nil {
 			return
 		}
-		earlier = nil
 		if answer := fill(b); answer != nil {
-			b.receipts.add(store.Receipt{Key: key, Request: requestHash, Answer: answer, CreatedAt: b.Now})
+			b.AddReceipt(store.Receipt{Key: key, Request: requestHash, Answer: answer})
 		}
-	}})
+	})
 	return earlier, err
+}
+
+// AppendKeyed is [Engine.Append] for a fill that reads or adds the receipts of some keys.
+func (e *Engine) AppendKeyed(keys []store.Digest, size int, fill func(*Batch)) error {
+	return e.enqueue(&request{size: size, keys: keys, fill: fill})
+}
+
+// Receipt returns nil unless the key has one that is still valid. The request must have named the key.
+func (b *Batch) Receipt(key store.Digest) *store.Receipt {
+	if receipt := b.receipts.known[key]; receipt != nil && b.Now.Sub(receipt.CreatedAt) <= api.IdempotencyWindow {
+		return receipt
+	}
+	return nil
+}
+
+// AddReceipt stores one with the transaction, for a key that has no valid one.
+func (b *Batch) AddReceipt(receipt store.Receipt) {
+	receipt.CreatedAt = b.Now
+	b.receipts.add(receipt)
 }
 
 // receipts are those that the requests of one transaction read and make. It takes a
@@ -34,9 +51,7 @@ type receipts struct {
 func (r *receipts) read(tx *store.Tx, requests []*request) (err error) {
 	var keys []store.Digest
 	for _, request := range requests {
-		if request.key != (store.Digest{}) {
-			keys = append(keys, request.key)
-		}
+		keys = append(keys, request.keys...)
 	}
 	if keys != nil {
 		r.known, err = tx.Receipts(keys)

@@ -45,6 +45,7 @@ func loadCatalog(tx *store.Tx) (*rules.Catalog, error) {
 		Tokens: readRows(tx, store.Tokens, &err), Users: readRows(tx, store.Users, &err),
 		RoleMappings: readRows(tx, store.RoleMappings, &err), Webhooks: readRows(tx, store.Webhooks, &err),
 		Retractions: readRows(tx, store.Retractions, &err), Invites: readRows(tx, store.Invites, &err),
+		CategoryMappings: readRows(tx, store.CategoryMappings, &err),
 	}
 	if err == nil {
 		tables.Rebuilds, err = tx.Rebuilds()

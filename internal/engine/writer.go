@@ -24,8 +24,8 @@ const (
 type request struct {
 	size int
 	fill func(*Batch)
-	// key is zero unless the request must count only once.
-	key  store.Digest
+	// keys are those of the receipts that fill reads or adds.
+	keys []store.Digest
 	err  error
 	done chan struct{}
 }

@@ -23,6 +23,17 @@ type Category struct {
 	CreatedAt        time.Time
 }
 
+// CategoryMapping says in which category another protocol's labels count.
+type CategoryMapping struct {
+	ID       int64
+	Protocol api.Protocol
+	// Pattern is in lower case.
+	Pattern string
+	// CategoryID is 0 for labels that count nothing.
+	CategoryID int64
+	CreatedAt  time.Time
+}
+
 // Policy says which addresses a list holds.
 type Policy struct {
 	ID                      int64

@@ -29,7 +29,7 @@ const (
 const (
 	// RulesChanged covers categories, policies, retractions and rebuild requests.
 	RulesChanged Kind = 100
-	// AccessChanged covers reporters, consumers, tokens, invites, users, role mappings and webhooks.
+	// AccessChanged covers reporters, consumers, tokens, invites, users, role mappings, category mappings and webhooks.
 	AccessChanged Kind = 101
 	// These have the id of the row as their subject.
 	ManualBlockChanged Kind = 102

@@ -101,6 +101,13 @@ var routeCases = []routeCase{
 	{"PATCH /api/v1/admin/categories/{id}", "admin", 200, "6", `{"decay_param":2}`},
 	{"DELETE /api/v1/admin/categories/{id}", "admin", 204, "6", ""},
 
+	{"POST /api/v1/admin/category-mappings", "admin", 201, "", `{"protocol":"crowdsec","pattern":"acme/*","category":"spam"}`},
+	{"GET /api/v1/admin/category-mappings", "viewer", 200, "", ""},
+	{"GET /api/v1/admin/category-mappings/defaults", "viewer", 200, "", ""},
+	{"GET /api/v1/admin/category-mappings/{id}", "viewer", 200, "1", ""},
+	{"PATCH /api/v1/admin/category-mappings/{id}", "admin", 200, "1", `{"category":null}`},
+	{"DELETE /api/v1/admin/category-mappings/{id}", "admin", 204, "1", ""},
+
 	{"POST /api/v1/admin/policies", "admin", 201, "", `{"name":"mail"}`},
 	{"GET /api/v1/admin/policies", "viewer", 200, "", ""},
 	{"GET /api/v1/admin/policies/{id}", "viewer", 200, "4", ""},

@@ -45,8 +45,7 @@ type Options struct {
 	TrustedProxies []netip.Prefix
 	// SkipProxies are the addresses that forward auth skips at the end of X-Forwarded-For.
 	SkipProxies []netip.Prefix
-	// RateLimit is in requests per second for each token; 0 is no limit.
-	RateLimit int
+	Limiter     *httpkit.Limiter
 	// JobToken opens /internal/jobs, unless it is empty.
 	JobToken string
 	Metrics  *prometheus.Registry
@@ -57,16 +56,15 @@ type Options struct {
 // Handler serves the API. It is safe for concurrent use.
 type Handler struct {
 	Options
-	mux     *http.ServeMux
-	limiter limiter
-	table   []route
+	mux   *http.ServeMux
+	table []route
 	// extAuthz serves every path that starts with extAuthzPath.
 	extAuthz http.Handler
 }
 
 // New returns the handler of every route.
 func New(opts Options) *Handler {
-	h := &Handler{Options: opts, mux: http.NewServeMux(), limiter: limiter{perSecond: opts.RateLimit}}
+	h := &Handler{Options: opts, mux: http.NewServeMux()}
 	h.table = h.routes()
 	meters := newMeters(opts.Metrics)
 	for _, rt := range h.table {
@@ -165,8 +163,8 @@ func (h *Handler) admit(rt *route, c *call) (err error) {
 			c.caller.Addr = acting
 		}
 	}
-	if rt.limited && !h.limiter.allow(c.caller.Token.ID, h.Now()) {
-		return errRateLimited
+	if rt.limited {
+		return h.Limiter.Take(c.caller.Token.ID, h.Now())
 	}
 	return nil
 }

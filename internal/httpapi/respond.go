@@ -10,8 +10,6 @@ import (
 	"github.com/irdb-project/irdb/internal/refusal"
 )
 
-var errRateLimited = &api.Error{Code: api.CodeRateLimited}
-
 func (c *call) begin(status int) {
 	if c.once != nil && c.once.Replayed {
 		c.w.Header().Set(api.ReplayedHeader, "true")

@@ -134,6 +134,14 @@ func (h *Handler) ruleRoutes() []route {
 	return slices.Concat(
 		manageAndCreate(resource{path: v1Admin + "/categories", one: "a category", many: "categories", read: viewer, write: administrator, conflicts: true},
 			h.Admin.Categories, h.Admin.Categories.Create),
+		manageAndCreate(resource{path: v1Admin + "/category-mappings", one: "a category mapping", many: "category mappings", read: viewer, write: administrator},
+			h.Admin.CategoryMappings, h.Admin.CategoryMappings.Create),
+		[]route{
+			get(v1Admin+"/category-mappings/defaults", viewer, "List the rules that apply where no mapping does, in order",
+				func(_ *call, paging api.Paging) (api.Page[api.CategoryRule], error) {
+					return h.Admin.DefaultCategoryMappings(paging)
+				}),
+		},
 		manageAndCreate(resource{path: v1Admin + "/policies", one: "a policy", many: "policies", read: viewer, write: administrator, conflicts: true},
 			h.Admin.Policies, h.Admin.Policies.Create),
 		[]route{

@@ -85,6 +85,9 @@ func (d *Draft) checkCategory(catalog *rules.Catalog) *entity.Category {
 	return nil
 }
 
+// isValid leaves the category aside, which only the writer can check.
+func (d *Draft) isValid() bool { return d.wasValid || d.problems.Details == nil }
+
 // logTo adds the draft to a batch if it is valid, with trust as its weight.
 func (d *Draft) logTo(b *engine.Batch, reporterID int64, trust float64) {
 	if d.wasValid {
@@ -135,6 +138,11 @@ func logDrafts[Answer any](s *Service, caller auth.Caller, once *Once, drafts []
 func (s *Service) TakesReports(slug string) bool {
 	category := s.engine.View().Catalog.Categories.ByName(slug)
 	return category != nil && category.Active
+}
+
+// CategoryFor returns the slug of the category in which another protocol's label counts, or "" if it counts nothing.
+func (s *Service) CategoryFor(protocol api.Protocol, label string) string {
+	return s.engine.View().Catalog.CategoryFor(protocol, label)
 }
 
 // Report stores one report. When it returns nil, the report is on disk.

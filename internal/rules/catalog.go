@@ -13,9 +13,11 @@ import (
 type Catalog struct {
 	// Categories are named by slug.
 	Categories Index[entity.Category]
-	Policies   Index[Policy]
-	Reporters  Index[entity.Reporter]
-	Consumers  Index[entity.Consumer]
+	// CategoryMappings are named by [MappingName].
+	CategoryMappings Index[entity.CategoryMapping]
+	Policies         Index[Policy]
+	Reporters        Index[entity.Reporter]
+	Consumers        Index[entity.Consumer]
 	// Tokens are named by hash.
 	Tokens Index[entity.Token]
 	// Invites are named by hash.
@@ -40,6 +42,7 @@ func UserName(source, subject string) string { return source + ":" + subject }
 // Tables holds the rows for a [Catalog], each table in order of id.
 type Tables struct {
 	Categories         []entity.Category
+	CategoryMappings   []entity.CategoryMapping
 	Policies           []entity.Policy
 	Reporters          []entity.Reporter
 	Consumers          []entity.Consumer
@@ -56,14 +59,15 @@ type Tables struct {
 // NewCatalog fails if a row refers to one that is missing, as in the middle of a restore.
 func NewCatalog(t Tables) (*Catalog, error) {
 	c := &Catalog{
-		Categories:   newIndex(t.Categories, func(c *entity.Category) (int64, string) { return c.ID, c.Slug }),
-		Reporters:    newIndex(t.Reporters, func(r *entity.Reporter) (int64, string) { return r.ID, r.Name }),
-		Consumers:    newIndex(t.Consumers, func(c *entity.Consumer) (int64, string) { return c.ID, c.Name }),
-		Tokens:       newIndex(t.Tokens, func(t *entity.Token) (int64, string) { return t.ID, t.Hash }),
-		Invites:      newIndex(t.Invites, func(i *entity.Invite) (int64, string) { return i.ID, i.Hash }),
-		Users:        newIndex(t.Users, func(u *entity.User) (int64, string) { return u.ID, UserName(u.Source, u.Subject) }),
-		RoleMappings: newIndex(t.RoleMappings, func(m *entity.RoleMapping) (int64, string) { return m.ID, m.GroupID }),
-		Webhooks:     t.Webhooks, Retractions: t.Retractions, SessionGenerations: t.SessionGenerations, Rebuilds: t.Rebuilds,
+		Categories:       newIndex(t.Categories, func(c *entity.Category) (int64, string) { return c.ID, c.Slug }),
+		Reporters:        newIndex(t.Reporters, func(r *entity.Reporter) (int64, string) { return r.ID, r.Name }),
+		Consumers:        newIndex(t.Consumers, func(c *entity.Consumer) (int64, string) { return c.ID, c.Name }),
+		Tokens:           newIndex(t.Tokens, func(t *entity.Token) (int64, string) { return t.ID, t.Hash }),
+		Invites:          newIndex(t.Invites, func(i *entity.Invite) (int64, string) { return i.ID, i.Hash }),
+		Users:            newIndex(t.Users, func(u *entity.User) (int64, string) { return u.ID, UserName(u.Source, u.Subject) }),
+		RoleMappings:     newIndex(t.RoleMappings, func(m *entity.RoleMapping) (int64, string) { return m.ID, m.GroupID }),
+		CategoryMappings: newIndex(t.CategoryMappings, func(m *entity.CategoryMapping) (int64, string) { return m.ID, MappingName(m.Protocol, m.Pattern) }),
+		Webhooks:         t.Webhooks, Retractions: t.Retractions, SessionGenerations: t.SessionGenerations, Rebuilds: t.Rebuilds,
 	}
 	if count := len(t.Categories); count > 0 {
 		c.Curves = make([]score.Curve, t.Categories[count-1].ID+1)

@@ -63,8 +63,9 @@ type App struct {
 	Lists    *query.Lists
 	Explorer *query.Explorer
 	Upkeep   *jobs.Upkeep
-	// Bodies is shared by all edges, since it bounds the memory of the process.
+	// All edges share these two, which bound the memory of the process and the rate of a token.
 	Bodies   httpkit.Bodies
+	Limiter  httpkit.Limiter
 	Webhooks *webhook.Dispatcher
 	opts     Options
 	panics   *atomic.Int64
@@ -86,7 +87,7 @@ func Open(ctx context.Context, opts Options) (*App, error) {
 	if opts.Resolver == nil {
 		opts.Resolver = feeds.SystemResolver
 	}
-	a := &App{Store: db, opts: opts, panics: new(atomic.Int64)}
+	a := &App{Store: db, opts: opts, panics: new(atomic.Int64), Limiter: httpkit.Limiter{PerSecond: cfg.RateLimit}}
 	eng, err := engine.Open(ctx, db, engine.Options{
 		Cutoff: cfg.HardCutoff, Retention: cfg.ReportRetention,
 		Verdict:    verdict.Options{Escalation: cfg.Escalation, Recovery: cfg.Iprepd.Recovery(), ReputationPrefix: cfg.Iprepd.IP6Prefix},

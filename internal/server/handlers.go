@@ -7,6 +7,7 @@ import (
 
 	"github.com/irdb-project/irdb/api"
 	"github.com/irdb-project/irdb/client"
+	"github.com/irdb-project/irdb/internal/abuseipdb"
 	"github.com/irdb-project/irdb/internal/auth"
 	"github.com/irdb-project/irdb/internal/bouncer"
 	"github.com/irdb-project/irdb/internal/httpapi"
@@ -16,10 +17,11 @@ import (
 
 // Handlers holds the edges. As a handler, it is the API port: all of them together.
 type Handlers struct {
-	API     *httpapi.Handler
-	Iprepd  *iprepd.Handler
-	Bouncer *bouncer.Handler
-	Jobs    *jobs.Runner
+	API       *httpapi.Handler
+	Iprepd    *iprepd.Handler
+	Bouncer   *bouncer.Handler
+	AbuseIPDB *abuseipdb.Handler
+	Jobs      *jobs.Runner
 }
 
 // Handlers makes the edges.
@@ -29,6 +31,10 @@ func (a *App) Handlers(ctx context.Context) (h *Handlers, err error) {
 	h.API, h.Jobs = a.newAPI()
 	h.Bouncer = bouncer.New(bouncer.Options{
 		Auth: a.Auth, Verdicts: a.Verdicts, Lists: a.Lists, TrustedProxies: cfg.TrustedProxies, Now: a.opts.Now, Logger: a.opts.Logger,
+	})
+	h.AbuseIPDB = abuseipdb.New(abuseipdb.Options{
+		Auth: a.Auth, Ingest: a.Ingest, Verdicts: a.Verdicts, Lists: a.Lists, Explorer: a.Explorer,
+		Bodies: &a.Bodies, Limiter: &a.Limiter, Now: a.opts.Now, Logger: a.opts.Logger,
 	})
 	statsdAddr := cfg.Iprepd.Statsd.Addr
 	if cfg.StatsdHost != "" {
@@ -49,7 +55,7 @@ func (a *App) newAPI() (*httpapi.Handler, *jobs.Runner) {
 	return httpapi.New(httpapi.Options{
 		Auth: a.Auth, Admin: a.Admin, Ingest: a.Ingest, Feeds: a.Feeds, Fleet: a.Fleet, Verdicts: a.Verdicts, Lists: a.Lists, Explorer: a.Explorer,
 		Bodies: &a.Bodies, Health: a.Engine.Health, Jobs: runner, Config: api.Config{Version: a.opts.Version, Settings: cfg.Effective},
-		TrustedProxies: cfg.TrustedProxies, SkipProxies: cfg.SkipProxies, RateLimit: cfg.RateLimit, JobToken: cfg.InternalJobToken,
+		TrustedProxies: cfg.TrustedProxies, SkipProxies: cfg.SkipProxies, Limiter: &a.Limiter, JobToken: cfg.InternalJobToken,
 		Metrics: a.metrics(runner), Now: a.opts.Now, Logger: a.opts.Logger,
 	}), runner
 }
@@ -68,6 +74,8 @@ func (h *Handlers) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		h.Iprepd.ServeHTTP(w, r)
 	case bouncer.Owns(path):
 		h.Bouncer.ServeHTTP(w, r)
+	case abuseipdb.Owns(path):
+		h.AbuseIPDB.ServeHTTP(w, r)
 	default:
 		h.API.ServeHTTP(w, r)
 	}

@@ -9,7 +9,7 @@ import (
 // tables lists every table, each after those that it refers to.
 var tables = []string{
 	"sequences", "marks", "log", "checkpoints", "checkpoint_parts", "categories", "policies", "manual_blocks", "allowlist",
-	"reporters", "retractions", "consumers", "api_tokens", "users", "oidc_role_mappings", "audit_log", "job_runs",
+	"reporters", "retractions", "consumers", "api_tokens", "users", "oidc_role_mappings", "category_mappings", "audit_log", "job_runs",
 	"webhooks", "webhook_deliveries", "feeds", "blobs", "invites", "hosts", "idempotency_keys",
 }
 

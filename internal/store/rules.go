@@ -20,6 +20,15 @@ var Categories = &Table[entity.Category]{
 	},
 }
 
+// CategoryMappings holds the admin's categories for the labels of other protocols.
+var CategoryMappings = &Table[entity.CategoryMapping]{
+	name: "category_mappings",
+	id:   func(m *entity.CategoryMapping) *int64 { return &m.ID },
+	columns: func(m *entity.CategoryMapping) []column {
+		return []column{{"protocol", &m.Protocol}, {"pattern", &m.Pattern}, {"category_id", &m.CategoryID}, {"created_at", millis{&m.CreatedAt}}}
+	},
+}
+
 // Policies holds the rules that turn scores into lists.
 var Policies = &Table[entity.Policy]{
 	name: "policies",
