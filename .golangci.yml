@@ -51,16 +51,17 @@ linters:
             - pkg: github.com/irdb-project/irdb/internal/httpapi
             - pkg: github.com/irdb-project/irdb/internal/iprepd
         below-clients:
-          files: ["**/internal/**", "!**/internal/{cli,demo,server,abuseipdb,bouncer,crowdsec,dnsbl,httpapi,iprepd,agent,console,enrol,fail2ban,firewall,queue,servertest}/**", "!$test"]
+          files: ["**/internal/**", "!**/internal/{cli,demo,server,abuseipdb,bouncer,crowdsec,dnsbl,httpapi,iprepd,agent,console,csengine,enrol,fail2ban,firewall,queue,servertest}/**", "!$test"]
           deny:
             - pkg: github.com/irdb-project/irdb/internal/agent
             - pkg: github.com/irdb-project/irdb/internal/console
+            - pkg: github.com/irdb-project/irdb/internal/csengine
             - pkg: github.com/irdb-project/irdb/internal/enrol
             - pkg: github.com/irdb-project/irdb/internal/fail2ban
             - pkg: github.com/irdb-project/irdb/internal/firewall
             - pkg: github.com/irdb-project/irdb/internal/queue
         below-use-cases:
-          files: ["**/internal/**", "!**/internal/{cli,demo,server,abuseipdb,bouncer,crowdsec,dnsbl,httpapi,iprepd,agent,console,enrol,fail2ban,firewall,queue,admin,auth,certs,feeds,fleet,ingest,jobs,present,query,refusal,webhook,servertest}/**", "!$test"]
+          files: ["**/internal/**", "!**/internal/{cli,demo,server,abuseipdb,bouncer,crowdsec,dnsbl,httpapi,iprepd,agent,console,csengine,enrol,fail2ban,firewall,queue,admin,auth,certs,feeds,fleet,ingest,jobs,present,query,refusal,webhook,servertest}/**", "!$test"]
           deny:
             - pkg: github.com/irdb-project/irdb/internal/admin
             - pkg: github.com/irdb-project/irdb/internal/auth
@@ -74,25 +75,25 @@ linters:
             - pkg: github.com/irdb-project/irdb/internal/refusal
             - pkg: github.com/irdb-project/irdb/internal/webhook
         below-engine:
-          files: ["**/internal/**", "!**/internal/{cli,demo,server,abuseipdb,bouncer,crowdsec,dnsbl,httpapi,iprepd,agent,console,enrol,fail2ban,firewall,queue,admin,auth,certs,feeds,fleet,ingest,jobs,present,query,refusal,webhook,engine,servertest}/**", "!$test"]
+          files: ["**/internal/**", "!**/internal/{cli,demo,server,abuseipdb,bouncer,crowdsec,dnsbl,httpapi,iprepd,agent,console,csengine,enrol,fail2ban,firewall,queue,admin,auth,certs,feeds,fleet,ingest,jobs,present,query,refusal,webhook,engine,servertest}/**", "!$test"]
           deny:
             - pkg: github.com/irdb-project/irdb/internal/engine
         below-lists:
-          files: ["**/internal/**", "!**/internal/{cli,demo,server,abuseipdb,bouncer,crowdsec,dnsbl,httpapi,iprepd,agent,console,enrol,fail2ban,firewall,queue,admin,auth,certs,feeds,fleet,ingest,jobs,present,query,refusal,webhook,engine,backtest,lists,servertest}/**", "!$test"]
+          files: ["**/internal/**", "!**/internal/{cli,demo,server,abuseipdb,bouncer,crowdsec,dnsbl,httpapi,iprepd,agent,console,csengine,enrol,fail2ban,firewall,queue,admin,auth,certs,feeds,fleet,ingest,jobs,present,query,refusal,webhook,engine,backtest,lists,servertest}/**", "!$test"]
           deny:
             - pkg: github.com/irdb-project/irdb/internal/backtest
             - pkg: github.com/irdb-project/irdb/internal/lists
         below-verdict:
-          files: ["**/internal/**", "!**/internal/{cli,demo,server,abuseipdb,bouncer,crowdsec,dnsbl,httpapi,iprepd,agent,console,enrol,fail2ban,firewall,queue,admin,auth,certs,feeds,fleet,ingest,jobs,present,query,refusal,webhook,engine,backtest,lists,verdict,servertest}/**", "!$test"]
+          files: ["**/internal/**", "!**/internal/{cli,demo,server,abuseipdb,bouncer,crowdsec,dnsbl,httpapi,iprepd,agent,console,csengine,enrol,fail2ban,firewall,queue,admin,auth,certs,feeds,fleet,ingest,jobs,present,query,refusal,webhook,engine,backtest,lists,verdict,servertest}/**", "!$test"]
           deny:
             - pkg: github.com/irdb-project/irdb/internal/verdict
         below-state:
-          files: ["**/internal/**", "!**/internal/{cli,demo,server,abuseipdb,bouncer,crowdsec,dnsbl,httpapi,iprepd,agent,console,enrol,fail2ban,firewall,queue,admin,auth,certs,feeds,fleet,ingest,jobs,present,query,refusal,webhook,engine,backtest,lists,verdict,ledger,rules,servertest}/**", "!$test"]
+          files: ["**/internal/**", "!**/internal/{cli,demo,server,abuseipdb,bouncer,crowdsec,dnsbl,httpapi,iprepd,agent,console,csengine,enrol,fail2ban,firewall,queue,admin,auth,certs,feeds,fleet,ingest,jobs,present,query,refusal,webhook,engine,backtest,lists,verdict,ledger,rules,servertest}/**", "!$test"]
           deny:
             - pkg: github.com/irdb-project/irdb/internal/ledger
             - pkg: github.com/irdb-project/irdb/internal/rules
         below-storage:
-          files: ["**/internal/**", "!**/internal/{cli,demo,server,abuseipdb,bouncer,crowdsec,dnsbl,httpapi,iprepd,agent,console,enrol,fail2ban,firewall,queue,admin,auth,certs,feeds,fleet,ingest,jobs,present,query,refusal,webhook,engine,backtest,lists,verdict,ledger,rules,geoip,store,servertest}/**", "!$test"]
+          files: ["**/internal/**", "!**/internal/{cli,demo,server,abuseipdb,bouncer,crowdsec,dnsbl,httpapi,iprepd,agent,console,csengine,enrol,fail2ban,firewall,queue,admin,auth,certs,feeds,fleet,ingest,jobs,present,query,refusal,webhook,engine,backtest,lists,verdict,ledger,rules,geoip,store,servertest}/**", "!$test"]
           deny:
             - pkg: github.com/irdb-project/irdb/internal/geoip
             - pkg: github.com/irdb-project/irdb/internal/store
@@ -108,6 +109,7 @@ linters:
             - pkg: github.com/irdb-project/irdb/internal/iprepd
             - pkg: github.com/irdb-project/irdb/internal/agent
             - pkg: github.com/irdb-project/irdb/internal/console
+            - pkg: github.com/irdb-project/irdb/internal/csengine
             - pkg: github.com/irdb-project/irdb/internal/enrol
             - pkg: github.com/irdb-project/irdb/internal/fail2ban
             - pkg: github.com/irdb-project/irdb/internal/firewall
@@ -115,7 +117,7 @@ linters:
             - pkg: github.com/irdb-project/irdb/internal/engine
             - pkg: github.com/irdb-project/irdb/internal/store
         clients-use-the-api:
-          files: ["**/internal/{agent,console,enrol,fail2ban,firewall,queue}/**", "!$test"]
+          files: ["**/internal/{agent,console,csengine,enrol,fail2ban,firewall,queue}/**", "!$test"]
           deny:
             - pkg: github.com/irdb-project/irdb/internal/admin
             - pkg: github.com/irdb-project/irdb/internal/auth

@@ -12,6 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/irdb-project/irdb/internal/config"
+	"github.com/irdb-project/irdb/internal/csengine"
 	"github.com/irdb-project/irdb/internal/enrol"
 	"github.com/irdb-project/irdb/internal/firewall"
 	"github.com/irdb-project/irdb/internal/invite"
@@ -20,8 +21,8 @@ import (
 
 func joinCommand() *cobra.Command {
 	var target targetFlags
-	var name string
-	var noService bool
+	var name, engineConfig string
+	var noService, wiresEngine bool
 	cmd := &cobra.Command{
 		Use: "join URL CODE [--to nftables|ipset|file PATH]", Short: "Protect this machine, and report its bans", Args: cobra.RangeArgs(2, 3),
 		Long: "Joins a server with the line that \"irdb invite\" printed there. It saves this host's tokens in IRDB_CONFIG_DIR, starts the\n" +
@@ -38,6 +39,11 @@ func joinCommand() *cobra.Command {
 			machine, err := thisMachine(cmd)
 			if err != nil {
 				return err
+			}
+			if wiresEngine || cmd.Flags().Changed("crowdsec-config") {
+				if request.CrowdSec, err = filepath.Abs(engineConfig); err != nil {
+					return err
+				}
 			}
 			if path := os.Getenv("IRDB_CA_FILE"); path != "" {
 				content, err := os.ReadFile(path)
@@ -57,7 +63,9 @@ func joinCommand() *cobra.Command {
 	cmd.Flags().Lookup("to").Usage += " (default: nftables)"
 	cmd.Flags().Lookup("direction").Usage = "for nftables: inbound (the default) drops only connections that a listed address starts, both also stops those to it"
 	cmd.Flags().StringVar(&name, "name", "", "what the server calls this host (default: its host name)")
-	cmd.Flags().BoolVar(&noService, "no-service", false, "only write the files in IRDB_CONFIG_DIR; leave systemd and fail2ban alone")
+	cmd.Flags().BoolVar(&noService, "no-service", false, "only write files; leave systemd and fail2ban alone")
+	cmd.Flags().BoolVar(&wiresEngine, "crowdsec", false, "have this machine's CrowdSec engine send its alerts to IRDB, in place of its local API")
+	cmd.Flags().StringVar(&engineConfig, "crowdsec-config", csengine.DefaultConfig, "that engine's configuration file; implies --crowdsec")
 	return cmd
 }
 
@@ -119,8 +127,8 @@ func leaveCommand() *cobra.Command {
 	var options enrol.LeaveOptions
 	cmd := &cobra.Command{
 		Use: "leave", Short: "Undo irdb join", Args: cobra.NoArgs,
-		Long: "Stops the service, lifts the blocks, and takes IRDB out of fail2ban. Then it delivers the queued reports, has the\n" +
-			"server revoke this host's tokens, and deletes them here.",
+		Long: "Stops the service, lifts the blocks, and takes IRDB out of fail2ban and CrowdSec. Then it delivers the queued\n" +
+			"reports, has the server revoke this host's tokens, and deletes them here.",
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			machine, err := thisMachine(cmd)
 			if err != nil {

@@ -62,12 +62,16 @@ func put(ctx context.Context, list overrides, target netip.Prefix, in api.Overri
 	if len(same) > 0 {
 		return entry, nil
 	}
+	return list.Create(ctx, withTarget(in, target))
+}
+
+func withTarget(in api.OverrideInput, target netip.Prefix) api.OverrideInput {
 	if text := ipnet.Format(target); target.IsSingleIP() {
 		in.IP = &text
 	} else {
 		in.CIDR = &text
 	}
-	return list.Create(ctx, in)
+	return in
 }
 
 func drop(ctx context.Context, list overrides, target netip.Prefix) (removed, others []api.Override, err error) {

@@ -44,7 +44,7 @@ func Command() *cobra.Command {
 	addCommands(root, groupServer, serveCommand(), passwordCommand(), caCommand(),
 		migrateCommand(), backupCommand(), restoreCommand(), checkCommand(), scoresCommand(), clockCommand(), iprepdCommand())
 	addCommands(root, groupAdmin, inviteCommand(), statusCommand(), whyCommand(), allowCommand(), blockCommand(), unblockCommand(), forgiveCommand(),
-		feedCommand(), policyCommand(), backtestCommand(), reporterCommand(), hostCommand(), tokenCommand())
+		feedCommand(), policyCommand(), backtestCommand(), reporterCommand(), hostCommand(), tokenCommand(), mappingCommand(), crowdsecCommand())
 	addCommands(root, groupClient, joinCommand(), leaveCommand(),
 		reportCommand(), importCommand(), lookupCommand(), blocklistCommand(), syncCommand(), healthcheckCommand())
 	addCommands(root, "", demoCommand(), uiCommand(), versionCommand())

@@ -36,6 +36,8 @@ type Host struct {
 	SyncOptions string
 	// Services is "true" if join has set up the unit and fail2ban.
 	Services string
+	// CrowdSec is the configuration file of the engine that join has wired, or empty.
+	CrowdSec string
 }
 
 type hostField struct {
@@ -48,6 +50,7 @@ func (h *Host) fields() []hostField {
 		{"IRDB_URL", &h.URL}, {"IRDB_CA_FILE", &h.CAFile}, {"IRDB_REPORTER_TOKEN", &h.ReporterToken}, {"IRDB_CONSUMER_TOKEN", &h.ConsumerToken},
 		{"IRDB_JOIN_NEVER_BLOCK", &h.NeverBlock}, {"SYNC_OPTIONS", &h.SyncOptions},
 		{"JOINED_NAME", &h.Name}, {"JOINED_MACHINE", &h.Machine}, {"JOINED_SERVICES", &h.Services},
+		{"JOINED_CROWDSEC", &h.CrowdSec},
 	}
 }
 

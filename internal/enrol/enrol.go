@@ -22,6 +22,7 @@ import (
 	"github.com/irdb-project/irdb/client"
 	"github.com/irdb-project/irdb/internal/atomicfile"
 	"github.com/irdb-project/irdb/internal/config"
+	"github.com/irdb-project/irdb/internal/csengine"
 	"github.com/irdb-project/irdb/internal/firewall"
 	"github.com/irdb-project/irdb/internal/invite"
 	"github.com/irdb-project/irdb/internal/ipnet"
@@ -83,6 +84,8 @@ type Request struct {
 	SSHClients []netip.Addr
 	// Services says whether to set up the unit and fail2ban.
 	Services bool
+	// CrowdSec is the configuration file of an engine that is to report, or empty. An earlier join's stays wired.
+	CrowdSec string
 }
 
 const requestTimeout = 30 * time.Second
@@ -106,6 +109,11 @@ func (m Machine) Join(ctx context.Context, r Request) error {
 	if r.Services {
 		if err := m.checkServices(ctx); err != nil {
 			return err
+		}
+	}
+	if host.CrowdSec != "" {
+		if _, err := csengine.Open(host.CrowdSec); err != nil {
+			return withCrowdSecHint(err, r)
 		}
 	}
 	server, authority, err := verifyServer(ctx, r.URL, r.Code.Pin, r.Authorities)
@@ -141,12 +149,12 @@ func (m Machine) Join(ctx context.Context, r Request) error {
 	} else {
 		m.Say("This is no SSH session, so no address of yours is spared. To spare one, add --never-block.")
 	}
-	if !r.Services {
+	if r.Services {
+		err = errors.Join(m.startAgent(ctx, before, host, server.With(client.WithToken(host.ConsumerToken))), m.wireFail2ban(ctx))
+	} else {
 		m.Say("No service was touched. To enforce the list, run: irdb sync %s", host.SyncOptions)
-		return nil
 	}
-	agent := server.With(client.WithToken(host.ConsumerToken))
-	if err := errors.Join(m.startAgent(ctx, before, host, agent), m.wireFail2ban(ctx)); err != nil {
+	if err := errors.Join(err, m.wireCrowdSec(ctx, host, r.Services)); err != nil {
 		return fmt.Errorf("%w\nThe host has joined. Mend that, and run the same command again", err)
 	}
 	return nil
@@ -170,6 +178,10 @@ func (m Machine) plan(r Request, before config.Host) (host config.Host, err erro
 	if r.Services {
 		host.Services = "true"
 	}
+	if before.CrowdSec != "" && r.CrowdSec != "" && r.CrowdSec != before.CrowdSec {
+		return host, fmt.Errorf(`the CrowdSec engine of %s is wired; for another, run "irdb leave" first`, before.CrowdSec)
+	}
+	host.CrowdSec = cmp.Or(r.CrowdSec, before.CrowdSec)
 	spared := strings.FieldsFunc(host.NeverBlock, func(r rune) bool { return r == ',' })
 	for _, addr := range r.SSHClients {
 		r.NeverBlock = append(slices.Clip(r.NeverBlock), ipnet.Host(addr))

@@ -40,6 +40,7 @@ func (m Machine) Leave(ctx context.Context, options LeaveOptions, logger *slog.L
 	if host.HasServices() {
 		err = errors.Join(m.stopAgent(ctx, host), m.unwireFail2ban(ctx))
 	}
+	err = errors.Join(err, m.unwireCrowdSec(ctx, host))
 	waiting := &queue.Queue{StateDir: m.StateDir, URL: host.URL, Token: host.ReporterToken, Logger: logger}
 	if options.Local || m.isCopy(host) {
 		m.Say("The server is not told, so the tokens go on working for %s.", host.Name)
@@ -58,7 +59,7 @@ func (m Machine) Leave(ctx context.Context, options LeaveOptions, logger *slog.L
 	if err := errors.Join(waiting.Clear(), agent.ForgetLists(m.StateDir)); err != nil && !errors.Is(err, fs.ErrPermission) {
 		return err
 	}
-	removed, err := removeFiles(m.path(pendingFile), m.path(config.CAFile), m.path(config.HostFile))
+	removed, err := removeFiles(m.path(pendingFile), m.path(decisionsFile), m.path(config.CAFile), m.path(config.HostFile))
 	if err == nil {
 		m.Say("Removed %s.", words.JoinWithAnd(removed))
 	}

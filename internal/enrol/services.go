@@ -114,7 +114,7 @@ func (m Machine) wireFail2ban(ctx context.Context) error {
 	case err != nil:
 		return fmt.Errorf("fail2ban reports nothing yet: %w", err)
 	case !wiring.Installed:
-		m.Say("fail2ban is not installed, so this host reports nothing by itself. If you add it, run this command again.")
+		m.Say("fail2ban is not installed, so no jail reports. If you add it, run this command again.")
 	case len(wiring.Jails) == 0:
 		m.Say("fail2ban has no jail enabled. When it has, run this command again.")
 	}

@@ -94,19 +94,39 @@ func (m Machine) writeUnits(ctx context.Context, target Target) error {
 		}
 	}
 	for path, content := range files {
-		if old, _ := os.ReadFile(path); string(old) == ownMark+content {
-			continue
-		} else if _, err := os.Lstat(path); err == nil && !isOurs(path) {
-			return fmt.Errorf("%s is in the way; is the unit masked?", path)
-		}
-		if err := os.MkdirAll(filepath.Dir(path), 0o755); err != nil {
+		if err := m.writeUnitFile(path, content); err != nil {
 			return err
 		}
-		if err := atomicfile.WriteBytes(path, []byte(ownMark+content), 0o644); err != nil {
-			return err
-		}
-		m.Say("Wrote %s.", path)
 	}
+	return nil
+}
+
+func (m Machine) writeUnitFile(path, content string) error {
+	if old, _ := os.ReadFile(path); string(old) == ownMark+content {
+		return nil
+	} else if _, err := os.Lstat(path); err == nil && !isOurs(path) {
+		return fmt.Errorf("%s is in the way; is the unit masked?", path)
+	}
+	if err := os.MkdirAll(filepath.Dir(path), 0o755); err != nil {
+		return err
+	}
+	if err := atomicfile.WriteBytes(path, []byte(ownMark+content), 0o644); err != nil {
+		return err
+	}
+	m.Say("Wrote %s.", path)
+	return nil
+}
+
+// removeUnitFiles removes those of a unit that are ours.
+func removeUnitFiles(unit string) error {
+	for _, path := range []string{dropInOf(unit), filepath.Join(unitDir, unit)} {
+		if isOurs(path) {
+			if err := os.Remove(path); err != nil {
+				return err
+			}
+		}
+	}
+	_ = os.Remove(filepath.Dir(dropInOf(unit))) // it stays if the user has files there
 	return nil
 }
 
@@ -138,14 +158,9 @@ func (m Machine) stopUnits(ctx context.Context) error {
 				return err
 			}
 		}
-		for _, path := range []string{dropInOf(unit), filepath.Join(unitDir, unit)} {
-			if isOurs(path) {
-				if err := os.Remove(path); err != nil {
-					return err
-				}
-			}
+		if err := removeUnitFiles(unit); err != nil {
+			return err
 		}
-		_ = os.Remove(filepath.Dir(dropInOf(unit))) // it stays if the user has files there
 	}
 	return systemctl(ctx, "daemon-reload")
 }

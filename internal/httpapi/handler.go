@@ -146,7 +146,7 @@ func (h *Handler) admit(rt *route, c *call) (err error) {
 	if rt.access.Kind == "" {
 		return nil
 	}
-	offered := auth.Credentials{Token: bearer(c.r)}
+	offered := auth.Credentials{Token: httpkit.Bearer(c.r)}
 	switch rt.access.Kind {
 	case api.TokenAdmin:
 		offered.ActingUser = c.r.Header.Get(api.ActingUserHeader)
@@ -181,19 +181,11 @@ func consumerToken(r *http.Request, rt *route) string {
 			return token
 		}
 	}
-	if token := bearer(r); token != "" {
+	if token := httpkit.Bearer(r); token != "" {
 		return token
 	}
 	_, password, _ := r.BasicAuth()
 	return password
-}
-
-func bearer(r *http.Request) string {
-	scheme, token, _ := strings.Cut(r.Header.Get("Authorization"), " ")
-	if !strings.EqualFold(scheme, "Bearer") {
-		return ""
-	}
-	return strings.TrimSpace(token)
 }
 
 // unmatched gives the router's 404 and 405 the shape of every other error.

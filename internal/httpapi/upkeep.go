@@ -10,6 +10,7 @@ import (
 	"github.com/irdb-project/irdb/api"
 	"github.com/irdb-project/irdb/clientip"
 	"github.com/irdb-project/irdb/internal/auth"
+	"github.com/irdb-project/irdb/internal/httpkit"
 	"github.com/irdb-project/irdb/internal/validate"
 )
 
@@ -21,7 +22,7 @@ func (h *Handler) gated(rt route) route {
 		if h.JobToken == "" || !fromPrivateNetwork(c.r) {
 			return validate.ErrNotFound
 		}
-		if offered := sha256.Sum256([]byte(bearer(c.r))); subtle.ConstantTimeCompare(offered[:], expected[:]) != 1 {
+		if offered := sha256.Sum256([]byte(httpkit.Bearer(c.r))); subtle.ConstantTimeCompare(offered[:], expected[:]) != 1 {
 			return auth.ErrUnauthorized
 		}
 		c.caller.Addr = h.addressOf(c)

@@ -85,6 +85,9 @@ func (d *Draft) checkCategory(catalog *rules.Catalog) *entity.Category {
 	return nil
 }
 
+// ID returns the number of the report, once it is stored.
+func (d *Draft) ID() int64 { return d.entry.Seq }
+
 // isValid leaves the category aside, which only the writer can check.
 func (d *Draft) isValid() bool { return d.wasValid || d.problems.Details == nil }
 

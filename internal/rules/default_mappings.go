@@ -8,6 +8,19 @@ var defaultMappings = []struct {
 	category string
 	patterns []string
 }{
+	// Exploits come first, since some have "bf" or "probing" in their names. Then come
+	// failed sign-ins, which web and mail servers have too.
+	{api.ProtocolCrowdSec, "scanner", []string{"*/http-cve-probing"}},
+	{api.ProtocolCrowdSec, "web_attack", []string{"*cve-*", "*sqli*", "*xss*", "*traversal*", "*backdoor*"}},
+	{api.ProtocolCrowdSec, "brute_force", []string{"*-bf*", "*_bf*", "*brute*", "*enum*", "*/dovecot-*", "*honeypot*"}},
+	{api.ProtocolCrowdSec, "scanner", []string{
+		"*scan-*", "*-scan", "*probing*", "*crawl*", "*refused*", "*bad-user-agent", "*sensitive-files", "*open-proxy", "*w00tw00t", "*wpconfig", "*non-smtp*",
+	}},
+	{api.ProtocolCrowdSec, "spam", []string{"*spam*", "*/postfix-*", "*/postscreen-*", "*/exim-*", "*/amavis-*", "*/mailscanner-*"}},
+	{api.ProtocolCrowdSec, "web_attack", []string{
+		"*http*", "*nginx*", "*apache*", "*traefik*", "*appsec*", "*vpatch*", "*modsecurity*", "*/crs-*", "*exploit*", "*_rce", "*suricata*", "*threat*", "*vmsa*",
+	}},
+	// Most other scenarios count failed sign-ins to one service or another.
 	{api.ProtocolCrowdSec, "brute_force", []string{"*"}},
 
 	// 13 says only that an address belongs to a VPN, which is no abuse.

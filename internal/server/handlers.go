@@ -10,6 +10,7 @@ import (
 	"github.com/irdb-project/irdb/internal/abuseipdb"
 	"github.com/irdb-project/irdb/internal/auth"
 	"github.com/irdb-project/irdb/internal/bouncer"
+	"github.com/irdb-project/irdb/internal/crowdsec"
 	"github.com/irdb-project/irdb/internal/httpapi"
 	"github.com/irdb-project/irdb/internal/iprepd"
 	"github.com/irdb-project/irdb/internal/jobs"
@@ -20,6 +21,7 @@ type Handlers struct {
 	API       *httpapi.Handler
 	Iprepd    *iprepd.Handler
 	Bouncer   *bouncer.Handler
+	CrowdSec  *crowdsec.Handler
 	AbuseIPDB *abuseipdb.Handler
 	Jobs      *jobs.Runner
 }
@@ -31,6 +33,10 @@ func (a *App) Handlers(ctx context.Context) (h *Handlers, err error) {
 	h.API, h.Jobs = a.newAPI()
 	h.Bouncer = bouncer.New(bouncer.Options{
 		Auth: a.Auth, Verdicts: a.Verdicts, Lists: a.Lists, TrustedProxies: cfg.TrustedProxies, Now: a.opts.Now, Logger: a.opts.Logger,
+	})
+	h.CrowdSec = crowdsec.New(crowdsec.Options{
+		Auth: a.Auth, Ingest: a.Ingest, Verdicts: a.Verdicts, Bodies: &a.Bodies, Limiter: &a.Limiter,
+		Metrics: h.API.Metrics, Now: a.opts.Now, Logger: a.opts.Logger,
 	})
 	h.AbuseIPDB = abuseipdb.New(abuseipdb.Options{
 		Auth: a.Auth, Ingest: a.Ingest, Verdicts: a.Verdicts, Lists: a.Lists, Explorer: a.Explorer,
@@ -72,6 +78,8 @@ func (h *Handlers) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	switch path := r.URL.Path; {
 	case iprepd.Owns(path):
 		h.Iprepd.ServeHTTP(w, r)
+	case crowdsec.Owns(r):
+		h.CrowdSec.ServeHTTP(w, r)
 	case bouncer.Owns(path):
 		h.Bouncer.ServeHTTP(w, r)
 	case abuseipdb.Owns(path):
