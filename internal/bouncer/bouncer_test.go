@@ -108,7 +108,7 @@ func TestLiveQueriesAndErrors(t *testing.T) {
 		{"GET /v1/decisions?range=198.51.0.0/16", "null", 200},
 		{"GET /v1/decisions?ip=198.51.100.7&type=captcha", "null", 200},
 		{"GET /v1/decisions?ip=x", `"message"`, 400},
-		{"GET /v1/alerts", `"message"`, 404},
+		{"GET /v1/signals", `"message"`, 404},
 		{"DELETE /v1/decisions", `"message"`, 405},
 		{"POST /v1/usage-metrics", "", 201},
 		{"GET /health", `{"status":"up"}`, 200},

@@ -9,10 +9,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/irdb-project/irdb/api"
+	"github.com/irdb-project/irdb/internal/words"
 )
-
-// noCategory stands for null. A category with this slug can be chosen only through the API.
-const noCategory = "none"
 
 func mappingCommand() *cobra.Command {
 	return parentCommand("mapping", "Choose the categories of CrowdSec's scenarios and AbuseIPDB's numbers",
@@ -23,13 +21,6 @@ func mappingCommand() *cobra.Command {
 type mappings struct {
 	Mappings []api.CategoryMapping `json:"mappings"`
 	Defaults []api.CategoryRule    `json:"defaults"`
-}
-
-func categoryName(rule api.CategoryRule) string {
-	if rule.Category == nil {
-		return noCategory
-	}
-	return *rule.Category
 }
 
 func mappingListCommand() *cobra.Command {
@@ -45,14 +36,10 @@ func mappingListCommand() *cobra.Command {
 		defaults, err := s.DefaultCategoryMappings(ctx)
 		var rows [][]string
 		for _, mapping := range own {
-			rows = append(rows, []string{string(mapping.Protocol), "yours", categoryName(mapping.CategoryRule), mapping.Pattern})
+			rows = append(rows, []string{string(mapping.Protocol), "yours", words.MappedTo(mapping.Category), mapping.Pattern})
 		}
-		for i, rule := range defaults {
-			if i > 0 && rule.Protocol == defaults[i-1].Protocol && categoryName(rule) == categoryName(defaults[i-1]) {
-				rows[len(rows)-1][3] += " " + rule.Pattern
-			} else {
-				rows = append(rows, []string{string(rule.Protocol), "default", categoryName(rule), rule.Pattern})
-			}
+		for _, group := range words.GroupRules(defaults) {
+			rows = append(rows, []string{string(group.Protocol), "default", words.MappedTo(group.Category), strings.Join(group.Patterns, " ")})
 		}
 		return answer[mappings]{mappings{append([]api.CategoryMapping{}, own...), defaults}, table("PROTOCOL RULE CATEGORY PATTERNS", rows)}, err
 	})
@@ -77,7 +64,7 @@ func mappingSetCommand() *cobra.Command {
 	return adminCommand(cmd, need{}, func(ctx context.Context, s session, args []string) (none answer[api.CategoryMapping], err error) {
 		in := api.CategoryMappingInput{Protocol: new(api.Protocol(args[0])), Pattern: &args[1], Category: api.Set(args[2])}
 		effect := "as " + args[2]
-		if args[2] == noCategory {
+		if args[2] == words.NoCategory {
 			in.Category, effect = api.Null[string](), "nothing"
 		}
 		old, err := s.mappingFor(ctx, args[0], args[1])

@@ -7,13 +7,13 @@ import (
 )
 
 var categories = &screen[api.Paging, api.CategoryInput, api.Category]{
-	path: "/app/categories", title: "Categories", itemName: "category", readRole: api.RoleViewer, writeRole: api.RoleAdmin,
+	path: categoriesPath, title: "Categories", itemName: "category", readRole: api.RoleViewer, writeRole: api.RoleAdmin,
 	lead:       "The kinds of abuse. An address has a score in each, which fades at the category's own pace.",
 	emptyText:  "There is no category, so nothing can be reported.",
 	collection: func(c *client.Client) collection[api.Paging, api.CategoryInput, api.Category] { return c.Categories() },
-	filter:     pagingOnly,
-	identify:   func(c api.Category) (int64, string) { return c.ID, c.Slug },
-	columns:    []string{"Slug", "Name", "Decay", "Status"},
+	filter:     pagingOnly, tabs: categoryTabs,
+	identify: func(c api.Category) (int64, string) { return c.ID, c.Slug },
+	columns:  []string{"Slug", "Name", "Decay", "Status"},
 	rowBuilder: plainRows(func(c api.Category) []cell {
 		return []cell{monoCell(c.Slug), {Text: c.Name, Note: c.Description}, textCell(describeDecay(c)), activeCell(c.Active)}
 	}),
@@ -39,7 +39,7 @@ var categories = &screen[api.Paging, api.CategoryInput, api.Category]{
 		return "", err
 	},
 	deletePrompt: func(api.Category) (string, string) {
-		return "Delete", "This works only if no policy or report uses it."
+		return "Delete", "This works only if no policy, mapping or report uses it."
 	},
 	extraCards: func(*visit, api.Category) []card {
 		return []card{{Title: "Decay preview", Note: "What one report is worth as it ages.", Width: "half", Chart: decayChart()}}

@@ -26,7 +26,7 @@ var menuItems = []struct {
 	{"Decide", "Feeds", feedsPath, api.RoleAdmin},
 	{"Decide", "Presets", presetsPath, api.RoleAdmin},
 	{"Decide", "Policies", "/app/policies", api.RoleViewer},
-	{"Decide", "Categories", "/app/categories", api.RoleViewer},
+	{"Decide", "Categories", categoriesPath, api.RoleViewer},
 	{"Connect", "Hosts", hostsPath, api.RoleViewer},
 	{"Connect", "Invites", invitesPath, api.RoleAdmin},
 	{"Connect", "Reporters", reportersPath, api.RoleViewer},
@@ -45,6 +45,9 @@ func (v *visit) menu() (groups []menuGroup) {
 	here := v.r.URL.Path
 	if here+"?kind="+v.r.URL.Query().Get("kind") == subnetsPath {
 		here = subnetsPath
+	}
+	if strings.HasPrefix(here, categoryMappingsPath) {
+		here = categoriesPath
 	}
 	for _, item := range menuItems {
 		if !v.hasRole(item.role) {

@@ -41,6 +41,8 @@ func (c *Console) registerRoutes() {
 	c.handleSignedIn("POST /app/policies/{id}/preview-proxy", api.RoleViewer, servePreview)
 	c.handleSignedIn("POST /app/policies/{id}/backtest", api.RoleViewer, serveBacktest)
 	categories.register(c)
+	categoryMappings.register(c)
+	c.handlePage(defaultMappingsPath, api.RoleViewer, defaultMappingsPage)
 	feeds.register(c)
 	c.handleAction(feedsPath+"/{id}/refresh", api.RoleAdmin, feeds.editPage, refreshFeed)
 	c.handleAction(feedsPath+"/{id}/approve", api.RoleAdmin, feeds.editPage, approveFeed)

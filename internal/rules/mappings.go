@@ -13,15 +13,15 @@ func MappingName(protocol api.Protocol, pattern string) string {
 }
 
 // CategoryFor returns the slug of the category in which a protocol's label counts, or "" for none.
-// Of the admin's mappings that match, the one with the most text outside its stars wins, and then
-// the oldest. Without one, the first default that matches does. A default's category may not exist.
+// Of the admin's mappings that match, the one with the most text outside its stars wins, then one without
+// stars, then the oldest. Without any, the first default that matches does. A default's category may not exist.
 func (c *Catalog) CategoryFor(protocol api.Protocol, label string) string {
 	label = strings.ToLower(label)
 	var best *entity.CategoryMapping
 	mappings := c.CategoryMappings.All()
 	for i := range mappings {
 		mapping := &mappings[i]
-		if mapping.Protocol == protocol && matches(mapping.Pattern, label) && (best == nil || literalLength(mapping.Pattern) > literalLength(best.Pattern)) {
+		if mapping.Protocol == protocol && matches(mapping.Pattern, label) && (best == nil || specificity(mapping.Pattern) > specificity(best.Pattern)) {
 			best = mapping
 		}
 	}
@@ -60,7 +60,10 @@ func DefaultMappings() (all []api.CategoryRule) {
 	return all
 }
 
-func literalLength(pattern string) int { return len(pattern) - strings.Count(pattern, "*") }
+func specificity(pattern string) int {
+	stars := strings.Count(pattern, "*")
+	return 2*(len(pattern)-stars) - min(stars, 1)
+}
 
 // matches lets a star stand for any text. Unlike in a path, that includes slashes.
 func matches(pattern, text string) bool {
