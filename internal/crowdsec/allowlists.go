@@ -3,6 +3,7 @@ package crowdsec
 import (
 	"net/http"
 	"strconv"
+	"time"
 
 	"github.com/irdb-project/irdb/internal/auth"
 	"github.com/irdb-project/irdb/internal/ipnet"
@@ -20,14 +21,15 @@ type allowlist struct {
 }
 
 type allowlistItem struct {
-	Value string `json:"value"`
+	Value     string    `json:"value"`
+	CreatedAt time.Time `json:"created_at"`
 }
 
 func (h *Handler) ownAllowlist(r *http.Request) allowlist {
 	list := allowlist{Name: allowlistName, Description: "IRDB's allowlist", Items: []allowlistItem{}}
 	if r.URL.Query().Get("with_content") == "true" {
-		for _, prefix := range h.Verdicts.Allowlist() {
-			list.Items = append(list.Items, allowlistItem{ipnet.Format(prefix)})
+		for _, entry := range h.Verdicts.Allowlist() {
+			list.Items = append(list.Items, allowlistItem{ipnet.Format(entry.Prefix), entry.Since})
 		}
 	}
 	return list

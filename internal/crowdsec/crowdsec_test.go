@@ -244,7 +244,7 @@ func TestTheAllowlistComesWithoutNotesOrFeeds(t *testing.T) {
 		t.Fatal(got.Body)
 	}
 	pass := signIn(t, s)
-	const whole = `{"name":"irdb","description":"IRDB's allowlist","items":[{"value":"198.51.100.0/24"},{"value":"2001:db8::1"}]}`
+	whole := fmt.Sprintf(`{"name":"irdb","description":"IRDB's allowlist","items":[{"value":"198.51.100.0/24","created_at":%s},{"value":"2001:db8::1","created_at":%[1]s}]}`, encode(s.Now()))
 	for _, c := range [][3]string{
 		{"GET /v1/allowlists?with_content=true", "", "200 [" + whole + "]"},
 		{"GET /v1/allowlists/irdb?with_content=true", "", "200 " + whole},

@@ -2,18 +2,24 @@ package query
 
 import (
 	"net/netip"
-	"slices"
+	"time"
 
 	"github.com/irdb-project/irdb/internal/ipnet"
+	"github.com/irdb-project/irdb/internal/present"
 )
 
-// Allowlist returns the addresses and ranges of the allowlist, in list order. It leaves out
-// the allow feeds, which only an admin may list.
-func (s *Verdicts) Allowlist() (prefixes []netip.Prefix) {
+// Allowed is an entry of the allowlist, without its note.
+type Allowed struct {
+	Prefix netip.Prefix
+	Since  time.Time
+}
+
+// Allowlist is in list order. It leaves out the allow feeds, which only an admin may list.
+func (s *Verdicts) Allowlist() (all []Allowed) {
 	for entry := range s.engine.View().Allowed.Within(ipnet.Everywhere, 0) {
-		prefixes = append(prefixes, entry.Prefix)
+		all = append(all, Allowed{entry.Prefix, present.Time(entry.CreatedAt)})
 	}
-	return slices.Compact(prefixes)
+	return all
 }
 
 // IsOnAllowlist reports whether that shares an address with a prefix.
