@@ -60,7 +60,7 @@ func serve(cmd *cobra.Command, opts server.Options, greet func(server.Ready)) er
 			say(cmd, "%s\nusername: %s\npassword: %s\n", ready.ConsoleURL, opts.Config.LocalAdmin.Username, ready.Password)
 		}
 		opts.Logger.Info("ready", "api", ready.APIURL, "tls", ready.TLSURL, "console", ready.ConsoleURL, "iprepd", ready.IprepdURL,
-			"version", opts.Version, "scores", ready.App.Engine.View().CellCount())
+			"dnsbl", ready.DNSBLAddr, "version", opts.Version, "scores", ready.App.Engine.View().CellCount())
 		greet(ready)
 		notifySystemd()
 	})

@@ -25,6 +25,7 @@ type Config struct {
 	LogLevel       slog.Level
 	LogFormat      string
 	TLS            TLS
+	DNSBL          DNSBL
 	// HostSilence is how long a host may go without a check-in.
 	HostSilence time.Duration
 
@@ -98,6 +99,7 @@ func (c *Config) settings() []Setting {
 				"json, text, or auto for text on a terminal and JSON elsewhere"),
 		),
 		c.TLS.settings(),
+		c.DNSBL.settings(),
 		section("database",
 			plain("DATA_DIR", "./data", text(&c.DataDir),
 				"Directory of the SQLite database"),
@@ -182,7 +184,7 @@ func (c *Config) reconcile() error {
 	case c.ReportRetention > 0 && c.ReportRetention < c.HardCutoff:
 		return errors.New("JOB_REPORT_RETENTION_DAYS: must not be below SCORE_REPORT_HARD_CUTOFF_DAYS")
 	}
-	return c.TLS.check()
+	return errors.Join(c.TLS.check(), c.DNSBL.check())
 }
 
 // Settings returns every declaration.

@@ -57,11 +57,28 @@ func (s *Verdicts) LineOver(caller auth.Caller, addr netip.Addr) (netip.Prefix, 
 	return list.Around(ipnet.Host(addr), nil)[0].Prefix, found.ExpiresAt
 }
 
-// listOf returns a consumer's list as it is now, and counts the lookup, so that long work gives way.
+// listOf returns a consumer's list as it is now.
 func (s *Verdicts) listOf(caller auth.Caller) verdict.List {
+	list := s.listNow()
+	list.Policy = list.View.Catalog.PolicyOf(caller.Token.ConsumerID)
+	return list
+}
+
+// listNow returns a list that lacks only its policy, and counts the lookup, so that long work gives way.
+func (s *Verdicts) listNow() verdict.List {
 	s.engine.Load.NoteLookup()
-	view := s.engine.View()
-	return verdict.List{View: view, Policy: view.Catalog.PolicyOf(caller.Token.ConsumerID), Now: s.engine.Now().Unix()}
+	return verdict.List{View: s.engine.View(), Now: s.engine.Now().Unix()}
+}
+
+// isCut reports whether the policy's cap leaves out an address that it lists.
+func isCut(keeper *lists.Keeper, list *verdict.List, addr netip.Addr) (cut bool) {
+	if list.Policy.MaxEntries == nil {
+		return false
+	}
+	if capped := keeper.Recent(list.Policy.ID); capped != nil {
+		_, cut = capped.Over(ipnet.Host(addr))
+	}
+	return cut
 }
 
 // judge returns the API's verdict on an address, with the policy's cap applied and the action chosen.
@@ -72,11 +89,7 @@ func judge(keeper *lists.Keeper, list *verdict.List, addr netip.Addr, status api
 		Blocked: len(found.Listings) > 0, Allowlisted: found.Allowlisted, Action: api.ActionAllow,
 		ExpiresAt: present.SecondOrNil(verdict.End(found.Listings)), Reasons: make([]api.Reason, len(found.Listings)),
 	}
-	if result.Blocked && list.Policy.MaxEntries != nil {
-		if capped := keeper.Recent(list.Policy.ID); capped != nil {
-			_, result.Cut = capped.Over(ipnet.Host(addr))
-		}
-	}
+	result.Cut = result.Blocked && isCut(keeper, list, addr)
 	if !result.Blocked && !result.Allowlisted && list.LacksWitnesses(addr) {
 		result.NeedsReporters = list.Policy.MinReporters
 	}

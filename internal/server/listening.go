@@ -4,7 +4,10 @@ import (
 	"context"
 	"net/http"
 
+	"github.com/prometheus/client_golang/prometheus"
+
 	"github.com/irdb-project/irdb/internal/config"
+	"github.com/irdb-project/irdb/internal/dnsbl"
 	"github.com/irdb-project/irdb/internal/iprepd"
 )
 
@@ -12,6 +15,7 @@ import (
 type listening struct {
 	api, iprepd, console port
 	tls                  *tlsPort
+	dnsbl                *dnsbl.Server
 }
 
 func (p *ports) listenAll(ctx context.Context, opts Options) (on listening, err error) {
@@ -31,6 +35,9 @@ func (p *ports) listenAll(ctx context.Context, opts Options) (on listening, err 
 	}
 	if err == nil && cfg.TLS.Listen != "" {
 		on.tls, err = p.listenTLS(ctx, cfg.TLS.Listen)
+	}
+	if err == nil && cfg.DNSBL.Listen != "" {
+		on.dnsbl, err = p.listenDNSBL(ctx, cfg.DNSBL)
 	}
 	return on, err
 }
@@ -75,6 +82,11 @@ func (a *App) openPorts(ctx context.Context, on listening, handlers *Handlers) (
 		}
 		on.tls.source = a.certificates
 		on.tls.open(a.Recovering(handler))
+	}
+	if on.dnsbl != nil {
+		ready.DNSBLAddr = on.dnsbl.Addr()
+		on.dnsbl.Open(dnsbl.Backend{Verdicts: a.Verdicts, OnPanic: func() { a.panics.Add(1) }})
+		handlers.API.Metrics.MustRegister(prometheus.CollectorFunc(on.dnsbl.Collect))
 	}
 	return ready, nil
 }

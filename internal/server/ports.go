@@ -11,6 +11,7 @@ import (
 	"net/netip"
 	"strconv"
 	"sync"
+	"syscall"
 	"time"
 
 	"github.com/irdb-project/irdb/internal/express"
@@ -62,13 +63,22 @@ type port struct {
 	addr string
 }
 
+// explainBind says what to do about an address that cannot be bound.
+func explainBind(err error, setting string) error {
+	switch {
+	case errors.Is(err, fs.ErrPermission):
+		return fmt.Errorf("%w; a port below 1024 needs CAP_NET_BIND_SERVICE, so grant that or change %s", err, setting)
+	case errors.Is(err, syscall.EADDRNOTAVAIL):
+		return fmt.Errorf("%w; this machine does not have that address, so change %s", err, setting)
+	}
+	return fmt.Errorf("%w; stop what uses that address, or change %s", err, setting)
+}
+
 // bind names setting in its error.
 func bind(ctx context.Context, scheme, addr, setting string) (net.Listener, port, error) {
 	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", addr)
-	if errors.Is(err, fs.ErrPermission) {
-		return nil, port{}, fmt.Errorf("%w; a port below 1024 needs CAP_NET_BIND_SERVICE, so grant that or change %s", err, setting)
-	} else if err != nil {
-		return nil, port{}, fmt.Errorf("%w; stop what uses that address, or change %s", err, setting)
+	if err != nil {
+		return nil, port{}, explainBind(err, setting)
 	}
 	opened := port{gate: newGate(), url: scheme + "://" + listener.Addr().String(), addr: listener.Addr().String()}
 	if at, err := netip.ParseAddrPort(opened.addr); err == nil && at.Addr().IsUnspecified() {

@@ -21,6 +21,8 @@ type Ready struct {
 	App *App
 	// The URLs reach the listeners from this machine. Those not in use are empty.
 	APIURL, TLSURL, IprepdURL, ConsoleURL string
+	// DNSBLAddr is where the DNS blocklist listens, if it does.
+	DNSBLAddr string
 	// Password is the local admin's, if this start made it.
 	Password string
 }
@@ -74,6 +76,11 @@ func Serve(ctx context.Context, opts Options, ready func(Ready)) (err error) {
 	if app.certificates != nil {
 		workers.Go(func() {
 			app.repeat(background, time.Second, "keep the TLS certificate up to date", app.certificates.Maintain)
+		})
+	}
+	for _, zone := range cfg.DNSBL.Zones {
+		workers.Go(func() {
+			app.repeat(background, time.Second, "serve the zone "+zone.Name, func(context.Context) error { return on.dnsbl.CheckZone(zone) })
 		})
 	}
 	workers.Go(func() { app.Webhooks.Run(background) })
