@@ -2,8 +2,8 @@
 // run, and prints a Markdown table. A missed target is a result; only a failed
 // request or process makes it exit with an error.
 //
-// It needs Linux, wrk, iprange, nginx, prlimit and taskset. Its data goes under TMPDIR, which
-// should be on a real disk: on tmpfs a commit costs nothing.
+// It needs Linux, wrk, iprange, nginx, dnsperf, rbldnsd, prlimit and taskset. Its data goes
+// under TMPDIR, which should be on a real disk: on tmpfs a commit costs nothing.
 package main
 
 import (
@@ -40,7 +40,7 @@ func main() {
 		return nil
 	})
 	flag.IntVar(&opts.addresses, "addresses", 1_000_000, "how many addresses to load")
-	flag.DurationVar(&opts.duration, "duration", 10*time.Second, "how long wrk runs for each figure, in whole seconds")
+	flag.DurationVar(&opts.duration, "duration", 10*time.Second, "how long wrk or dnsperf runs for each figure, in whole seconds")
 	flag.StringVar(&opts.only, "only", "", "a comma-separated `list` out of "+strings.Join(stepNames(), ", "))
 	flag.StringVar(&opts.chart, "chart", "", "write an SVG chart of the rows with a target to this `file`")
 	bare := flag.String("bare", "", "only serve the bare yardstick on this `address`")

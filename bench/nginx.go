@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"io"
-	"os/exec"
 )
 
 // nginxConfig keeps nginx to one process, and to the lab's folder.
@@ -50,11 +49,6 @@ func (l *lab) startNginx(ctx context.Context, s *server) (*process, string, erro
 	if err := l.write("nginx.conf", fmt.Appendf(nil, nginxConfig, address)); err != nil {
 		return nil, "", err
 	}
-	binary, err := exec.LookPath("nginx")
-	if err != nil {
-		// Debian leaves this folder out of a user's PATH.
-		binary = "/usr/sbin/nginx"
-	}
-	p, err := l.start(ctx, l.command(ctx, nil, binary, "-p", l.dir, "-c", "nginx.conf", "-e", "stderr"), accepts(address))
+	p, err := l.start(ctx, l.command(ctx, nil, daemonPath("nginx"), "-p", l.dir, "-c", "nginx.conf", "-e", "stderr"), accepts(address))
 	return p, "http://" + address, err
 }

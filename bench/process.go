@@ -26,6 +26,14 @@ func (l *lab) command(ctx context.Context, env []string, name string, args ...st
 	return cmd
 }
 
+// daemonPath also looks in the folder that Debian leaves out of a user's PATH.
+func daemonPath(name string) string {
+	if path, err := exec.LookPath(name); err == nil {
+		return path
+	}
+	return "/usr/sbin/" + name
+}
+
 // output runs cmd to its end. A failure quotes its standard error.
 func output(cmd *exec.Cmd) (string, error) {
 	var stderr bytes.Buffer
@@ -105,6 +113,20 @@ func (p *process) memory(name string) (float64, error) {
 		return 0, fmt.Errorf("reading %s: %w", name, err)
 	}
 	return kibibytes * 1024 / 1e6, nil
+}
+
+// cpuSeconds returns the time that all its threads have run, in the kernel or not.
+func (p *process) cpuSeconds() (float64, error) {
+	const ticksPerSecond, userField = 100, 11
+	stat, err := os.ReadFile(fmt.Sprintf("/proc/%d/stat", p.cmd.Process.Pid))
+	if err != nil {
+		return 0, err
+	}
+	// The program's name ends with the last bracket, and may hold spaces.
+	fields := strings.Fields(string(stat[bytes.LastIndexByte(stat, ')')+1:]))
+	var user, system float64
+	_, err = fmt.Sscan(strings.Join(fields[userField:], " "), &user, &system)
+	return (user + system) / ticksPerSecond, err
 }
 
 // stop asks for a clean end, and waits for it.

@@ -82,9 +82,10 @@ func table(rows []row) string {
 	return out.String()
 }
 
-func count(n float64) string     { return humanize.Comma(int64(math.Round(n))) }
-func perSecond(n float64) string { return count(n) + "/s" }
-func megabytes(n float64) string { return count(n) + " MB" }
+func count(n float64) string        { return humanize.Comma(int64(math.Round(n))) }
+func perSecond(n float64) string    { return count(n) + "/s" }
+func microseconds(n float64) string { return fmt.Sprintf("%.1f µs", n*1e6) }
+func megabytes(n float64) string    { return count(n) + " MB" }
 
 // factor keeps two digits of a small ratio.
 func factor(n float64) string {

@@ -27,6 +27,7 @@ var steps = []step{
 	{"restart", measureRestart},
 	{"lookups", measureLookups},
 	{"express", measureExpress},
+	{"dnsbl", measureDNSBL},
 	{"writes", measureWrites},
 	{"keys", measureKeys},
 	{"changes", measureChanges},

@@ -23,6 +23,9 @@ services:
       TLS_ACME_EMAIL:
       TLS_CERT_FILE:
       TLS_KEY_FILE:
+      DNSBL_LISTEN:
+      DNSBL_ZONES:
+      DNSBL_ALLOW:
       DB_URL:
       DB_URL_FILE:
       DB_DRIVER:

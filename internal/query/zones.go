@@ -22,7 +22,8 @@ type Block struct {
 	SecondsLeft int64
 }
 
-// BlockUnder says whether the policy with a name blocks a canonical address, as a lookup would. It allocates nothing.
+// BlockUnder says whether the policy with a name blocks a canonical address, as a
+// lookup would. It allocates nothing, unless it must check a listing against a cap.
 func (s *Verdicts) BlockUnder(policy string, addr netip.Addr) (Block, error) {
 	list := s.listNow()
 	if list.Policy = list.View.Catalog.Policies.ByName(policy); list.Policy == nil {
