@@ -7,6 +7,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"golang.org/x/net/idna"
 )
@@ -87,13 +88,13 @@ func zones(field *[]Zone) setter {
 }
 
 func parseZone(item string) (Zone, error) {
-	name, policy, _ := strings.Cut(item, "=")
-	name, err := idna.Lookup.ToASCII(strings.TrimSuffix(strings.TrimSpace(name), "."))
+	written, policy, _ := strings.Cut(item, "=")
+	name, err := idna.Lookup.ToASCII(strings.TrimSuffix(strings.TrimSpace(written), "."))
 	policy = strings.TrimSpace(policy)
 	switch {
 	case policy == "" || strings.Contains(policy, "="):
 		return Zone{}, errors.New("must be pairs of a zone and a policy, separated by commas, such as bl.example.com=moderate")
-	case err != nil || !zoneShape.MatchString(name):
+	case err != nil || !utf8.ValidString(written) || !zoneShape.MatchString(name):
 		return Zone{}, errors.New("must have a domain name such as bl.example.com before each =")
 	case len(name) > maxZoneLength:
 		return Zone{}, fmt.Errorf("must have zones of at most %d characters, so that an IPv6 address fits before them", maxZoneLength)

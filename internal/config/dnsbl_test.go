@@ -29,6 +29,7 @@ func TestBadDNSBLSettingsNameTheCause(t *testing.T) {
 		{":53", "a.test=p b.test=q", "", "separated by commas"},
 		{":53", "=p", "", "a domain name"},
 		{":53", "a..test=p", "", "a domain name"},
+		{":53", "b\xfccher.test=p", "", "a domain name"},
 		{":53", "*.test=p", "", "a domain name"},
 		{":53", strings.Repeat("x", 64) + ".test=p", "", "a domain name"},
 		{":53", strings.Repeat("xx.", 62) + "test=p", "", "at most 189 characters"},
