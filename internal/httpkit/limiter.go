@@ -28,6 +28,16 @@ func (l *Limiter) Take(tokenID int64, now time.Time) error {
 	return errRateLimited
 }
 
+// Allowance returns how many requests a token may make at once when it has rested, and how many
+// it may make now. It counts no request. Both are 0 if there is no limit.
+func (l *Limiter) Allowance(tokenID int64, now time.Time) (most, remaining int) {
+	if l.PerSecond == 0 {
+		return 0, 0
+	}
+	bucket := l.bucket(tokenID)
+	return bucket.Burst(), max(int(bucket.TokensAt(now)), 0)
+}
+
 func (l *Limiter) bucket(tokenID int64) *rate.Limiter {
 	bucket, found := l.buckets.Load(tokenID)
 	if !found {
