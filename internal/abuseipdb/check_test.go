@@ -33,7 +33,9 @@ func startWithPlaces(t *testing.T) server {
 	for _, name := range []string{"country.mmdb", "asn.mmdb"} {
 		must(0, os.WriteFile(filepath.Join(dir, "geoip", name), file.Bytes(), 0o600))
 	}
-	return start(t, servertest.Settings{"DATA_DIR": dir})
+	s := start(t, servertest.Settings{"DATA_DIR": dir})
+	must(s.Explorer.Enrich(t.Context()))
+	return s
 }
 
 func TestCheckGivesEveryKeyAndNoText(t *testing.T) {

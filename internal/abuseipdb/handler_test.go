@@ -35,8 +35,8 @@ func TestEachRouteTakesOnlyItsKindOfKey(t *testing.T) {
 				continue
 			}
 			requireFailure(t, with(token), 401, "", fmt.Sprintf("as %s tokens do", kind))
-			if real, guessed := with(token).Body, with(api.NewToken(kind)).Body; real != guessed {
-				t.Errorf("a real token gets %s, and a guess %s", real, guessed)
+			if issued, guessed := with(token).Body, with(api.NewToken(kind)).Body; issued != guessed {
+				t.Errorf("a real token gets %s, and a guess %s", issued, guessed)
 			}
 		}
 	}
