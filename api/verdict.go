@@ -84,7 +84,7 @@ const (
 
 // BlocklistOptions shape a blocklist.
 type BlocklistOptions struct {
-	Format    string `query:"format" doc:"text (the default), json, edl, nftables, ipset, nginx, haproxy or mikrotik"`
+	Format    string `query:"format" doc:"text (the default), json, edl, nftables, ipset, nginx, haproxy, mikrotik, csv or mmdb"`
 	Family    *int   `query:"family" doc:"4 or 6"`
 	Aggregate bool   `query:"aggregate" doc:"Whether to join neighbouring lines"`
 }

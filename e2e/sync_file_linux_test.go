@@ -13,6 +13,13 @@ import (
 	"github.com/irdb-project/irdb/internal/recipe"
 )
 
+// These keep nginx in the foreground, with all its files in the host's directory.
+const (
+	nginxHere     = "nginx -p . -c nginx.conf"
+	nginxMainHere = "daemon off; user root; pid nginx.pid; error_log stderr notice; events {}\n"
+	nginxHTTPHere = "http { access_log off; client_body_temp_path t; proxy_temp_path t; fastcgi_temp_path t; uwsgi_temp_path t; scgi_temp_path t;"
+)
+
 // proxySteps returns a recipe's code with its paths in the host's directory, and
 // with other replacements. The steps are: make the file, configure, keep in step.
 func (h *host) proxySteps(name string, replacements ...string) (steps []string) {
@@ -52,13 +59,12 @@ func TestNginxRecipePacesReloadsAndEndsOldWorkers(t *testing.T) {
 	t.Parallel()
 	l := newLAN(t, "nginx")
 	h := l.defender
-	const nginx = "nginx -p . -c nginx.conf"
-	steps := h.proxySteps("nginx", "nginx -s", nginx+" -s", " 5m;", " 1s;",
+	steps := h.proxySteps("nginx", "nginx -s", nginxHere+" -s", " 5m;", " 1s;",
 		"server {", "server { listen 8000; location / { return 200; } location /slow { proxy_pass http://127.0.0.1:9000; proxy_read_timeout 1h; }",
-		"http {", "http { access_log off; client_body_temp_path t; proxy_temp_path t; fastcgi_temp_path t; uwsgi_temp_path t; scgi_temp_path t;")
+		"http {", nginxHTTPHere)
 	h.shell(steps[0])
-	h.write("nginx.conf", "daemon off; user root; pid nginx.pid; error_log stderr notice; events {}\n"+steps[1])
-	proxy := start(t, h.command("sh", "-c", "exec "+nginx))
+	h.write("nginx.conf", nginxMainHere+steps[1])
+	proxy := start(t, h.command("sh", "-c", "exec "+nginxHere))
 	held := l.holdConnection()
 	l.awaitStatus(visitor4, "200")
 	start(t, h.command("sh", "-c", steps[2])).awaitLine("loaded the list")
@@ -173,6 +179,8 @@ func TestSyncRefusesFlagsThatDoNotGoTogether(t *testing.T) {
 		"--to nftables --ports=":                             "names no port",
 		"--to nftables --haproxy-socket s":                   "go with --to file",
 		"--to file list --haproxy-socket s --format nginx":   "--format haproxy",
+		"--to file list --haproxy-socket s --format mmdb":    "--format haproxy",
+		"--to file list --format json":                       "csv or mmdb",
 		"--to file list --haproxy-socket s --reload restart": "haproxy-socket reload",
 		"--to file list --max-stale=-1h":                     "negative",
 	} {

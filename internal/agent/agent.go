@@ -63,7 +63,10 @@ type Agent struct {
 	fetchFailure error
 	checkIns     checkIns
 
-	fetchFailures, saveFailures causeLog
+	// detailsFailure is why the details of a detailed target are out of date.
+	detailsFailure error
+
+	fetchFailures, saveFailures, detailsFailures causeLog
 }
 
 // source says where the agent's list has come from.
@@ -160,6 +163,7 @@ func (a *Agent) follow(ctx context.Context, once bool) (err error) {
 func (a *Agent) handle(ctx context.Context, next reply, once bool) (done bool, err error) {
 	first, failure := a.source != fromServer, next.err
 	if failure == nil {
+		a.acceptDetails(next)
 		failure = a.accept(next)
 		next.accepted <- failure == nil
 	}
@@ -175,9 +179,10 @@ func (a *Agent) handle(ctx context.Context, next reply, once bool) (done bool, e
 	tokenRefused := client.StatusOf(failure) == http.StatusUnauthorized
 	listRefused := failure == nil && err != nil && !mayPass
 	if once || first && (tokenRefused || listRefused) {
-		return true, errors.Join(failure, err)
+		return true, errors.Join(failure, err, a.detailsFailure)
 	}
 	a.logFetch(ctx, failure)
+	a.logDetails()
 	a.applier.report(ctx, err)
 	return false, nil
 }

@@ -84,7 +84,7 @@ func (a *Agent) assess() (failure error) {
 	} else if !pending && a.applier.enabled {
 		a.checkIns.appliedCursor = a.cursor
 	}
-	return cmp.Or(a.applier.applyFailure, a.fetchFailure, a.applier.checkFailure)
+	return cmp.Or(a.applier.applyFailure, a.fetchFailure, a.applier.checkFailure, a.detailsFailure)
 }
 
 func (a *Agent) newCheckIn(failure error) api.CheckIn {

@@ -11,7 +11,9 @@ import (
 
 	"github.com/irdb-project/irdb/api"
 	"github.com/irdb-project/irdb/client"
+	"github.com/irdb-project/irdb/internal/firewall"
 	"github.com/irdb-project/irdb/internal/ipnet"
+	"github.com/irdb-project/irdb/internal/listformat"
 )
 
 // follower asks the server for one change after another.
@@ -26,6 +28,8 @@ type follower struct {
 	// so that a server that has moved is soon found, and grows if that is too short.
 	patience time.Duration
 	once     bool
+	// details is nil unless the target says why each line is listed.
+	details *detailSource
 }
 
 // reply is an answer of the server, or the reason why there is none.
@@ -35,6 +39,9 @@ type reply struct {
 	cursor         string
 	reset          bool
 	added, removed ipnet.Set
+	// explained is nil unless there are new details. detailsErr says why any that were due are missing.
+	explained  *listformat.Explanations
+	detailsErr error
 	// accepted must be told, for an answer, whether it fitted the agent's list.
 	accepted chan bool
 }
@@ -62,6 +69,9 @@ func newFollower(options Options, server *serverAddresses, once bool) *follower 
 	if once {
 		f.patience = mostPatience
 	}
+	if _, detailed := options.Target.(firewall.Detailed); detailed {
+		f.details = newDetailSource(options)
+	}
 	return f
 }
 
@@ -74,6 +84,12 @@ func (f *follower) run(ctx context.Context, replies chan<- reply) {
 			wait = 0 // that the server answers at all is news
 		}
 		next := f.fetch(ctx, cursor, wait)
+		notBefore := started.Add(f.pace)
+		if f.details != nil && next.err == nil {
+			if rest := f.details.addTo(ctx, &next); rest > 0 {
+				notBefore = time.Now().Add(rest)
+			}
+		}
 		if ctx.Err() != nil {
 			return
 		}
@@ -94,7 +110,7 @@ func (f *follower) run(ctx context.Context, replies chan<- reply) {
 			failures++
 			cursor = "" // asks for the whole list
 		}
-		pause := f.pace - time.Since(started)
+		pause := time.Until(notBefore)
 		if failures > 0 {
 			pause = retryPause(failures, next.err)
 		}

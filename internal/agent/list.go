@@ -18,6 +18,8 @@ type list struct {
 	expired        bool
 	// pending is +1 for a line that the target must add, and -1 for one that it must remove.
 	pending map[netip.Prefix]int
+	// newDetails says that the target has details which it has not yet written.
+	newDetails bool
 }
 
 const (
@@ -49,7 +51,7 @@ func (l *list) note(lines []netip.Prefix, step int) {
 	}
 }
 
-func (l *list) hasChanged() bool { return len(l.pending) > 0 }
+func (l *list) hasChanged() bool { return len(l.pending) > 0 || l.newDetails }
 
 // takeChange returns the difference since the last call.
 func (l *list) takeChange() firewall.Change {
@@ -61,7 +63,7 @@ func (l *list) takeChange() firewall.Change {
 			change.Removed = append(change.Removed, line)
 		}
 	}
-	l.pending = nil
+	l.pending, l.newDetails = nil, false
 	slices.SortFunc(change.Added, netip.Prefix.Compare)
 	slices.SortFunc(change.Removed, netip.Prefix.Compare)
 	return change

@@ -8,6 +8,7 @@ import (
 
 	"github.com/irdb-project/irdb/api"
 	"github.com/irdb-project/irdb/client"
+	"github.com/irdb-project/irdb/internal/listformat"
 )
 
 func lookupCommand() *cobra.Command {
@@ -33,6 +34,9 @@ func blocklistCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use: "blocklist", Short: "Print the blocklist: all of it, or nothing and an error", Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
+			if err := refuseBinaryOnTerminal(cmd, options.Format); err != nil {
+				return err
+			}
 			server, err := connect(api.TokenConsumer)
 			if err != nil {
 				return err
@@ -47,8 +51,16 @@ func blocklistCommand() *cobra.Command {
 			return err
 		},
 	}
-	cmd.Flags().StringVar(&options.Format, "format", "", "text (the default), json, edl, nftables, ipset, nginx, haproxy or mikrotik")
+	cmd.Flags().StringVar(&options.Format, "format", "", "text (the default), json, edl, nftables, ipset, nginx, haproxy, mikrotik, csv or mmdb")
 	cmd.Flags().IntVar(&family, "family", 0, "4 or 6 (default: both)")
 	cmd.Flags().BoolVar(&options.Aggregate, "aggregate", false, "join neighbouring lines")
 	return cmd
+}
+
+// refuseBinaryOnTerminal passes a format that it does not know, which a newer server may have.
+func refuseBinaryOnTerminal(cmd *cobra.Command, name string) error {
+	if format := listformat.Lookup(name); format != nil && format.IsBinary() && isTerminal(cmd.OutOrStdout()) {
+		return usagef("the format %s is binary; redirect the output to a file, or use --format csv to read it", name)
+	}
+	return nil
 }

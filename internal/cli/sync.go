@@ -3,6 +3,7 @@ package cli
 import (
 	"cmp"
 	"context"
+	"io"
 	"log/slog"
 	"net/netip"
 	"net/url"
@@ -18,6 +19,7 @@ import (
 	"github.com/irdb-project/irdb/client"
 	"github.com/irdb-project/irdb/internal/agent"
 	"github.com/irdb-project/irdb/internal/firewall"
+	"github.com/irdb-project/irdb/internal/listformat"
 )
 
 type syncFlags struct {
@@ -157,10 +159,18 @@ func (f syncFlags) options(cmd *cobra.Command) (agent.Options, error) {
 		return options, err
 	}
 	if f.dryRun {
-		options.Target, options.TargetIsFile = firewall.DryRun{Out: cmd.OutOrStdout(), Render: f.renderer(scope)}, true
+		options.Target, options.TargetIsFile = f.dryRunTarget(cmd.OutOrStdout(), scope), true
 		options.Logger = slog.New(slog.DiscardHandler)
+		return options, refuseBinaryOnTerminal(cmd, f.format)
 	}
 	return options, nil
+}
+
+func (f syncFlags) dryRunTarget(out io.Writer, scope firewall.Scope) firewall.Target {
+	if format := listformat.Lookup(f.format); format.Detailed {
+		return firewall.NewDetailedDryRun(out, format)
+	}
+	return firewall.DryRun{Out: out, Render: f.renderer(scope)}
 }
 
 func (f syncFlags) defaultPace() time.Duration {

@@ -23,7 +23,7 @@ type targetFlags struct {
 func (f *targetFlags) addTo(cmd *cobra.Command) {
 	set := cmd.Flags()
 	set.StringVar(&f.to, "to", "", "nftables, ipset, or file with a PATH")
-	set.StringVar(&f.format, "format", "", "for a file: text (the default), edl, nftables, ipset, nginx, haproxy or mikrotik")
+	set.StringVar(&f.format, "format", "", "for a file: text (the default), edl, nftables, ipset, nginx, haproxy, mikrotik, csv or mmdb")
 	set.StringVar(&f.reload, "reload", "", "for a file: a shell command to run when it has changed")
 	set.StringVar(&f.haproxySocket, "haproxy-socket", "", "for a file: the runtime socket of a HAProxy to update without a reload")
 	set.StringVar(&f.direction, "direction", "",
@@ -79,7 +79,9 @@ func (f targetFlags) targetFor(scope firewall.Scope) (firewall.Target, error) {
 	case f.to != "file" || f.path == "":
 		return nil, usagef("--to must be nftables, ipset, or file and a PATH")
 	case listformat.Lookup(f.format) == nil || f.format == "json":
-		return nil, usagef("--format must be text, edl, nftables, ipset, nginx, haproxy or mikrotik")
+		return nil, usagef("--format must be text, edl, nftables, ipset, nginx, haproxy, mikrotik, csv or mmdb")
+	case f.haproxySocket == "" && listformat.Lookup(f.format).Detailed:
+		return &firewall.DetailedFile{File: file}, nil
 	case f.haproxySocket == "":
 		return &file, nil
 	case f.format != "" && f.format != "haproxy" && f.format != "text":

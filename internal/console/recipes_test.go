@@ -20,7 +20,7 @@ func TestRecipes(t *testing.T) {
 	v.expectPage(issued, 200, "IRDB_URL="+s.URL+" IRDB_TOKEN="+token, "!{api}", "!{token}", "!{basic}")
 
 	// The token that was just shown must not stay in the recipes.
-	v.expectPage(v.get("/app/consumers/1"), 200, "!"+token, "IRDB_TOKEN=TOKEN", "--to nftables", "--to ipset", "--format nginx", "--format haproxy",
+	v.expectPage(v.get("/app/consumers/1"), 200, "!"+token, "IRDB_TOKEN=TOKEN", "--to nftables", "--to ipset", "--format nginx", "--format mmdb", "--format haproxy",
 		"pfSense", "OPNsense", "Palo Alto", "FortiGate", "MikroTik", "api_url: "+s.URL+"/ api_key: TOKEN")
 
 	lists := regexp.MustCompile(`http://[^\s<]+/blocklist[\w?=]*`).FindAllString(issued.Body.String(), -1)

@@ -4,6 +4,8 @@ import (
 	"context"
 	"io"
 	"net/netip"
+
+	"github.com/irdb-project/irdb/internal/listformat"
 )
 
 // DryRun prints what another target would be given.
@@ -28,3 +30,19 @@ func (d DryRun) Change(ctx context.Context, change Change) error {
 
 // Check implements [Target].
 func (DryRun) Check(context.Context) error { return nil }
+
+// DetailedDryRun prints what a [DetailedFile] would hold.
+type DetailedDryRun struct {
+	DryRun
+	explained listformat.Explanations
+}
+
+// NewDetailedDryRun returns a dry run that writes a detailed format to out.
+func NewDetailedDryRun(out io.Writer, format *listformat.Format) *DetailedDryRun {
+	d := &DetailedDryRun{DryRun: DryRun{Out: out}}
+	d.Render = func(lines []netip.Prefix) []byte { return format.RenderExplained(lines, d.explained) }
+	return d
+}
+
+// Explain implements [Detailed].
+func (d *DetailedDryRun) Explain(explained listformat.Explanations) { d.explained = explained }

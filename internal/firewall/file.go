@@ -26,7 +26,16 @@ type File struct {
 	// contentHash is that of what the file should hold.
 	contentHash uint64
 	checks      Budget
+	// explained is empty unless the format is detailed.
+	explained listformat.Explanations
 }
+
+// DetailedFile is a [File] in a format that says why each line is listed. Until
+// it is given details, it keeps those that Held has found.
+type DetailedFile struct{ File }
+
+// Explain implements [Detailed].
+func (f *DetailedFile) Explain(explained listformat.Explanations) { f.explained = explained }
 
 const reloadTimeout = 5 * time.Minute
 
@@ -55,6 +64,10 @@ func (f *File) read() (content []byte, found bool, err error) {
 func (f *File) Held(context.Context) ([]netip.Prefix, bool, error) {
 	content, found, err := f.read()
 	f.contentHash = maphash.Bytes(digestSeed, content)
+	if format := listformat.Lookup(f.Format); format.Detailed {
+		f.explained = format.ReadExplained(content)
+		return f.explained.Lines(), found, err
+	}
 	return listformat.ReadBack(content), found, err
 }
 
@@ -65,7 +78,7 @@ func (f *File) Replace(ctx context.Context, lines []netip.Prefix) error {
 	if err != nil {
 		return err
 	}
-	content := Render(f.Format, lines)
+	content := listformat.Lookup(f.Format).RenderExplained(lines, f.explained)
 	f.contentHash = maphash.Bytes(digestSeed, content)
 	if existed && bytes.Equal(previous, content) && !f.reloadIsOwed() {
 		return nil

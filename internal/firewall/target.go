@@ -10,6 +10,7 @@ import (
 	"slices"
 
 	"github.com/irdb-project/irdb/internal/ipnet"
+	"github.com/irdb-project/irdb/internal/listformat"
 )
 
 // Target is where a list takes effect. The lines that it is given are sorted
@@ -34,6 +35,12 @@ type Target interface {
 type Counter interface {
 	// Dropped starts again from 0 whenever the table is made anew.
 	Dropped() (packets int64, err error)
+}
+
+// Detailed is a [Target] that also says why each line is listed.
+type Detailed interface {
+	// Explain sets the details for the next Replace or Change, which may then have no line to add or remove.
+	Explain(explained listformat.Explanations)
 }
 
 // Change leads from one list to the next. No line is both added and removed.

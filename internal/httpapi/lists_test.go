@@ -1,12 +1,16 @@
 package httpapi_test
 
 import (
+	"compress/gzip"
+	"io"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 	"time"
 
 	"github.com/irdb-project/irdb/api"
+	"github.com/irdb-project/irdb/internal/listformat"
 	"github.com/irdb-project/irdb/internal/servertest"
 )
 
@@ -55,6 +59,47 @@ func TestFormats(t *testing.T) {
 	for query, field := range map[string]string{"format=pf": "format", "family=5": "family", "aggregate=perhaps": "aggregate"} {
 		if got := pull(query); got.Status != 400 || !strings.Contains(got.Body, field) {
 			t.Errorf("%s: %+v", query, got)
+		}
+	}
+}
+
+func TestCSVAndMMDB(t *testing.T) {
+	s := servertest.Start(t, nil)
+	s.Report("192.0.2.9", "spam")
+	block(t, s, "192.0.2.4/32", 0)
+	block(t, s, "192.0.2.5/32", 0)
+	block(t, s, "2001:db8::/64", time.Hour)
+	end := s.Now().Add(time.Hour).UTC().Format(time.RFC3339)
+	editPolicy(t, s, api.PolicyInput{MaxEntries: api.Set(3)})
+	const header = "ip_or_cidr,reason,categories,score,expires_at\r\n"
+	for query, want := range map[string]string{
+		"":                         "192.0.2.4/32,manual,,,\r\n192.0.2.5/32,manual,,,\r\n2001:db8::/64,manual,,," + end + "\r\n",
+		"&family=6":                "2001:db8::/64,manual,,," + end + "\r\n",
+		"&family=4&aggregate=true": "192.0.2.4/31,manual,,,\r\n",
+	} {
+		for name, contentType := range map[string]string{"csv": "text/csv; charset=utf-8; header=present", "mmdb": "application/octet-stream"} {
+			path := " /api/v1/blocklist?format=" + name + query
+			got := s.Do("GET"+path, s.ConsumerToken, "")
+			text := got.Body
+			if name == "mmdb" {
+				explained := listformat.Lookup(name).ReadExplained([]byte(got.Body))
+				text = string(listformat.Lookup("csv").RenderExplained(explained.Lines(), explained))
+			}
+			if text != header+want || got.Header.Get("Content-Type") != contentType || got.Header.Get(api.CutHeader) != "1" {
+				t.Errorf("%s gives %q with %v, want %q", path, text, got.Header, want)
+			}
+			zipped := s.Do("GET"+path, s.ConsumerToken, "", "Accept-Encoding", "gzip").Body
+			if string(must(io.ReadAll(must(gzip.NewReader(strings.NewReader(zipped)))))) != got.Body {
+				t.Errorf("%s differs with gzip", path)
+			}
+			if head := s.Do("HEAD"+path, s.ConsumerToken, "", "Accept-Encoding", "identity"); head.Body != "" || head.Header.Get("Content-Length") != strconv.Itoa(len(got.Body)) {
+				t.Errorf("HEAD%s gives %+v", path, head)
+			}
+			s.Advance(time.Minute)
+			s.Restart()
+			if again := s.Do("GET"+path, s.ConsumerToken, "", "If-None-Match", got.Header.Get("ETag")); again.Status != 304 {
+				t.Errorf("%s gives %d after a restart", path, again.Status)
+			}
 		}
 	}
 }

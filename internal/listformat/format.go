@@ -2,7 +2,10 @@
 package listformat
 
 import (
+	"bytes"
+	"iter"
 	"net/netip"
+	"slices"
 	"time"
 
 	"github.com/irdb-project/irdb/internal/ipnet"
@@ -30,6 +33,12 @@ type Format struct {
 	Frame func(Summary) []string
 	// Trailer, if not nil, gives the very end of the file, which may tell the time.
 	Trailer func(generatedAt time.Time) string
+
+	// Compile is set for a binary format, which has one section and no frame. It makes the file of
+	// what AppendLine gave for count lines. Each piece, in and out, is good only until the next.
+	Compile func(count int, lines iter.Seq[[]byte], write func([]byte))
+	// readBack, if not nil, returns the lines of a file with their details.
+	readBack func(content []byte) Explanations
 }
 
 // Summary is what a format's frame may depend on.
@@ -59,6 +68,14 @@ var Formats = []*Format{
 	{Name: "nginx", ContentType: plainText, Sections: 1, AppendLine: plainLine("", " 1;\n"), Frame: header("")},
 	{Name: "haproxy", ContentType: plainText, Sections: 1, AppendLine: appendHAProxyLines, Frame: header("")},
 	{Name: "mikrotik", ContentType: plainText, Bulky: true, Sections: 2, sectionOf: familyOf, AppendLine: plainLine(mikroTikEntry, "\n"), Frame: mikroTikFrame},
+	{
+		Name: "csv", ContentType: "text/csv; charset=utf-8; header=present", Bulky: true, Detailed: true,
+		Sections: 1, AppendLine: appendCSVLine, Frame: header(csvHeader), readBack: readCSV,
+	},
+	{
+		Name: "mmdb", ContentType: "application/octet-stream", Bulky: true, Detailed: true,
+		Sections: 1, AppendLine: appendPackedLine, Compile: compileMMDB, readBack: readMMDB,
+	},
 }
 
 // Lookup returns the format of a name, or nil. The empty name is the default.
@@ -79,13 +96,31 @@ func (f *Format) SectionOf(line netip.Prefix) int {
 	return f.sectionOf(line)
 }
 
-// Render returns a whole file. The format must not be detailed.
-func (f *Format) Render(lines []netip.Prefix) (file []byte) {
+// IsBinary reports whether the format is no text.
+func (f *Format) IsBinary() bool { return f.Compile != nil }
+
+// Render returns a whole file, with no details. The format must not be JSON.
+func (f *Format) Render(lines []netip.Prefix) []byte { return f.RenderExplained(lines, Explanations{}) }
+
+// RenderExplained is Render with details, for the formats that have them.
+func (f *Format) RenderExplained(lines []netip.Prefix, explained Explanations) (file []byte) {
 	sections, counts := make([][]byte, f.Sections), make([]int, f.Sections)
+	var details *Details
+	if f.Detailed {
+		details = new(Details)
+	}
 	for _, line := range lines {
+		if f.Detailed {
+			*details = explained.Of(line)
+		}
 		i := f.SectionOf(line)
-		sections[i] = f.AppendLine(sections[i], line, nil)
+		sections[i] = f.AppendLine(sections[i], line, details)
 		counts[i]++
+	}
+	if f.IsBinary() {
+		var compiled bytes.Buffer
+		f.Compile(len(lines), slices.Values(sections), func(piece []byte) { compiled.Write(piece) })
+		return compiled.Bytes()
 	}
 	frame := f.Frame(Summary{Counts: counts})
 	for i, section := range sections {

@@ -2,26 +2,19 @@ package listformat
 
 import (
 	"encoding/json"
+	"errors"
 	"fmt"
 	"net/netip"
 	"strconv"
 	"time"
 
+	jsonv2 "github.com/go-json-experiment/json"
+	"github.com/go-json-experiment/json/jsontext"
+
 	"github.com/irdb-project/irdb/api"
 	"github.com/irdb-project/irdb/internal/ipnet"
 	"github.com/irdb-project/irdb/internal/score"
 )
-
-// Details says why a line is listed. It is written as an [api.BlocklistEntry].
-type Details struct {
-	Reason api.ReasonKind
-	// Categories holds slugs, which need no escaping.
-	Categories []string
-	// Score is 0 for none.
-	Score score.Cents
-	// Until is a Unix second, or [score.Never].
-	Until int64
-}
 
 // appendJSONLine gives what encoding/json would, several times faster.
 func appendJSONLine(buf []byte, line netip.Prefix, details *Details) []byte {
@@ -53,4 +46,38 @@ func jsonFrame(list Summary) []string {
 
 func jsonTrailer(generatedAt time.Time) string {
 	return `,"generated_at":"` + generatedAt.UTC().Format(time.RFC3339) + "\"}\n"
+}
+
+// ParseJSON reads a list in the JSON format.
+func ParseJSON(content []byte) (Explanations, error) {
+	var list struct {
+		Entries *jsonEntries `json:"entries"`
+	}
+	if err := jsonv2.Unmarshal(content, &list); err != nil {
+		return Explanations{}, err
+	}
+	if list.Entries == nil {
+		return Explanations{}, errors.New("the answer is not a list")
+	}
+	return list.Entries.explained, nil
+}
+
+// jsonEntries decodes one entry at a time, since all at once would take several times the memory.
+type jsonEntries struct{ explained Explanations }
+
+func (j *jsonEntries) UnmarshalJSONFrom(decoder *jsontext.Decoder) error {
+	if start, err := decoder.ReadToken(); err != nil || start.Kind() != '[' {
+		return errors.Join(errors.New("the entries are no array"), err)
+	}
+	for decoder.PeekKind() != ']' {
+		var entry api.BlocklistEntry
+		if err := jsonv2.UnmarshalDecode(decoder, &entry); err != nil {
+			return err
+		}
+		if err := j.explained.addEntry(entry); err != nil {
+			return err
+		}
+	}
+	_, err := decoder.ReadToken()
+	return err
 }

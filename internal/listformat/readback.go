@@ -10,7 +10,7 @@ import (
 // entryStarts are what the formats write before an address. The last is that of release 0.1.0.
 var entryStarts = []string{"add irdb4-new ", "add irdb6-new ", mikroTikEntry, "add list=irdb address="}
 
-// ReadBack returns the list in a file that one of the [Formats] but JSON has written.
+// ReadBack returns the list in a file that a format without details has written.
 // It passes over every line that is no entry.
 func ReadBack(content []byte) ipnet.Set {
 	var lines []netip.Prefix
@@ -27,3 +27,6 @@ func ReadBack(content []byte) ipnet.Set {
 	}
 	return ipnet.NewSet(lines)
 }
+
+// ReadExplained returns the list in a CSV or MMDB file that this format has written, up to any damage.
+func (f *Format) ReadExplained(content []byte) Explanations { return f.readBack(content) }

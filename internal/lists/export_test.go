@@ -20,7 +20,7 @@ func (k *Keeper) DropIdleFiles(policy int64) { k.use(policy).files.dropIdle(k.so
 func RenderAfresh(list *Snapshot, variant Variant) *File {
 	r := renderer{Variant: variant}
 	r.update(list, new(pace.Load))
-	return r.assemble(list, time.Unix(list.Now, 0))
+	return r.assemble(list, time.Unix(list.Now, 0), new(pace.Load))
 }
 
 // NewLines counts the lines of a file that are in no segment of an earlier one.

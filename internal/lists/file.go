@@ -4,12 +4,15 @@ import (
 	"crypto/sha256"
 	"encoding/binary"
 	"encoding/hex"
+	"hash"
 	"hash/crc32"
 	"io"
 	"net"
+	"runtime"
 	"time"
 
 	"github.com/irdb-project/irdb/internal/listformat"
+	"github.com/irdb-project/irdb/internal/pace"
 )
 
 // File is a list in one format. It never changes, and is safe for concurrent use.
@@ -26,8 +29,11 @@ type File struct {
 	checksum uint32
 }
 
-// assemble puts the format's frame around the chunks.
-func (r *renderer) assemble(list *Snapshot, now time.Time) *File {
+// compiledSegmentSize is where a binary file is cut into segments.
+const compiledSegmentSize = 256 << 10
+
+// assemble makes a file of the chunks.
+func (r *renderer) assemble(list *Snapshot, now time.Time, load *pace.Load) *File {
 	format := r.Format
 	summary := listformat.Summary{Policy: list.Policy.Name, Family: r.Family, Counts: make([]int, format.Sections), Cut: list.Cut()}
 	sections := make([][]*segment, format.Sections)
@@ -37,35 +43,80 @@ func (r *renderer) assemble(list *Snapshot, now time.Time) *File {
 			if part == nil {
 				continue
 			}
-			if summary.Counts[i] > 0 {
+			if summary.Counts[i] > 0 && separator.size > 0 {
 				sections[i] = append(sections[i], separator)
 			}
 			sections[i] = append(sections[i], part)
 			summary.Counts[i] += part.lines
 		}
 	}
-	file, hash := &File{Format: format, Cut: summary.Cut}, sha256.New()
-	var reader textReader
-	add := func(part *segment) {
-		if part.size == 0 {
-			return
-		}
-		text := reader.read(part)
-		hash.Write(text)
-		file.segments, file.Size = append(file.segments, part), file.Size+int64(part.size)
-		file.checksum = crc32.Update(file.checksum, crc32.IEEETable, text)
+	builder := fileBuilder{file: &File{Format: format, Cut: summary.Cut}, hash: sha256.New()}
+	if format.IsBinary() {
+		builder.compile(sections[0], summary.Counts[0], load.Start())
+	} else {
+		builder.frame(sections, format.Frame(summary))
 	}
-	for i, fixed := range format.Frame(summary) {
-		add(newSegment([]byte(fixed), 0, false))
-		for j := 0; i < len(sections) && j < len(sections[i]); j++ {
-			add(sections[i][j])
-		}
-	}
-	file.ETag = `"` + hex.EncodeToString(hash.Sum(nil)) + `"`
+	builder.file.ETag = `"` + hex.EncodeToString(builder.hash.Sum(nil)) + `"`
 	if format.Trailer != nil {
-		add(newSegment([]byte(format.Trailer(now)), 0, false))
+		builder.addText([]byte(format.Trailer(now)), false)
 	}
-	return file
+	return builder.file
+}
+
+// fileBuilder adds one segment after another to a file.
+type fileBuilder struct {
+	file   *File
+	hash   hash.Hash
+	reader textReader
+}
+
+func (b *fileBuilder) add(part *segment, text []byte) {
+	b.hash.Write(text)
+	b.file.segments, b.file.Size = append(b.file.segments, part), b.file.Size+int64(part.size)
+	b.file.checksum = crc32.Update(b.file.checksum, crc32.IEEETable, text)
+}
+
+func (b *fileBuilder) addText(text []byte, bulky bool) {
+	if len(text) > 0 {
+		b.add(newSegment(text, 0, bulky), text)
+	}
+}
+
+// frame adds the sections, with fixed text around each.
+func (b *fileBuilder) frame(sections [][]*segment, frame []string) {
+	for i, fixed := range frame {
+		b.addText([]byte(fixed), false)
+		for j := 0; i < len(sections) && j < len(sections[i]); j++ {
+			b.add(sections[i][j], b.reader.read(sections[i][j]))
+		}
+	}
+}
+
+// compile adds a binary file as it is made, so that it is never in memory uncompressed.
+func (b *fileBuilder) compile(parts []*segment, lines int, work *pace.Work) {
+	texts := func(yield func([]byte) bool) {
+		for _, part := range parts {
+			if !yield(b.reader.read(part)) {
+				return
+			}
+			for range part.lines {
+				work.Step()
+			}
+		}
+	}
+	var pending []byte
+	b.file.Format.Compile(lines, texts, func(piece []byte) {
+		work.Step()
+		for len(pending)+len(piece) >= compiledSegmentSize {
+			room := compiledSegmentSize - len(pending)
+			pending = append(pending, piece[:room]...)
+			b.addText(pending, true)
+			pending, piece = pending[:0], piece[room:]
+			runtime.Gosched() // lookups come first
+		}
+		pending = append(pending, piece...)
+	})
+	b.addText(pending, true)
 }
 
 // Send writes the content.

@@ -70,7 +70,7 @@ func (k *Keeper) File(policy int64, variant Variant) *File {
 	// The newest snapshot serves the calls that are waiting behind this one too.
 	newest := list.current.Load()
 	if kept.renderer.update(newest, k.load) {
-		file := kept.renderer.assemble(newest, k.source.Now())
+		file := kept.renderer.assemble(newest, k.source.Now(), k.load)
 		// With the same content, the time in a trailer stays as well.
 		if kept.file == nil || file.ETag != kept.file.ETag || file.Cut != kept.file.Cut {
 			kept.file = file

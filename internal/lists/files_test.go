@@ -45,6 +45,7 @@ func TestChunksAddUpToTheFileThatAFreshListHas(t *testing.T) {
 	variants := []lists.Variant{
 		{Format: listformat.Lookup("text")}, {Format: listformat.Lookup("nftables")}, {Format: listformat.Lookup("json")},
 		{Format: listformat.Lookup("text"), Family: 6}, {Format: listformat.Lookup("nginx"), Family: 4, Aggregate: true},
+		{Format: listformat.Lookup("csv")}, {Format: listformat.Lookup("mmdb"), Family: 4},
 	}
 	s, rng := servertest.Start(t, nil), rand.New(rand.NewPCG(1, 2))
 	block := func(cidr string) {
@@ -72,10 +73,16 @@ func TestChunksAddUpToTheFileThatAFreshListHas(t *testing.T) {
 				t.Fatalf("step %d: %s %+v has %d bytes, want %d", step, variant.Format.Name, variant, file.Size, want.Size)
 			}
 			content := contentOf(t, file)
-			if variant.Format.Detailed {
+			if variant.Format.Name == "json" {
 				var parsed api.Blocklist
 				if err := json.Unmarshal(content, &parsed); err != nil || len(parsed.Entries) != list.Len() {
 					t.Fatalf("step %d: %d entries of %d: %v", step, len(parsed.Entries), list.Len(), err)
+				}
+			} else if variant.Format.Detailed {
+				lines := variant.Format.ReadExplained(content).Lines()
+				want := slices.DeleteFunc(slices.Collect(list.Prefixes), func(line netip.Prefix) bool { return variant.Family == 4 && line.Addr().Is6() })
+				if !slices.Equal(lines, want) || file.ETag != fmt.Sprintf(`"%x"`, sha256.Sum256(content)) {
+					t.Fatalf("step %d: %s has %d lines of %d, or a wrong ETag", step, variant.Format.Name, len(lines), len(want))
 				}
 			} else if variant == (lists.Variant{Format: variant.Format}) {
 				whole := variant.Format.Render(slices.Collect(list.Prefixes))
@@ -91,6 +98,9 @@ func TestOneChangeRedoesOneChunk(t *testing.T) {
 	s := servertest.Start(t, nil)
 	s.FileReports(6*lists.ChunkLines, 1, spread)
 	for i, format := range listformat.Formats {
+		if format.IsBinary() {
+			continue // it is compiled whole
+		}
 		variant := lists.Variant{Format: format}
 		before := s.Engine.Lists.File(servertest.Moderate, variant)
 		s.Report(servertest.IPv4(20_001+2*i).String(), "spam")

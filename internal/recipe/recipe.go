@@ -20,7 +20,7 @@ import (
 var files embed.FS
 
 // Names lists the recipes, in the order that the console shows them. Each is a file's name without ".md".
-var Names = []string{"nftables", "ipset", "nginx", "haproxy", "pfsense", "opnsense", "paloalto", "fortigate", "mikrotik", "crowdsec"}
+var Names = []string{"nftables", "ipset", "nginx", "geoip2", "haproxy", "pfsense", "opnsense", "paloalto", "fortigate", "mikrotik", "crowdsec"}
 
 // Recipe is how to set up one program or device.
 type Recipe struct {

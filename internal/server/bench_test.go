@@ -100,6 +100,8 @@ func BenchmarkAtMillion(b *testing.B) {
 	b.Run("ListChanged", changed("/api/v1/blocklist"))
 	b.Run("ListUnchanged", get(s.ConsumerToken, fixed("/api/v1/blocklist")))
 	b.Run("JSONListChanged", changed("/api/v1/blocklist?format=json"))
+	b.Run("CSVListChanged", changed("/api/v1/blocklist?format=csv"))
+	b.Run("MMDBListChanged", changed("/api/v1/blocklist?format=mmdb"))
 	b.Run("Dashboard", get(s.AdminToken, func(int) string {
 		report(b)
 		return "/api/v1/admin/stats/dashboard"

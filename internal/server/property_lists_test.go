@@ -1,11 +1,17 @@
 package server_test
 
 import (
+	"bytes"
+	"encoding/csv"
+	"fmt"
 	"maps"
 	"net/netip"
 	"slices"
 	"strings"
+	"time"
 
+	"github.com/oschwald/maxminddb-golang/v2"
+	"go4.org/netipx"
 	"pgregory.net/rapid"
 
 	"github.com/irdb-project/irdb/api"
@@ -14,7 +20,7 @@ import (
 	"github.com/irdb-project/irdb/internal/ipnet"
 )
 
-// The steps and checks of the machine that concern feeds, changes and the cap.
+// The steps and checks of the machine that concern feeds, changes, formats and the cap.
 
 func (m *machine) addFeeds(t *rapid.T) {
 	m.feeds = map[int64]modelFeed{}
@@ -135,5 +141,44 @@ func (m *machine) checkCap(t *rapid.T, uncapped []string, now int64) {
 	blocked := covers(keptLines, addr)
 	if got := must(consumer.Lookup(t.Context(), addr.String())); got.Blocked != blocked || got.Cut != (!blocked && m.kinds(m.policy, addr, now) != nil) {
 		t.Fatalf("lookup %+v with the list %v", got, kept)
+	}
+}
+
+// checkDetailedFormats holds the CSV and MMDB lists to the model's lines and to the JSON list's details.
+func (m *machine) checkDetailedFormats(t *rapid.T, want []string) {
+	pull := func(format string) []byte {
+		return must(m.server.Consumer.Blocklist(t.Context(), api.BlocklistOptions{Format: format}, "")).Body
+	}
+	entries := must(m.server.Consumer.BlocklistEntries(t.Context())).Entries
+	rows := must(csv.NewReader(bytes.NewReader(pull("csv"))).ReadAll())[1:]
+	database := must(maxminddb.OpenBytes(pull("mmdb")))
+	if err := database.Verify(); err != nil || len(rows) != len(want) || len(entries) != len(want) {
+		t.Fatalf("CSV list %v, want %v; the MMDB list: %v", rows, want, err)
+	}
+	var lines []netip.Prefix
+	for i, entry := range entries {
+		line := must(ipnet.ParseHostOrPrefix(want[i]))
+		lines = append(lines, line)
+		row := []string{line.String(), string(entry.Reason), strings.Join(entry.Categories, " "), "", ""}
+		record := map[string]any{"reason": row[1]}
+		if entry.Score != nil {
+			row[3], record["score"] = fmt.Sprint(*entry.Score), *entry.Score
+		}
+		if row[2] != "" {
+			record["categories"] = row[2]
+		}
+		if entry.ExpiresAt != nil {
+			row[4], record["expires_at"] = entry.ExpiresAt.Format(time.RFC3339), uint64(entry.ExpiresAt.Unix())
+		}
+		var found map[string]any
+		must(0, database.Lookup(netipx.PrefixLastIP(line)).Decode(&found))
+		if !slices.Equal(rows[i], row) || !maps.Equal(found, record) {
+			t.Fatalf("the entry %+v has the row %q and the record %v", entry, rows[i], found)
+		}
+	}
+	for _, addr := range universe {
+		if database.Lookup(addr).Found() != covers(lines, addr) {
+			t.Fatalf("the MMDB list differs from %v at %s", want, addr)
+		}
 	}
 }

@@ -370,6 +370,7 @@ func (m *machine) Check(t *rapid.T) {
 	}
 	m.follower.check(t, m.server.Consumer, want)
 	m.checkCap(t, want, now)
+	m.checkDetailedFormats(t, want)
 	m.checkHolds(t)
 	lookups := map[string]api.Lookup{}
 	for _, addr := range universe {
