@@ -10478,7 +10478,7 @@ paths:
       description: Needs a consumer token, as a bearer token or as the password of Basic authentication.
       operationId: get-blocklist
       parameters:
-        - description: text (the default), json, edl, nftables, ipset, nginx, haproxy or mikrotik
+        - description: text (the default), json, edl, nftables, ipset, nginx, haproxy, mikrotik, csv or mmdb
           in: query
           name: format
           schema:

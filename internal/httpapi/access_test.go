@@ -232,7 +232,7 @@ func credentials(t *testing.T, s *servertest.Server) []credential {
 			credential{name: "unknown " + string(want.Kind), token: api.NewToken(want.Kind)})
 	}
 	s.Advance(time.Minute)
-	return all
+	return append(all, enginePass(s))
 }
 
 // refusal returns the status with which a route must refuse who, or 0.
