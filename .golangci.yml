@@ -61,7 +61,7 @@ linters:
             - pkg: github.com/irdb-project/irdb/internal/firewall
             - pkg: github.com/irdb-project/irdb/internal/queue
         below-use-cases:
-          files: ["**/internal/**", "!**/internal/{cli,demo,server,abuseipdb,bouncer,crowdsec,dnsbl,httpapi,iprepd,agent,console,csengine,enrol,fail2ban,firewall,queue,admin,auth,certs,feeds,fleet,ingest,jobs,present,query,refusal,webhook,servertest}/**", "!$test"]
+          files: ["**/internal/**", "!**/internal/{cli,demo,server,abuseipdb,bouncer,crowdsec,dnsbl,httpapi,iprepd,agent,console,csengine,enrol,fail2ban,firewall,queue,admin,auth,certs,feeds,fleet,ingest,jobs,overview,present,query,refusal,webhook,servertest}/**", "!$test"]
           deny:
             - pkg: github.com/irdb-project/irdb/internal/admin
             - pkg: github.com/irdb-project/irdb/internal/auth
@@ -70,30 +70,31 @@ linters:
             - pkg: github.com/irdb-project/irdb/internal/fleet
             - pkg: github.com/irdb-project/irdb/internal/ingest
             - pkg: github.com/irdb-project/irdb/internal/jobs
+            - pkg: github.com/irdb-project/irdb/internal/overview
             - pkg: github.com/irdb-project/irdb/internal/present
             - pkg: github.com/irdb-project/irdb/internal/query
             - pkg: github.com/irdb-project/irdb/internal/refusal
             - pkg: github.com/irdb-project/irdb/internal/webhook
         below-engine:
-          files: ["**/internal/**", "!**/internal/{cli,demo,server,abuseipdb,bouncer,crowdsec,dnsbl,httpapi,iprepd,agent,console,csengine,enrol,fail2ban,firewall,queue,admin,auth,certs,feeds,fleet,ingest,jobs,present,query,refusal,webhook,engine,servertest}/**", "!$test"]
+          files: ["**/internal/**", "!**/internal/{cli,demo,server,abuseipdb,bouncer,crowdsec,dnsbl,httpapi,iprepd,agent,console,csengine,enrol,fail2ban,firewall,queue,admin,auth,certs,feeds,fleet,ingest,jobs,overview,present,query,refusal,webhook,engine,servertest}/**", "!$test"]
           deny:
             - pkg: github.com/irdb-project/irdb/internal/engine
         below-lists:
-          files: ["**/internal/**", "!**/internal/{cli,demo,server,abuseipdb,bouncer,crowdsec,dnsbl,httpapi,iprepd,agent,console,csengine,enrol,fail2ban,firewall,queue,admin,auth,certs,feeds,fleet,ingest,jobs,present,query,refusal,webhook,engine,backtest,lists,servertest}/**", "!$test"]
+          files: ["**/internal/**", "!**/internal/{cli,demo,server,abuseipdb,bouncer,crowdsec,dnsbl,httpapi,iprepd,agent,console,csengine,enrol,fail2ban,firewall,queue,admin,auth,certs,feeds,fleet,ingest,jobs,overview,present,query,refusal,webhook,engine,backtest,lists,servertest}/**", "!$test"]
           deny:
             - pkg: github.com/irdb-project/irdb/internal/backtest
             - pkg: github.com/irdb-project/irdb/internal/lists
         below-verdict:
-          files: ["**/internal/**", "!**/internal/{cli,demo,server,abuseipdb,bouncer,crowdsec,dnsbl,httpapi,iprepd,agent,console,csengine,enrol,fail2ban,firewall,queue,admin,auth,certs,feeds,fleet,ingest,jobs,present,query,refusal,webhook,engine,backtest,lists,verdict,servertest}/**", "!$test"]
+          files: ["**/internal/**", "!**/internal/{cli,demo,server,abuseipdb,bouncer,crowdsec,dnsbl,httpapi,iprepd,agent,console,csengine,enrol,fail2ban,firewall,queue,admin,auth,certs,feeds,fleet,ingest,jobs,overview,present,query,refusal,webhook,engine,backtest,lists,verdict,servertest}/**", "!$test"]
           deny:
             - pkg: github.com/irdb-project/irdb/internal/verdict
         below-state:
-          files: ["**/internal/**", "!**/internal/{cli,demo,server,abuseipdb,bouncer,crowdsec,dnsbl,httpapi,iprepd,agent,console,csengine,enrol,fail2ban,firewall,queue,admin,auth,certs,feeds,fleet,ingest,jobs,present,query,refusal,webhook,engine,backtest,lists,verdict,ledger,rules,servertest}/**", "!$test"]
+          files: ["**/internal/**", "!**/internal/{cli,demo,server,abuseipdb,bouncer,crowdsec,dnsbl,httpapi,iprepd,agent,console,csengine,enrol,fail2ban,firewall,queue,admin,auth,certs,feeds,fleet,ingest,jobs,overview,present,query,refusal,webhook,engine,backtest,lists,verdict,ledger,rules,servertest}/**", "!$test"]
           deny:
             - pkg: github.com/irdb-project/irdb/internal/ledger
             - pkg: github.com/irdb-project/irdb/internal/rules
         below-storage:
-          files: ["**/internal/**", "!**/internal/{cli,demo,server,abuseipdb,bouncer,crowdsec,dnsbl,httpapi,iprepd,agent,console,csengine,enrol,fail2ban,firewall,queue,admin,auth,certs,feeds,fleet,ingest,jobs,present,query,refusal,webhook,engine,backtest,lists,verdict,ledger,rules,geoip,store,servertest}/**", "!$test"]
+          files: ["**/internal/**", "!**/internal/{cli,demo,server,abuseipdb,bouncer,crowdsec,dnsbl,httpapi,iprepd,agent,console,csengine,enrol,fail2ban,firewall,queue,admin,auth,certs,feeds,fleet,ingest,jobs,overview,present,query,refusal,webhook,engine,backtest,lists,verdict,ledger,rules,geoip,store,servertest}/**", "!$test"]
           deny:
             - pkg: github.com/irdb-project/irdb/internal/geoip
             - pkg: github.com/irdb-project/irdb/internal/store
@@ -126,6 +127,7 @@ linters:
             - pkg: github.com/irdb-project/irdb/internal/fleet
             - pkg: github.com/irdb-project/irdb/internal/ingest
             - pkg: github.com/irdb-project/irdb/internal/jobs
+            - pkg: github.com/irdb-project/irdb/internal/overview
             - pkg: github.com/irdb-project/irdb/internal/present
             - pkg: github.com/irdb-project/irdb/internal/query
             - pkg: github.com/irdb-project/irdb/internal/refusal
@@ -150,7 +152,7 @@ linters:
             - pkg: github.com/irdb-project/irdb/internal/console
         # Feeds and webhooks send requests of their own.
         use-cases-know-no-request:
-          files: ["**/internal/{admin,auth,certs,fleet,ingest,jobs,present,query,refusal}/**", "!$test"]
+          files: ["**/internal/{admin,auth,certs,fleet,ingest,jobs,overview,present,query,refusal}/**", "!$test"]
           deny:
             - pkg: net/http
             - pkg: github.com/irdb-project/irdb/internal/httpkit

@@ -19,20 +19,25 @@ const (
 // AddressFilter selects among the reported addresses.
 type AddressFilter struct {
 	Paging
-	Query        string        `query:"q" doc:"The start of an address, %part% of one, or a CIDR"`
-	Category     string        `query:"category" doc:"A slug: only addresses with a score in that category"`
-	MinScore     *float64      `query:"min_score" doc:"Compared with the highest score, to two decimals"`
-	MaxScore     *float64      `query:"max_score" doc:"Compared with the highest score, to two decimals"`
-	Status       AddressStatus `query:"status" doc:"allowlisted, manually_blocked, scored or clean"`
-	Country      string        `query:"country" doc:"A two-letter code"`
-	ASN          *int64        `query:"asn"`
-	ThreatStatus ThreatStatus  `query:"threat_status" doc:"NORMAL, SUSPICIOUS or MALICIOUS"`
+	Query         string        `query:"q" doc:"The start of an address, %part% of one, or a CIDR"`
+	Category      string        `query:"category" doc:"A slug: only addresses with a score in that category"`
+	MinScore      *float64      `query:"min_score" doc:"Compared with the highest score, to two decimals"`
+	MaxScore      *float64      `query:"max_score" doc:"Compared with the highest score, to two decimals"`
+	Status        AddressStatus `query:"status" doc:"allowlisted, manually_blocked, scored or clean"`
+	Country       string        `query:"country" doc:"A two-letter code"`
+	ASN           *int64        `query:"asn"`
+	ThreatStatus  ThreatStatus  `query:"threat_status" doc:"NORMAL, SUSPICIOUS or MALICIOUS"`
+	BlockedBy     string        `query:"blocked_by" doc:"A policy's name: only addresses that it blocks"`
+	ReportedSince *time.Time    `query:"reported_since" doc:"Only addresses with a report received from then on"`
 }
 
 // AddressSummary is a search result.
 type AddressSummary struct {
 	IP           string        `json:"ip"`
 	Status       AddressStatus `json:"status" doc:"Goes by scores and overrides alone: a threat, a reputation or a feed may block a clean address"`
+	Blocked      bool          `json:"blocked" doc:"Whether any policy blocks it"`
+	BlockedBy    []string      `json:"blocked_by" doc:"The names of those policies"`
+	BlockedFor   []ReasonKind  `json:"blocked_for" doc:"The kinds of their reasons"`
 	TopCategory  string        `json:"top_category"`
 	MaxScore     float64       `json:"max_score"`
 	LastReportAt *time.Time    `json:"last_report_at"`

@@ -65,19 +65,32 @@ const (
 
 // Host is a consumer that has joined, or whose "irdb sync" has checked in.
 type Host struct {
-	ID              int64      `json:"id"`
-	Name            string     `json:"name" doc:"The consumer's"`
-	State           HostState  `json:"state" enum:"in_step,behind,failing,silent" doc:"The worst of its syncs'. Without any, it is behind and then silent"`
-	ConsumerID      int64      `json:"consumer_id"`
-	ReporterID      int64      `json:"reporter_id,omitempty" doc:"Only for a host that has joined"`
-	ReporterRefused bool       `json:"reporter_refused" doc:"Whether it has joined, and its reporter has no token that works"`
-	ReporterHeld    bool       `json:"reporter_held" doc:"Whether it has joined, and its reporter is held"`
-	PolicyID        int64      `json:"policy_id"`
-	Policy          string     `json:"policy"`
-	JoinedAt        *time.Time `json:"joined_at"`
-	CheckedInAt     *time.Time `json:"checked_in_at" doc:"The latest of its syncs'"`
-	DroppedPackets  *int64     `json:"dropped_packets" doc:"Since it first checked in, across restarts; null if its targets count none"`
-	Syncs           []Sync     `json:"syncs" doc:"One for each machine and target that uses the consumer's tokens"`
+	ID              int64          `json:"id"`
+	Name            string         `json:"name" doc:"The consumer's"`
+	State           HostState      `json:"state" enum:"in_step,behind,failing,silent" doc:"The worst of its syncs'. Without any, it is behind and then silent"`
+	ConsumerID      int64          `json:"consumer_id"`
+	ReporterID      int64          `json:"reporter_id,omitempty" doc:"Only for a host that has joined"`
+	ReporterRefused bool           `json:"reporter_refused" doc:"Whether it has joined, and its reporter has no token that works"`
+	ReporterHeld    bool           `json:"reporter_held" doc:"Whether it has joined, and its reporter is held"`
+	PolicyID        int64          `json:"policy_id"`
+	Policy          string         `json:"policy"`
+	JoinedAt        *time.Time     `json:"joined_at"`
+	CheckedInAt     *time.Time     `json:"checked_in_at" doc:"The latest of its syncs'"`
+	DroppedPackets  *int64         `json:"dropped_packets" doc:"Since it first checked in, across restarts; null if its targets count none"`
+	Syncs           []Sync         `json:"syncs" doc:"One for each machine and target that uses the consumer's tokens"`
+	Reporting       *HostReporting `json:"reporting,omitempty" doc:"Only in the admin API, and only if it has a reporter"`
+}
+
+// HostReporting is the other side of a host: what it sends.
+type HostReporting struct {
+	Reporter   Reporter `json:"reporter" doc:"The one that it joined with, or else the one of its name"`
+	Reports24h int64    `json:"reports_24h"`
+}
+
+// HostFilter selects hosts.
+type HostFilter struct {
+	Paging
+	ConsumerID *int64 `query:"consumer_id" doc:"Only the host of this consumer"`
 }
 
 // Sync is what one "irdb sync" last said of itself.

@@ -58,3 +58,12 @@ func (c HostCollection) Get(ctx context.Context, id int64) (api.Host, error) {
 
 // Delete removes a host. If it had joined, its tokens are revoked and its name is free.
 func (c HostCollection) Delete(ctx context.Context, id int64) error { return c.hosts.Delete(ctx, id) }
+
+// HostOf returns the host of a consumer, or nil if that has neither joined nor checked in.
+func (c *Client) HostOf(ctx context.Context, consumerID int64) (*api.Host, error) {
+	page, err := get[api.Page[api.Host]](ctx, c, v1Admin+"/hosts"+query(api.HostFilter{ConsumerID: &consumerID}))
+	if len(page.Items) == 0 {
+		return nil, err
+	}
+	return &page.Items[0], err
+}

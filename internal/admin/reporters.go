@@ -69,6 +69,11 @@ func (r Reporters) List(ctx context.Context, filter api.ReporterFilter) (api.Pag
 	return r.Collection.List(ctx, filter.Paging)
 }
 
+// Show returns a reporter as the API gives it.
+func (r Reporters) Show(view *verdict.View, row entity.Reporter) api.Reporter {
+	return r.show(view, row)
+}
+
 func (s *Service) ensureReporter(change engine.Change, caller auth.Caller, name string) (int64, error) {
 	existing := change.View.Catalog.Reporters.ByName(name)
 	if existing == nil {

@@ -32,6 +32,13 @@ func migrateCommand() *cobra.Command {
 	}
 }
 
+// recordBackup only warns of a failure: the backup of a database that takes no writes is still good.
+func recordBackup(cmd *cobra.Command, db *store.Store) {
+	if err := db.Write(cmd.Context(), func(tx *store.Tx) error { return tx.SetLastBackup(db.Now()) }); err != nil {
+		say(cmd, "Cannot record the time of this backup, so the console may call it old: %v", err)
+	}
+}
+
 func backupCommand() *cobra.Command {
 	var salvage bool
 	cmd := &cobra.Command{
@@ -47,6 +54,9 @@ func backupCommand() *cobra.Command {
 						salvaged, err = engine.Salvage(cmd.Context(), db, path, engine.Options{Cutoff: cfg.HardCutoff})
 					} else {
 						err = db.Backup(cmd.Context(), path)
+					}
+					if err == nil && !salvage {
+						recordBackup(cmd, db)
 					}
 					if err != nil {
 						return fmt.Errorf("writing %s: %w", args[0], err)

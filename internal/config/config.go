@@ -58,6 +58,8 @@ type Config struct {
 	// ReportRetention is 0 to keep reports for ever.
 	ReportRetention time.Duration
 	AuditRetention  time.Duration
+	// BackupWarnAge is 0 for no warning.
+	BackupWarnAge time.Duration
 
 	// Effective lists every setting as it was read, with secrets masked.
 	Effective []api.Setting
@@ -162,6 +164,8 @@ func (c *Config) settings() []Setting {
 				"If set, reports and other events are deleted at this age, which must not be below the cut-off"),
 			plain("JOB_AUDIT_RETENTION_DAYS", "180", duration(&c.AuditRetention, day, 36_500),
 				"How long audit entries are kept"),
+			plain("BACKUP_WARN_DAYS", "2", durationFrom(0, &c.BackupWarnAge, day, 36_500),
+				`The dashboard warns if the last "irdb backup" is older than this; 0 for no warning`),
 		),
 	)
 }

@@ -83,9 +83,13 @@ func integer(field *int, least, most int) setter {
 }
 
 func duration(field *time.Duration, unit time.Duration, most int) setter {
+	return durationFrom(1, field, unit, most)
+}
+
+func durationFrom(least int, field *time.Duration, unit time.Duration, most int) setter {
 	return func(value string) error {
 		var count int
-		err := integer(&count, 1, most)(value)
+		err := integer(&count, least, most)(value)
 		*field = time.Duration(count) * unit
 		return err
 	}

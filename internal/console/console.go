@@ -19,8 +19,8 @@ import (
 type Options struct {
 	// API must authenticate with the service token.
 	API *client.Client
-	// APIURL is the API's address in the commands that users copy.
-	APIURL         string
+	// APIAddressFor is given the host and port that the browser asked for, or "" if those are odd.
+	APIAddressFor  func(reached string) APIAddress
 	Settings       config.Console
 	LocalAdmin     config.LocalAdmin
 	TrustedProxies []netip.Prefix

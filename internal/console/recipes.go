@@ -12,7 +12,7 @@ const syncEnv = "export IRDB_URL={api} IRDB_TOKEN={token}\n"
 
 // curlSnippet returns a curl command for path, which may end with more curl options.
 func (v *visit) curlSnippet(label, token, path string) snippet {
-	command := recipe.Fill(`curl -H "Authorization: Bearer {token}" {api}`+path, v.APIURL, token)
+	command := recipe.Fill(`curl -H "Authorization: Bearer {token}" {api}`+path, v.apiAddress().URL, token)
 	return snippet{label, []snippetPart{{Text: command}}}
 }
 
@@ -20,12 +20,12 @@ func (v *visit) curlSnippet(label, token, path string) snippet {
 func (v *visit) consumerRecipes(token string) []snippet {
 	all := []snippet{v.curlSnippet("Pull the list", token, "/api/v1/blocklist")}
 	for _, name := range recipe.Names {
-		found := recipe.Get(name, v.APIURL, token)
+		found := recipe.Get(name, v.apiAddress().URL, token)
 		shown := snippet{Label: found.Title}
 		for _, step := range found.Steps {
 			// The docs set these variables once per page, but here each step must work by itself.
 			if strings.HasPrefix(step.Code, "irdb ") {
-				step.Code = recipe.Fill(syncEnv, v.APIURL, token) + step.Code
+				step.Code = recipe.Fill(syncEnv, v.apiAddress().URL, token) + step.Code
 			}
 			shown.Parts = append(shown.Parts, snippetPart{Note: strings.ReplaceAll(step.Note, "`", ""), Text: step.Code})
 		}

@@ -32,7 +32,7 @@ type visitor struct {
 func start(t testing.TB, options ...client.Option) (*servertest.Server, *visitor) {
 	s := servertest.Start(t, servertest.Settings{"OUTBOUND_ALLOW_PRIVATE": "true"})
 	c := console.New(console.Options{
-		API: s.Client(servertest.ServiceToken).With(options...), APIURL: s.URL,
+		API: s.Client(servertest.ServiceToken).With(options...), APIAddressFor: func(string) console.APIAddress { return console.APIAddress{URL: s.URL} },
 		Settings: config.Console{Environment: "production"}, Now: s.Now, Logger: slog.New(slog.DiscardHandler),
 		LocalAdmin: config.LocalAdmin{Enabled: true, Username: "admin", PasswordHash: passwordHash},
 	})

@@ -121,8 +121,8 @@ func (e *Engine) loadLedger(ctx context.Context, found *stored, skipDamage bool)
 	return fresh, nil
 }
 
-// addWitnesses completes a checkpoint from a version that kept none. A rebuild would not do:
-// after a salvage, the checkpoint has the only trace of the events that were lost.
+// addWitnesses completes a checkpoint from a version that kept none, and only a day's hourly counts.
+// A rebuild would not do: after a salvage, the checkpoint has the only trace of the events that were lost.
 func (e *Engine) addWitnesses(ctx context.Context, saved *ledger.Ledger, catalog *rules.Catalog, skipDamage bool) error {
 	if saved.Settings.HasWitnesses {
 		return nil
@@ -141,6 +141,7 @@ func (e *Engine) addWitnesses(ctx context.Context, saved *ledger.Ledger, catalog
 	if err == nil || skipDamage && errors.Is(err, store.ErrDamaged) {
 		err = e.replay(ctx, recent, saved.Position, skipDamage)
 	}
+	saved.AdoptHours(recent)
 	saved.AdoptWitnesses(recent)
 	return err
 }

@@ -1,6 +1,7 @@
 package fleet
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
@@ -140,24 +141,42 @@ func (s *Service) Hosts(ctx context.Context) ([]api.Host, error) {
 }
 
 // HostPage returns a page of [Service.Hosts], as the caller may see them.
-func (s *Service) HostPage(ctx context.Context, caller auth.Caller, paging api.Paging) (page api.Page[api.Host], err error) {
+func (s *Service) HostPage(ctx context.Context, caller auth.Caller, filter api.HostFilter) (page api.Page[api.Host], err error) {
 	var p validate.Problems
-	page, window := validate.Page[api.Host](&p, paging)
+	page, window := validate.Page[api.Host](&p, filter.Paging)
 	if err := p.Err(); err != nil {
 		return page, err
 	}
-	_, page.Items, page.Total, err = s.read(ctx, store.Window(window))
-	for _, host := range page.Items {
-		caller.HideErrorsOf(host)
+	if filter.ConsumerID == nil {
+		_, page.Items, page.Total, err = s.read(ctx, store.Window(window))
+	} else {
+		var all []api.Host
+		all, err = s.Hosts(ctx)
+		all = slices.DeleteFunc(all, func(host api.Host) bool { return host.ConsumerID != *filter.ConsumerID })
+		page.Items, page.Total = validate.Cut(all, window), len(all)
 	}
+	s.showToAdmin(caller, page.Items)
 	return page, err
 }
 
 // Host returns one host, as the caller may see it.
 func (s *Service) Host(ctx context.Context, caller auth.Caller, id int64) (api.Host, error) {
 	host, err := s.one(ctx, func(tx *store.Tx) (entity.Host, error) { return presentHost(tx, id) })
-	caller.HideErrorsOf(host)
-	return host, err
+	shown := []api.Host{host}
+	s.showToAdmin(caller, shown)
+	return shown[0], err
+}
+
+// showToAdmin adds what each host reports, and hides what the caller's role may not see.
+func (s *Service) showToAdmin(caller auth.Caller, hosts []api.Host) {
+	view := s.engine.View()
+	reports := view.Activity(s.engine.Now().Unix()).ByReporter
+	for i, host := range hosts {
+		caller.HideErrorsOf(host)
+		if reporter := cmp.Or(view.Catalog.Reporters.ByID(host.ReporterID), view.Catalog.Reporters.ByName(host.Name)); reporter != nil {
+			hosts[i].Reporting = &api.HostReporting{Reporter: s.admin.Reporters.Show(view, *reporter), Reports24h: reports[reporter.ID]}
+		}
+	}
 }
 
 // OwnHost returns the host of a consumer's token.

@@ -55,6 +55,8 @@ var routeCases = []routeCase{
 
 	{"GET /api/v1/admin/me", "viewer", 200, "", ""},
 	{"GET /api/v1/admin/stats/dashboard", "viewer", 200, "", ""},
+	{"GET /api/v1/admin/stats/activity", "viewer", 200, "", ""},
+	{"GET /api/v1/admin/concerns", "viewer", 200, "", ""},
 	{"GET /api/v1/admin/audit-log", "viewer", 200, "", ""},
 	{"GET /api/v1/admin/audit-log/actions", "viewer", 200, "", ""},
 	{"GET /api/v1/admin/stats/countries", "viewer", 200, "", ""},
@@ -66,6 +68,8 @@ var routeCases = []routeCase{
 	{"GET /api/v1/admin/jobs", "admin", 200, "", ""},
 
 	{"GET /api/v1/admin/ips", "viewer", 200, "", ""},
+	{"GET /api/v1/admin/ips.csv", "viewer", 200, "", ""},
+	{"POST /api/v1/admin/ips/summaries", "viewer", 200, "", `{"targets":["192.0.2.1"]}`},
 	{"GET /api/v1/admin/ips/{ip}", "viewer", 200, "192.0.2.1", ""},
 	{"POST /api/v1/admin/ips/{ip}/forgive", "operator", 200, "192.0.2.1", ""},
 
@@ -113,6 +117,8 @@ var routeCases = []routeCase{
 	{"GET /api/v1/admin/policies/{id}", "viewer", 200, "4", ""},
 	{"GET /api/v1/admin/policies/{id}/preview", "viewer", 200, "4", ""},
 	{"POST /api/v1/admin/policies/{id}/preview", "viewer", 200, "4", `{"thresholds":{"spam":1}}`},
+	{"POST /api/v1/admin/policies/{id}/risks", "admin", 200, "4", `{"thresholds":{"spam":1}}`},
+	{"POST /api/v1/admin/manual-blocks/risks", "operator", 200, "", `{"targets":["10.0.0.0/24"]}`},
 	{"POST /api/v1/admin/policies/{id}/backtest", "viewer", 200, "4", `{"ipv4_network":{"prefix":24,"min_addresses":2}}`},
 	{"DELETE /api/v1/admin/policies/{id}/backtest", "operator", 404, "4", ""},
 	{"PATCH /api/v1/admin/policies/{id}", "admin", 200, "4", `{"thresholds":{"spam":1}}`},

@@ -23,6 +23,7 @@ import (
 	"github.com/irdb-project/irdb/internal/ingest"
 	"github.com/irdb-project/irdb/internal/ipnet"
 	"github.com/irdb-project/irdb/internal/jobs"
+	"github.com/irdb-project/irdb/internal/overview"
 	"github.com/irdb-project/irdb/internal/query"
 	"github.com/irdb-project/irdb/internal/validate"
 )
@@ -37,6 +38,7 @@ type Options struct {
 	Verdicts *query.Verdicts
 	Lists    *query.Lists
 	Explorer *query.Explorer
+	Overview *overview.Service
 	Bodies   *httpkit.Bodies
 	Health   func() api.Health
 	Jobs     *jobs.Runner

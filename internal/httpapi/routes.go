@@ -75,6 +75,12 @@ func (h *Handler) addressRoutes() []route {
 			func(_ *call, filter api.AddressFilter) (api.Page[api.AddressSummary], error) {
 				return h.Explorer.SearchAddresses(filter)
 			}),
+		{
+			method: http.MethodGet, path: v1Admin + "/ips.csv", status: http.StatusOK, access: viewer, summary: "Export every match of a search, in order of address",
+			query: typeOf[api.AddressFilter](), textResult: "text/csv", handle: h.exportAddresses,
+		},
+		send(http.MethodPost, v1Admin+"/ips/summaries", http.StatusOK, viewer, "Say which policies block each of many addresses",
+			func(_ *call, in api.Targets) (api.Summaries, error) { return h.Explorer.Summaries(in) }),
 		get(v1Admin+"/ips/{ip}", viewer, "Show an address, known or not",
 			func(c *call, _ none) (api.AddressDetail, error) {
 				return h.Explorer.Address(c.ctx(), c.caller, c.r.PathValue("ip"))
@@ -151,6 +157,12 @@ func (h *Handler) ruleRoutes() []route {
 				func(c *call, changes api.PolicyInput) (api.Preview, error) {
 					return h.Admin.Preview(c.caller, c.id(), &changes)
 				}),
+			send(http.MethodPost, v1Admin+"/policies/{id}/risks", http.StatusOK, administrator, "Say whom unsaved changes to a policy would lock out",
+				func(c *call, changes api.PolicyInput) (api.Risks, error) {
+					return h.Admin.PolicyRisks(c.ctx(), c.caller, c.id(), changes)
+				}),
+			send(http.MethodPost, v1Admin+"/manual-blocks/risks", http.StatusOK, operator, "Say whom blocks of some addresses and CIDRs would lock out",
+				func(c *call, in api.Targets) (api.Risks, error) { return h.Admin.BlockRisks(c.ctx(), c.caller, in) }),
 		},
 		manageAndCreate(resource{path: v1Admin + "/feeds", one: "a feed", many: "feeds", read: administrator, write: administrator}, h.Admin.Feeds, h.Feeds.Create),
 		[]route{
@@ -266,8 +278,8 @@ func (h *Handler) fleetRoutes() []route {
 		send(http.MethodDelete, v1+"/host", http.StatusNoContent, consumer, "Leave, as a host that has joined",
 			func(c *call, _ none) (none, error) { return none{}, h.Fleet.Leave(c.ctx(), c.caller, h.addressOf(c)) }).answering(http.StatusNotFound),
 		get(v1Admin+"/hosts", viewer, "List the hosts, each with its state",
-			func(c *call, paging api.Paging) (api.Page[api.Host], error) {
-				return h.Fleet.HostPage(c.ctx(), c.caller, paging)
+			func(c *call, filter api.HostFilter) (api.Page[api.Host], error) {
+				return h.Fleet.HostPage(c.ctx(), c.caller, filter)
 			}),
 		get(v1Admin+"/hosts/{id}", viewer, "Show a host",
 			func(c *call, _ none) (api.Host, error) { return h.Fleet.Host(c.ctx(), c.caller, c.id()) }),
@@ -290,6 +302,11 @@ func (h *Handler) upkeepRoutes() []route {
 	}
 	return []route{
 		get(v1Admin+"/stats/dashboard", viewer, "Show the headline figures", h.dashboard),
+		get(v1Admin+"/stats/activity", viewer, "Show what was reported, listed and dropped in a period",
+			func(c *call, options api.ActivityOptions) (api.Activity, error) {
+				return h.Overview.Activity(c.ctx(), options)
+			}),
+		get(v1Admin+"/concerns", viewer, "List all that is wrong, the gravest kinds first", h.concerns),
 		get(v1Admin+"/audit-log", viewer, "Search the audit log",
 			func(c *call, filter api.AuditFilter) (api.Page[api.AuditEntry], error) {
 				return h.Admin.AuditLog(c.ctx(), c.caller, filter)

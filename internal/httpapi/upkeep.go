@@ -68,6 +68,15 @@ func (h *Handler) dashboard(c *call, _ none) (api.Dashboard, error) {
 	return dashboard, nil
 }
 
+func (h *Handler) concerns(c *call, paging api.Paging) (api.Page[api.Concern], error) {
+	statuses, _ := h.jobStatus(c.ctx()) // if the database is away, that is the concern
+	all, err := h.Overview.Concerns(c.ctx(), c.caller, c.caller.VisibleJobs(statuses))
+	if err != nil {
+		return api.Page[api.Concern]{}, err
+	}
+	return validate.PageOf(all, paging)
+}
+
 // uploadPatience is for a large file on a slow line.
 const uploadPatience = 10 * time.Minute
 

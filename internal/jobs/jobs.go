@@ -13,6 +13,7 @@ import (
 	"github.com/irdb-project/irdb/internal/engine"
 	"github.com/irdb-project/irdb/internal/feeds"
 	"github.com/irdb-project/irdb/internal/fleet"
+	"github.com/irdb-project/irdb/internal/overview"
 	"github.com/irdb-project/irdb/internal/query"
 	"github.com/irdb-project/irdb/internal/webhook"
 )
@@ -64,6 +65,7 @@ type Workers struct {
 	Feeds    *feeds.Service
 	Fleet    *fleet.Service
 	Explorer *query.Explorer
+	Overview *overview.Service
 }
 
 // Standard returns IRDB's jobs.
@@ -109,6 +111,10 @@ func Standard(w Workers, cfg *config.Config) []Job {
 		{
 			Name: "cleanup-idempotency-keys", Interval: time.Hour, MaxRuntime: time.Hour, Check: w.Upkeep.CheckClock,
 			Run: func(ctx context.Context, _ Request) (int64, error) { return w.Upkeep.PruneReceipts(ctx) },
+		},
+		{
+			Name: "record-statistics", Interval: 5 * time.Minute, MaxRuntime: defaultRuntime, Check: w.Upkeep.CheckClock,
+			Run: func(ctx context.Context, _ Request) (int64, error) { return w.Overview.Sample(ctx) },
 		},
 		{
 			Name: "refresh-feeds", Interval: 5 * time.Minute, MaxRuntime: time.Hour,

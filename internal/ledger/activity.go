@@ -1,6 +1,8 @@
 package ledger
 
 import (
+	"iter"
+
 	"github.com/irdb-project/irdb/internal/event"
 	"github.com/irdb-project/irdb/internal/ordered"
 )
@@ -22,7 +24,9 @@ const (
 	// allTime stands in a counter's key in place of an hour.
 	allTime = 0
 	// ActivityHours is how many hours [Activity] covers.
-	ActivityHours  = 24
+	ActivityHours = 24
+	// categoryHours is for how many the counts of categories are kept.
+	categoryHours  = 30 * 24
 	secondsPerHour = 3600
 )
 
@@ -54,13 +58,38 @@ func (l *Ledger) count(entries []event.Entry) {
 
 func firstActivityHour(now int64) uint64 { return uint64(now/secondsPerHour - ActivityHours + 1) }
 
-// DropOldActivity frees the counters of the hours that [Activity] no longer covers.
+// DropOldActivity frees the counters that neither [Activity] nor [State.HourlyReports] covers.
 func (l *Ledger) DropOldActivity(now int64) {
 	for key := range l.activity.Freeze().From(ordered.Key{Hi: allTime + 1}) {
 		if key.Hi >= firstActivityHour(now) {
 			return
 		}
-		l.activity.Delete(key)
+		if key.Slot == byReporter || int64(key.Hi) <= now/secondsPerHour-categoryHours {
+			l.activity.Delete(key)
+		}
+	}
+}
+
+// AdoptHours takes the hourly counts of another ledger that has read more of the log's end.
+func (l *Ledger) AdoptHours(other *Ledger) {
+	for key, theirs := range other.activity.Freeze().From(ordered.Key{Hi: allTime + 1}) {
+		if own := l.activity.Upsert(key); own.Reports < theirs.Reports {
+			*own = *theirs
+		}
+	}
+}
+
+// HourlyReports counts the reports of one category that were received in the hour from Start.
+type HourlyReports struct{ Start, Category, Reports int64 }
+
+// HourlyReports yields those from a time on, oldest first. They reach back 30 days.
+func (s *State) HourlyReports(since int64) iter.Seq[HourlyReports] {
+	return func(yield func(HourlyReports) bool) {
+		for key, c := range s.activity.From(ordered.Key{Hi: uint64(max(since/secondsPerHour, allTime+1))}) {
+			if key.Slot == byCategory && !yield(HourlyReports{int64(key.Hi) * secondsPerHour, int64(key.Lo), c.Reports}) {
+				return
+			}
+		}
 	}
 }
 

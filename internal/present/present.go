@@ -2,7 +2,9 @@
 package present
 
 import (
+	"cmp"
 	"net/netip"
+	"slices"
 	"time"
 
 	"github.com/irdb-project/irdb/api"
@@ -93,4 +95,12 @@ func Override(row entity.Override) api.Override {
 		override.CIDR = row.Target()
 	}
 	return override
+}
+
+// MostFirst sorts counts, and returns them.
+func MostFirst(counts []api.NameCount) []api.NameCount {
+	slices.SortFunc(counts, func(a, b api.NameCount) int {
+		return cmp.Or(cmp.Compare(b.Count, a.Count), cmp.Compare(a.Name, b.Name))
+	})
+	return counts
 }

@@ -3,8 +3,6 @@ package query
 import (
 	"context"
 	"net/netip"
-	"slices"
-	"strings"
 
 	"github.com/irdb-project/irdb/api"
 	"github.com/irdb-project/irdb/internal/auth"
@@ -13,7 +11,6 @@ import (
 	"github.com/irdb-project/irdb/internal/ipnet"
 	"github.com/irdb-project/irdb/internal/present"
 	"github.com/irdb-project/irdb/internal/rules"
-	"github.com/irdb-project/irdb/internal/score"
 	"github.com/irdb-project/irdb/internal/store"
 	"github.com/irdb-project/irdb/internal/validate"
 	"github.com/irdb-project/irdb/internal/verdict"
@@ -29,66 +26,6 @@ type Explorer struct {
 // NewExplorer returns an explorer of an open store and its engine.
 func NewExplorer(db *store.Store, eng *engine.Engine, geoIP *geoip.Locator) *Explorer {
 	return &Explorer{store: db, engine: eng, geoIP: geoIP}
-}
-
-// SearchAddresses returns a page of the reported addresses, highest score first.
-func (s *Explorer) SearchAddresses(filter api.AddressFilter) (api.Page[api.AddressSummary], error) {
-	var p validate.Problems
-	view, now := s.engine.View(), s.engine.Now().Unix()
-	page, window := validate.Page[api.AddressSummary](&p, filter.Paging)
-	query := parseQuery(view.Catalog, filter, &p)
-	query.Where = s.placeFilter(filter, &p)
-	if err := p.Err(); err != nil {
-		return page, err
-	}
-	var addrs []netip.Addr
-	addrs, page.Total = view.Search(query, now, window.Offset, window.Limit)
-	for _, addr := range addrs {
-		page.Items = append(page.Items, s.summarise(view, addr, now))
-	}
-	return page, nil
-}
-
-func parseQuery(catalog *rules.Catalog, filter api.AddressFilter, p *validate.Problems) verdict.Query {
-	query := verdict.Query{MinScore: filter.MinScore, MaxScore: filter.MaxScore, Status: filter.Status, ThreatStatus: api.ThreatStatus(strings.ToUpper(string(filter.ThreatStatus)))}
-	p.AddIf(query.ThreatStatus != "" && !slices.Contains(threatStatuses, query.ThreatStatus), "threat_status", "must be NORMAL, SUSPICIOUS or MALICIOUS")
-	statuses := []api.AddressStatus{"", api.StatusAllowlisted, api.StatusManuallyBlocked, api.StatusScored, api.StatusClean}
-	p.AddIf(!slices.Contains(statuses, filter.Status), "status", "must be allowlisted, manually_blocked, scored or clean")
-	if category := catalog.Categories.ByName(filter.Category); category != nil {
-		query.Category = category.ID
-	} else {
-		p.AddIf(filter.Category != "", "category", "must be the slug of a category")
-	}
-	text := strings.ToLower(strings.TrimSpace(filter.Query))
-	if strings.Contains(text, "/") {
-		query.Within = p.Subnet("q", text, true)
-		return query
-	}
-	// "2001:db8::" is an address too, but is meant as the start of others.
-	if addr, err := ipnet.ParseAddr(text); err == nil && !strings.HasSuffix(text, ":") {
-		text = addr.String()
-	}
-	query.Text = []byte(strings.Trim(text, "%"))
-	query.Anywhere = strings.HasPrefix(text, "%")
-	return query
-}
-
-func (s *Explorer) summarise(view *verdict.View, addr netip.Addr, now int64) api.AddressSummary {
-	summary := api.AddressSummary{
-		IP: addr.String(), ThreatStatus: view.Escalation.Status(view.Threat(addr).At(now)), Reputation: present.ReputationOf(view, addr, now),
-	}
-	summary.Enrichment = s.geoIP.Enrich(addr)
-	var highest float64
-	var lastReport int64
-	for _, own := range view.Scores(addr, now, nil) {
-		if own.Value > highest {
-			highest, summary.TopCategory = own.Value, own.Category.Slug
-		}
-		lastReport = max(lastReport, own.LastReport)
-	}
-	summary.MaxScore, summary.LastReportAt = score.Shown(highest), present.SecondOrNil(lastReport)
-	summary.Status = view.Status(addr, highest, now)
-	return summary
 }
 
 // Address returns all that is known of an address, reported or not.

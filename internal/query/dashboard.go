@@ -1,11 +1,10 @@
 package query
 
 import (
-	"cmp"
-	"slices"
 	"time"
 
 	"github.com/irdb-project/irdb/api"
+	"github.com/irdb-project/irdb/internal/present"
 	"github.com/irdb-project/irdb/internal/rules"
 )
 
@@ -26,7 +25,7 @@ func (s *Explorer) Dashboard() api.Dashboard {
 		dashboard.ReportsPerHour = append(dashboard.ReportsPerHour, api.HourCount{Hour: hour, Count: count})
 		dashboard.Reports24h += count
 	}
-	reference := referencePolicy(catalog)
+	reference := catalog.ReferencePolicy()
 	if reference == nil {
 		return dashboard
 	}
@@ -42,15 +41,7 @@ func topCounts(counts map[int64]int64, name func(id int64) string) []api.NameCou
 	for id, count := range counts {
 		all = append(all, api.NameCount{Name: name(id), Count: count})
 	}
-	return sortByCount(all)[:min(len(all), topCountsLength)]
-}
-
-// sortByCount sorts counts, highest first.
-func sortByCount(counts []api.NameCount) []api.NameCount {
-	slices.SortFunc(counts, func(a, b api.NameCount) int {
-		return cmp.Or(cmp.Compare(b.Count, a.Count), cmp.Compare(a.Name, b.Name))
-	})
-	return counts
+	return present.MostFirst(all)[:min(len(all), topCountsLength)]
 }
 
 func reporterName(catalog *rules.Catalog, id int64) string {

@@ -7,6 +7,7 @@ import (
 
 	"github.com/irdb-project/irdb/api"
 	"github.com/irdb-project/irdb/internal/geoip"
+	"github.com/irdb-project/irdb/internal/present"
 	"github.com/irdb-project/irdb/internal/validate"
 )
 
@@ -26,7 +27,7 @@ func (s *Explorer) Countries() api.Countries {
 	for code, addresses := range s.geoIP.Countries() {
 		counts = append(counts, api.NameCount{Name: code, Count: int64(addresses)})
 	}
-	return api.Countries{Countries: sortByCount(counts), Attribution: s.geoIP.Attribution()}
+	return api.Countries{Countries: present.MostFirst(counts), Attribution: s.geoIP.Attribution()}
 }
 
 // placeFilter returns nil if the filter has neither a country nor an ASN.

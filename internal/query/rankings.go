@@ -12,17 +12,9 @@ import (
 	"github.com/irdb-project/irdb/internal/verdict"
 )
 
-// referencePolicy returns nil if there is no policy at all.
-func referencePolicy(catalog *rules.Catalog) *rules.Policy {
-	if policies := catalog.Policies.All(); len(policies) > 0 {
-		return cmp.Or(catalog.Policies.ByName(api.DefaultPolicy), &policies[0])
-	}
-	return nil
-}
-
 func (s *Explorer) rankedList(options api.RankingOptions, p *validate.Problems) verdict.List {
 	view := s.engine.View()
-	list := verdict.List{View: view, Policy: referencePolicy(view.Catalog), Now: s.engine.Now().Unix()}
+	list := verdict.List{View: view, Policy: view.Catalog.ReferencePolicy(), Now: s.engine.Now().Unix()}
 	if options.PolicyID != nil {
 		list.Policy = view.Catalog.Policies.ByID(*options.PolicyID)
 	}

@@ -1,6 +1,7 @@
 package rules
 
 import (
+	"cmp"
 	"errors"
 	"time"
 
@@ -113,6 +114,14 @@ func (c *Catalog) Accepts(token *entity.Token, now time.Time) bool {
 // PolicyOf returns the policy that a consumer follows.
 func (c *Catalog) PolicyOf(consumer int64) *Policy {
 	return c.Policies.ByID(c.Consumers.ByID(consumer).PolicyID)
+}
+
+// ReferencePolicy returns the default policy, or else the oldest, or nil if there is none at all.
+func (c *Catalog) ReferencePolicy() *Policy {
+	if policies := c.Policies.All(); len(policies) > 0 {
+		return cmp.Or(c.Policies.ByName(api.DefaultPolicy), &policies[0])
+	}
+	return nil
 }
 
 // Trust returns a reporter's weight. An operator has the id 0, and the weight 1.

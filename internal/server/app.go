@@ -22,6 +22,7 @@ import (
 	"github.com/irdb-project/irdb/internal/httpkit"
 	"github.com/irdb-project/irdb/internal/ingest"
 	"github.com/irdb-project/irdb/internal/jobs"
+	"github.com/irdb-project/irdb/internal/overview"
 	"github.com/irdb-project/irdb/internal/query"
 	"github.com/irdb-project/irdb/internal/store"
 	"github.com/irdb-project/irdb/internal/verdict"
@@ -62,6 +63,7 @@ type App struct {
 	Verdicts *query.Verdicts
 	Lists    *query.Lists
 	Explorer *query.Explorer
+	Overview *overview.Service
 	Upkeep   *jobs.Upkeep
 	// All edges share these two, which bound the memory of the process and the rate of a token.
 	Bodies   httpkit.Bodies
@@ -108,6 +110,9 @@ func Open(ctx context.Context, opts Options) (*App, error) {
 	a.Fleet = fleet.New(db, eng, a.Admin, fleet.Options{SilentAfter: cfg.HostSilence, Endpoint: a.Endpoint})
 	a.Verdicts, a.Lists = query.NewVerdicts(eng), query.NewLists(db, eng)
 	a.Explorer = query.NewExplorer(db, eng, locator)
+	a.Overview = overview.New(db, eng, overview.Options{
+		Admin: a.Admin, Fleet: a.Fleet, GeoIP: locator, BackupAge: cfg.BackupWarnAge, ExpectsBackup: !db.IsRemote(),
+	})
 	a.Upkeep = jobs.NewUpkeep(db, eng, a.Lists)
 	a.Webhooks = webhook.NewDispatcher(db, eng, cfg.Outbound, opts.Logger)
 	return a, nil

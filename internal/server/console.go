@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"net/http"
-	"net/http/httptest"
 	"time"
 
 	"github.com/irdb-project/irdb/client"
@@ -28,10 +27,10 @@ func consoleAddress(opts Options) string {
 	return movedConsoleAddress
 }
 
-func newConsole(opts Options, settings config.Console, api *client.Client, apiURL string, now func() time.Time) *console.Console {
+func newConsole(opts Options, settings config.Console, api *client.Client, listeners apiListeners, now func() time.Time) *console.Console {
 	cfg := opts.Config
 	return console.New(console.Options{
-		API: api, APIURL: cmp.Or(cfg.Console.PublicAPIURL, apiURL), Settings: settings, LocalAdmin: cfg.LocalAdmin,
+		API: api, APIAddressFor: listeners.addressFor, Settings: settings, LocalAdmin: cfg.LocalAdmin,
 		TrustedProxies: cfg.TrustedProxies, Version: opts.Version, Now: now, Logger: opts.Logger,
 	})
 }
@@ -47,24 +46,9 @@ func ServeConsole(ctx context.Context, opts Options, ready func(url string)) err
 	if err != nil {
 		return err
 	}
-	web := newConsole(opts, cfg.Console, client.New(cfg.Console.APIURL, cfg.ServiceToken), cfg.Console.APIURL, time.Now)
+	elsewhere := apiListeners{publicURL: cmp.Or(cfg.Console.PublicAPIURL, cfg.Console.APIURL)}
+	web := newConsole(opts, cfg.Console, client.New(cfg.Console.APIURL, cfg.ServiceToken), elsewhere, time.Now)
 	consolePort.open(Recovering(web, opts.Logger, func() {}))
 	ready(consolePort.url)
 	return listeners.wait(ctx)
-}
-
-// InProcess returns a client that calls a handler without a network.
-func InProcess(handler http.Handler, token string) *client.Client {
-	return client.New("http://irdb", token, client.WithHTTPClient(&http.Client{Transport: direct{handler}}))
-}
-
-type direct struct{ handler http.Handler }
-
-func (d direct) RoundTrip(r *http.Request) (*http.Response, error) {
-	served, answer := r.WithContext(r.Context()), httptest.NewRecorder()
-	if served.Body == nil {
-		served.Body = http.NoBody
-	}
-	d.handler.ServeHTTP(answer, served)
-	return answer.Result(), served.Body.Close()
 }

@@ -56,11 +56,11 @@ func (a *App) Handlers(ctx context.Context) (h *Handlers, err error) {
 
 func (a *App) newAPI() (*httpapi.Handler, *jobs.Runner) {
 	cfg := a.Config()
-	workers := jobs.Workers{Engine: a.Engine, Upkeep: a.Upkeep, Admin: a.Admin, Feeds: a.Feeds, Fleet: a.Fleet, Explorer: a.Explorer}
+	workers := jobs.Workers{Engine: a.Engine, Upkeep: a.Upkeep, Admin: a.Admin, Feeds: a.Feeds, Fleet: a.Fleet, Explorer: a.Explorer, Overview: a.Overview}
 	runner := jobs.NewRunner(a.Store, jobs.Standard(workers, cfg), a.opts.Now, a.opts.Logger)
 	return httpapi.New(httpapi.Options{
 		Auth: a.Auth, Admin: a.Admin, Ingest: a.Ingest, Feeds: a.Feeds, Fleet: a.Fleet, Verdicts: a.Verdicts, Lists: a.Lists, Explorer: a.Explorer,
-		Bodies: &a.Bodies, Health: a.Engine.Health, Jobs: runner, Config: api.Config{Version: a.opts.Version, Settings: cfg.Effective},
+		Overview: a.Overview, Bodies: &a.Bodies, Health: a.Engine.Health, Jobs: runner, Config: api.Config{Version: a.opts.Version, Settings: cfg.Effective},
 		TrustedProxies: cfg.TrustedProxies, SkipProxies: cfg.SkipProxies, Limiter: &a.Limiter, JobToken: cfg.InternalJobToken,
 		Metrics: a.metrics(runner), Now: a.opts.Now, Logger: a.opts.Logger,
 	}), runner

@@ -49,15 +49,12 @@ func (a *App) openPorts(ctx context.Context, on listening, handlers *Handlers) (
 	if on.tls != nil {
 		tlsAddr, ready.TLSURL = on.tls.addr, on.tls.url
 	}
-	endpoint, shownURL := endpointOf(cfg, on.api.addr, tlsAddr), on.api.url
+	endpoint := endpointOf(cfg, on.api.addr, tlsAddr)
 	endpoint.LocalURL = on.api.url
 	a.recordEndpoint(ctx, endpoint)
 	if on.tls != nil {
 		if a.certificates, err = a.newCertificates(ctx, endpoint.URL); err != nil {
 			return ready, err
-		}
-		if !endpoint.OwnCA {
-			shownURL = endpoint.URL
 		}
 	}
 	// Only now, since it is shown once, and only by a start that succeeds.
@@ -65,7 +62,8 @@ func (a *App) openPorts(ctx context.Context, on listening, handlers *Handlers) (
 		return ready, err
 	}
 	consoleWith := func(settings config.Console) http.Handler {
-		return newConsole(a.opts, settings, InProcess(handlers.API, cfg.ServiceToken), shownURL, a.Engine.Now)
+		listeners := apiListeners{publicURL: cfg.Console.PublicAPIURL, endpoint: endpoint, plain: on.api.addr, tls: tlsAddr, sharesTLS: settings.OverTLS}
+		return newConsole(a.opts, settings, InProcess(handlers.API, cfg.ServiceToken), listeners, a.Engine.Now)
 	}
 	if on.console.gate != nil {
 		on.console.open(a.Recovering(consoleWith(cfg.Console)))

@@ -47,6 +47,7 @@ var (
 	feedState    = prometheus.NewDesc("irdb_feed_state", "1 for the state of each feed.", []string{"id", "state"}, nil)
 	reporterHeld = prometheus.NewDesc("irdb_reporter_held", "Whether a reporter is held, for each that has a limit or a hold.", []string{"name"}, nil)
 	heldCount    = prometheus.NewDesc("irdb_reporters_held", "Reporters that are held.", nil, nil)
+	lastBackup   = prometheus.NewDesc("irdb_last_backup_timestamp_seconds", `When "irdb backup" last succeeded.`, nil, nil)
 	tlsExpiry    = prometheus.NewDesc("irdb_tls_expiry_timestamp_seconds", "When the certificate from ACME or TLS_CERT_FILE ends.", nil, nil)
 )
 
@@ -98,6 +99,9 @@ func (a *App) collect(out chan<- prometheus.Metric, runner *jobs.Runner) {
 	statuses, _ := runner.Status(ctx)
 	for _, job := range statuses {
 		gauge(jobOverdue, oneIf[job.Overdue], job.Name)
+	}
+	if at, _ := a.Overview.LastBackup(ctx); !at.IsZero() {
+		gauge(lastBackup, float64(at.Unix()))
 	}
 	// By id, since a viewer may scrape, and only an admin may list the feeds.
 	feeds, _ := a.Admin.Feeds.List(ctx, api.Paging{PageSize: new(api.MaxPageSize)})

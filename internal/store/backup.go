@@ -213,3 +213,6 @@ func isUnused(ctx context.Context, path string) bool {
 	var head int64
 	return db.QueryRowContext(ctx, "SELECT seq FROM head").Scan(&head) == nil && head == 0
 }
+
+// IsRemote reports whether the database is a server, and not a file of IRDB's own.
+func (s *Store) IsRemote() bool { return s.dialect.remote }

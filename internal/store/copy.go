@@ -10,7 +10,7 @@ import (
 var tables = []string{
 	"sequences", "marks", "log", "checkpoints", "checkpoint_parts", "categories", "policies", "manual_blocks", "allowlist",
 	"reporters", "retractions", "consumers", "api_tokens", "users", "oidc_role_mappings", "category_mappings", "audit_log", "job_runs",
-	"webhooks", "webhook_deliveries", "feeds", "blobs", "invites", "hosts", "idempotency_keys",
+	"webhooks", "webhook_deliveries", "feeds", "blobs", "invites", "hosts", "idempotency_keys", "samples",
 }
 
 // copyAll replaces all data in one database with that in another of the same

@@ -3,6 +3,7 @@ package verdict
 import (
 	"bytes"
 	"cmp"
+	"iter"
 	"net/netip"
 
 	"github.com/irdb-project/irdb/api"
@@ -22,8 +23,10 @@ type Query struct {
 	MinScore, MaxScore *float64
 	Status             api.AddressStatus
 	ThreatStatus       api.ThreatStatus
-	// Where is called with addresses in ascending order.
-	Where func(netip.Addr) bool
+	// ReportedSince bounds when the last report was received.
+	ReportedSince int64
+	// Where holds further tests, each of which is called with addresses in ascending order.
+	Where []func(netip.Addr) bool
 }
 
 // SearchableFor is how long, in seconds, an address without a score stays in search results.
@@ -48,23 +51,39 @@ func (v *View) Search(q Query, now int64, offset, limit int) (page []netip.Addr,
 		}
 		return a.addr.Compare(b.addr)
 	})
+	v.eachMatch(&q, now, func(match candidate) bool {
+		total++
+		best.Add(match)
+		return true
+	})
+	for _, match := range best.From(offset) {
+		page = append(page, match.addr)
+	}
+	return page, total
+}
+
+// Matches yields all matches, in order of address.
+func (v *View) Matches(q Query, now int64) iter.Seq[netip.Addr] {
+	return func(yield func(netip.Addr) bool) {
+		v.eachMatch(&q, now, func(match candidate) bool { return yield(match.addr) })
+	}
+}
+
+func (v *View) eachMatch(q *Query, now int64, yield func(candidate) bool) {
 	var current candidate
 	var text []byte
 	// wanted is decided by the address alone, so that no other address's score is worked out.
 	wanted := false
-	consider := func() {
-		if wanted && v.matches(&q, current, now) {
-			total++
-			best.Add(current)
-		}
-	}
+	consider := func() (goOn bool) { return !wanted || !v.matches(q, current, now) || yield(current) }
 	for cell := range v.Cells(q.Within) {
 		if addr := cell.Addr(); addr != current.addr {
-			consider()
+			if !consider() {
+				return
+			}
 			if len(q.Text) > 0 {
 				text = addr.AppendTo(text[:0])
 			}
-			current, wanted = candidate{addr: addr}, q.matchesText(text) && (q.Where == nil || q.Where(addr))
+			current, wanted = candidate{addr: addr}, q.matchesText(text) && q.passes(addr)
 		}
 		if cell.Category() == ledger.NoCategory {
 			current.otherEvents = true
@@ -75,10 +94,15 @@ func (v *View) Search(q Query, now int64, offset, limit int) (page []netip.Addr,
 		}
 	}
 	consider()
-	for _, match := range best.From(offset) {
-		page = append(page, match.addr)
+}
+
+func (q *Query) passes(addr netip.Addr) bool {
+	for _, test := range q.Where {
+		if !test(addr) {
+			return false
+		}
 	}
-	return page, total
+	return true
 }
 
 func (q *Query) matchesText(text []byte) bool {
@@ -100,6 +124,7 @@ func (v *View) matches(q *Query, c candidate, now int64) bool {
 	switch {
 	case !known,
 		q.ThreatStatus != "" && q.ThreatStatus != v.Escalation.Status(threat.At(now)),
+		c.received < q.ReportedSince,
 		q.Category != 0 && !c.inCategory,
 		q.MinScore != nil && rounded < *q.MinScore,
 		q.MaxScore != nil && rounded > *q.MaxScore:

@@ -6,6 +6,8 @@ import (
 	"strconv"
 	"strings"
 	"time"
+	"unicode"
+	"unicode/utf8"
 
 	"github.com/dustin/go-humanize"
 )
@@ -56,6 +58,19 @@ func Duration(duration time.Duration) string {
 		return Count(rounded(30*day), "month", "months")
 	}
 	return Count(rounded(365*day), "year", "years")
+}
+
+// Sentence gives a clause a capital and a full stop. It leaves "" as it is.
+func Sentence(clause string) string {
+	first, size := utf8.DecodeRuneInString(clause)
+	if size == 0 {
+		return ""
+	}
+	// A command's name stays as it is typed.
+	if !strings.HasPrefix(clause, "irdb ") {
+		clause = string(unicode.ToUpper(first)) + clause[size:]
+	}
+	return strings.TrimSuffix(clause, ".") + "."
 }
 
 // JoinWithAnd returns "a, b and c".

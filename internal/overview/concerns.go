@@ -1,0 +1,136 @@
+package overview
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/irdb-project/irdb/api"
+	"github.com/irdb-project/irdb/internal/auth"
+	"github.com/irdb-project/irdb/internal/present"
+	"github.com/irdb-project/irdb/internal/words"
+)
+
+// concerns gathers them, as one caller may see them.
+type concerns struct {
+	*Service
+	caller auth.Caller
+	all    []api.Concern
+}
+
+// Concerns returns all that is wrong, the gravest kinds first. The jobs must be as the caller
+// may see them. While the database is away, it returns what memory knows, which says so.
+func (s *Service) Concerns(ctx context.Context, caller auth.Caller, jobs []api.Job) ([]api.Concern, error) {
+	c := &concerns{Service: s, caller: caller}
+	health := s.engine.Health()
+	for _, problem := range health.Problems {
+		c.add(api.Concern{Kind: api.ConcernServer, Subject: "The server", State: problem.Code, Message: problem.Message})
+	}
+	err := c.addHosts(ctx)
+	c.addReporters()
+	if err == nil {
+		err = errors.Join(c.addFeeds(ctx), c.addWebhooks(ctx), c.addBackup(ctx))
+	}
+	c.addJobs(jobs)
+	if health.Problems != nil {
+		return c.all, nil
+	}
+	return c.all, err
+}
+
+func (c *concerns) add(concern api.Concern) { c.all = append(c.all, concern) }
+
+// addRestricted is add for what only an admin may list.
+func (c *concerns) addRestricted(concern api.Concern) {
+	if !c.caller.IsAdmin() {
+		concern.Subject, concern.Message = fmt.Sprintf("#%d", concern.ID), "Only an admin can see the cause."
+	}
+	c.add(concern)
+}
+
+var hostEffects = map[api.HostState]string{
+	api.HostBehind:  "It enforces an older list, or none yet.",
+	api.HostFailing: "It cannot fetch or apply its list.",
+	api.HostSilent:  "It has stopped checking in, so its list may be old or gone.",
+}
+
+func (c *concerns) addHosts(ctx context.Context) error {
+	hosts, err := c.opts.Fleet.Hosts(ctx)
+	for _, host := range hosts {
+		c.caller.HideErrorsOf(host)
+		// A hold is the reporter's concern.
+		host.ReporterHeld = false
+		concern := api.Concern{Kind: api.ConcernHost, ID: host.ConsumerID, Subject: host.Name, State: string(host.State)}
+		concern.Message = cmp.Or(words.Sentence(words.SummarizeHost(host).Trouble), hostEffects[host.State])
+		switch {
+		case host.State == api.HostSilent:
+			concern.Since = cmp.Or(host.CheckedInAt, host.JoinedAt)
+		case host.State == api.HostInStep && host.ReporterRefused:
+			concern.State = "refused"
+		case host.State == api.HostInStep:
+			continue
+		}
+		c.add(concern)
+	}
+	return err
+}
+
+func (c *concerns) addReporters() {
+	for _, reporter := range c.engine.View().Catalog.Reporters.All() {
+		if reporter.IsHeld() {
+			c.add(api.Concern{
+				Kind: api.ConcernReporter, ID: reporter.ID, Subject: reporter.Name, State: "held", Since: present.TimeOrNil(reporter.HeldAt),
+				Message: "It named too many addresses in an hour. What it sends counts nothing until an admin decides.",
+			})
+		}
+	}
+}
+
+func (c *concerns) addFeeds(ctx context.Context) error {
+	feeds, err := everyPage(ctx, c.opts.Admin.Feeds.List)
+	for _, feed := range feeds {
+		if trouble := words.FeedTrouble(feed); trouble != "" || feed.Stale {
+			c.addRestricted(api.Concern{
+				Kind: api.ConcernFeed, ID: feed.ID, Subject: feed.Name, State: words.FeedState(feed), Since: feed.LastSuccessAt,
+				Message: cmp.Or(trouble, "It has not been fetched in time. The last good copy stays in force."),
+			})
+		}
+	}
+	return err
+}
+
+func (c *concerns) addWebhooks(ctx context.Context) error {
+	webhooks, err := everyPage(ctx, c.opts.Admin.Webhooks.List)
+	for _, webhook := range webhooks {
+		if webhook.Active && webhook.LastError != "" {
+			c.addRestricted(api.Concern{
+				Kind: api.ConcernWebhook, ID: webhook.ID, Subject: cmp.Or(webhook.Name, fmt.Sprintf("#%d", webhook.ID)), State: "failing",
+				Since: webhook.LastSuccessAt, Message: "The last delivery failed: " + webhook.LastError + ".",
+			})
+		}
+	}
+	return err
+}
+
+func everyPage[Item any](ctx context.Context, list func(context.Context, api.Paging) (api.Page[Item], error)) (all []Item, err error) {
+	for number := 1; ; number++ {
+		page, err := list(ctx, api.Paging{Page: &number, PageSize: new(api.MaxPageSize)})
+		all = append(all, page.Items...)
+		if err != nil || len(page.Items) < api.MaxPageSize {
+			return all, err
+		}
+	}
+}
+
+func (c *concerns) addJobs(jobs []api.Job) {
+	for _, job := range jobs {
+		concern := api.Concern{Kind: api.ConcernJob, Subject: job.Name, State: "overdue", Message: "It has not succeeded in time."}
+		if job.LastRun != nil && job.LastRun.Error != "" {
+			concern.Message = "Its last run failed: " + job.LastRun.Error + "."
+		}
+		if job.Overdue {
+			c.add(concern)
+		}
+	}
+}
