@@ -33,6 +33,8 @@ type Activity struct {
 	Countries    []NameCount        `json:"countries" doc:"The 8 with the most of those addresses"`
 	Networks     []NetworkRank      `json:"networks" doc:"Likewise, by /24 and /64"`
 	LatestBlocks []LatestBlock      `json:"latest_blocks" doc:"Up to 8 of what the policy blocks, by the time of the last event against it"`
+	Hosts        int                `json:"hosts"`
+	HostsInStep  int                `json:"hosts_in_step"`
 	Dropped      []HostDrops        `json:"dropped" doc:"Each host that counts packets, most first"`
 	Attribution  []Attribution      `json:"attribution" doc:"The credits that go with the countries"`
 }

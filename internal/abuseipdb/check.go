@@ -4,11 +4,9 @@ import (
 	"net/netip"
 	"time"
 
-	"golang.org/x/text/language"
-	"golang.org/x/text/language/display"
-
 	"github.com/irdb-project/irdb/internal/ipnet"
 	"github.com/irdb-project/irdb/internal/query"
+	"github.com/irdb-project/irdb/internal/words"
 )
 
 // checked has every key that clients read. IRDB knows nothing of usage, domains, host names or Tor.
@@ -67,7 +65,7 @@ func (h *Handler) check(c *call) error {
 		sighting := &rating.Sightings[i]
 		reports[i] = shownReport{ReportedAt: formatTime(sighting.At), Categories: idsOf(sighting, bySlug), ReporterID: sighting.ReporterID}
 	}
-	return reply(c, checkedVerbosely{summarise(&rating), orNull(countryName(rating.Place.CountryCode)), reports})
+	return reply(c, checkedVerbosely{summarise(&rating), orNull(words.Country(rating.Place.CountryCode)), reports})
 }
 
 func parseMaxAge(p params) (time.Duration, error) {
@@ -92,13 +90,4 @@ func summarise(rating *query.Rating) checked {
 		summary.LastReportedAt = new(formatTime(rating.Sightings[0].At))
 	}
 	return summary
-}
-
-// countryName returns "" for a code that it does not know.
-func countryName(code string) string {
-	region, err := language.ParseRegion(code)
-	if err != nil {
-		return ""
-	}
-	return display.English.Regions().Name(region)
 }

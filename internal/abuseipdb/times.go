@@ -59,7 +59,7 @@ func parseTime(text string, now time.Time) (time.Time, error) {
 	if parts == nil {
 		parts = []string{1: text, 7: ""}
 	}
-	date, isDate := parseDate(strings.TrimSpace(parts[1] + " " + parts[7]), now)
+	date, isDate := parseDate(strings.TrimSpace(parts[1]+" "+parts[7]), now)
 	hour, minute, second, half := decimal(parts[2]), decimal(parts[3]), decimal(parts[4]), slices.Index([]string{"AM", "PM"}, parts[5])
 	if !isDate || hour > 23 || minute > 59 || second > 59 || half >= 0 && hour > 12 {
 		return time.Time{}, errTimeForm

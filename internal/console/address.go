@@ -18,11 +18,7 @@ func addressPage(v *visit) *page {
 	if v.err != nil {
 		return nil
 	}
-	p := &page{Title: a.IP, Mono: true, Pill: string(a.Status), Back: link{Label: "IPs", Href: "/app/ips"}, Answer: words.Explain(a)}
-	// The status ignores feeds and IPv6 prefix widening, so a blocked address can be "clean".
-	if a.Status == api.StatusClean && slices.ContainsFunc(a.Verdicts, func(verdict api.PolicyVerdict) bool { return verdict.Blocked }) {
-		p.Pill = "blocked"
-	}
+	p := &page{Title: a.IP, Mono: true, Pill: verdictOf(a.AddressSummary).Pill, Back: link{Label: "IPs", Href: searchPath}, Answer: words.Explain(a)}
 	if v.hasRole(api.RoleOperator) {
 		p.Actions, p.Dialogs = addressControls(v, a)
 	}
@@ -50,7 +46,7 @@ func scoresCard(a api.AddressDetail) card {
 	c := card{Title: "Score per category", Width: "third", Note: choose(len(a.Scores) == 0, "No score.", "")}
 	for _, slug := range slices.SortedFunc(maps.Keys(a.Scores), func(x, y string) int { return cmp.Or(cmp.Compare(a.Scores[y], a.Scores[x]), cmp.Compare(x, y)) }) {
 		recent := fmt.Sprintf("%s (%s%s in 30d)", words.Score(a.Scores[slug]), words.Int(a.Reports30d[slug]), choose(a.ReportsMore, "+", ""))
-		c.Bars = append(c.Bars, bar{slug, recent, 100 * a.Scores[slug] / a.MaxScore})
+		c.Bars = append(c.Bars, bar{Label: slug, Value: recent, Length: 100 * a.Scores[slug] / a.MaxScore})
 	}
 	return c
 }
@@ -84,7 +80,7 @@ func verdictCells(a api.AddressDetail, verdict api.PolicyVerdict) []cell {
 		until = timeCell(verdict.ExpiresAt, "no end")
 	}
 	return []cell{
-		{Text: verdict.Policy, Href: "/app/policies/" + formatID(verdict.PolicyID)}, pillCell(string(verdict.Action)), reasons, until,
+		{Text: verdict.Policy, Href: policyPath(verdict.PolicyID)}, pillCell(string(verdict.Action)), reasons, until,
 	}
 }
 
@@ -115,12 +111,12 @@ func reputationCard(a api.AddressDetail) card {
 }
 
 func enrichmentCard(a api.AddressDetail) card {
-	c := card{Title: "Enrichment", Width: "third", Note: "Not yet enriched: there is no GeoIP database.", Credits: a.Attribution}
+	c := card{Title: "Location", Width: "third", Note: "Unknown: the server has no GeoIP files.", Credits: a.Attribution}
 	if e := a.Enrichment; e != nil && e.CountryCode == "" && e.ASN == 0 {
 		c.Note = "The GeoIP files do not know this address."
 	} else if e != nil {
 		network := cell{Text: formatASN(e.ASN), Href: choose(e.ASN == 0, "", "https://bgp.he.net/"+formatASN(e.ASN)), External: true}
-		c.Note, c.Facts = "", []fact{{"Country", textCell(formatCountry(e.CountryCode))}, {"ASN", network}, {"Organisation", textCell(e.ASOrg)}, {"Enriched", timeCell(&e.EnrichedAt, "")}}
+		c.Note, c.Facts = "", []fact{{"Country", textCell(nameCountry(e.CountryCode))}, {"ASN", network}, {"Organisation", textCell(e.ASOrg)}, {"As of", timeCell(&e.EnrichedAt, "")}}
 	}
 	return c
 }

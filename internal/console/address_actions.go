@@ -29,7 +29,7 @@ func addressControls(v *visit, a api.AddressDetail) (actions []action, dialogs [
 	if len(singleIPOverrides(a.ManualBlocks)) > 0 {
 		actions = append(actions, action{Label: "Remove manual block", Post: path + "unblock", Confirm: "Remove the manual block of " + a.IP + "?"})
 	} else {
-		dialog("block", "Manually block", "", reason, timeField("expires_at", "Expires", "Leave it empty for never.", nil))
+		dialog("block", "Manually block", "", reason, expiryField(nil))
 	}
 	dialog("threat", "Set threat score", "", field{
 		Name: "score", Label: "Score", Type: "number", Value: strconv.Itoa(a.Threat.Score), Required: true, Help: "From −100 (trusted) to 1,000. A timed block stays.",
@@ -68,7 +68,12 @@ func removeOverrides(collectionOf func(*client.Client) overrideAPI, pick func(ap
 // addressActions are keyed by the last segment of their path.
 var addressActions = map[string]actionFunc{
 	"allow": addressAction("It is on the allowlist.", addOverride((*client.Client).Allowlist)),
-	"block": addressAction("It is blocked.", addOverride((*client.Client).ManualBlocks)),
+	"block": addressAction("The manual block is added.", func(v *visit, in *input, ip string) error {
+		if err := in.checkRisks(v.irdb.BlockRisks(v.ctx, ip)); err != nil {
+			return err
+		}
+		return addOverride((*client.Client).ManualBlocks)(v, in, ip)
+	}),
 	"disallow": addressAction("It is off the allowlist.",
 		removeOverrides((*client.Client).Allowlist, func(a api.AddressDetail) []api.Override { return a.Allowlist })),
 	"unblock": addressAction("The manual block is removed.",

@@ -47,12 +47,15 @@ func auditPage(v *visit) *page {
 			details = cell{Note: "for admins only"}
 		}
 		entity := textCell(strings.TrimSpace(e.EntityType + " " + e.EntityID))
-		if e.EntityType == "reporter" {
+		switch e.EntityType {
+		case "reporter":
 			entity.Href = reportersPath + "/" + e.EntityID
+		case "ip":
+			entity = addressCell(e.EntityID)
 		}
 		return []cell{
 			timeCell(&e.OccurredAt, ""), actor, {Pill: e.Action, Tone: entityTones[e.EntityType], Mono: true, Note: actionNotes[e.Action]},
-			entity, monoCell(e.SourceIP), details,
+			entity, addressCell(e.SourceIP), details,
 		}
 	})
 	return &page{Title: "Audit log", Lead: "Every change that an operator, a token or a job has made, newest first.", Cards: []card{{Form: filter}, {Table: entries}}}

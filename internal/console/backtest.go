@@ -34,7 +34,7 @@ func backtestCard(v *visit, p api.Policy) card {
 		Title: "Backtest",
 		Note: "Replays past reports under the saved policy" + choose(v.hasRole(api.RoleAdmin), ", and under the form's unsaved values. It saves nothing. ", ". ") +
 			"It leaves out manual blocks, block feeds and the cap, and cannot see what your firewalls already kept out, or real users behind an address.",
-		Backtest: &backtestView{Action: "/app/policies/" + formatID(p.ID) + "/backtest", Window: defaultBacktestDays, Windows: backtestWindows},
+		Backtest: &backtestView{Action: policyPath(p.ID) + "/backtest", Window: defaultBacktestDays, Windows: backtestWindows},
 	}
 }
 

@@ -23,6 +23,9 @@ const (
 // If it returns false, it has already responded.
 func (v *visit) readForm() bool {
 	limit := int64(maxFormBytes)
+	if v.hasRole(api.RoleViewer) && v.r.URL.Path == checkPath {
+		limit = maxCheckBytes
+	}
 	if v.hasRole(api.RoleAdmin) && strings.HasSuffix(v.r.URL.Path, uploadSuffix) {
 		limit = maxUploadBytes
 		// The server's own deadline is too short for a large file on a slow connection.

@@ -18,14 +18,17 @@ type cell struct {
 	// Details is collapsed until the user expands it.
 	Details string
 	Actions []action
+	Verdict badge
+	// address asks [visit.addVerdicts] for the Verdict.
+	address string
 }
+
+type badge struct{ Pill, Note string }
 
 func textCell(value string) cell   { return cell{Text: value} }
 func monoCell(value string) cell   { return cell{Text: value, Mono: true} }
 func numberCell(value string) cell { return cell{Text: value, Number: true} }
 func pillCell(value string) cell   { return cell{Pill: value} }
-
-func addressCell(ip string) cell { return cell{Text: ip, Href: addressPath(ip), Mono: true} }
 
 // timeCell shows a time, or the note otherwise if there is none.
 func timeCell(at *time.Time, otherwise string) cell {
@@ -39,8 +42,8 @@ func activeCell(active bool) cell { return pillCell(choose(active, "active", "in
 
 // pillTones maps a badge's text to its tone, the CSS class that colours it.
 var pillTones = map[string]string{
-	"active": "good", "success": "good", "allowlisted": "good", "allow": "good", "fresh": "good", "loaded": "good", "in_step": "good",
-	"blocked": "bad", "block": "bad", "manually_blocked": "bad", "MALICIOUS": "bad", "failure": "bad", "failing": "bad", "revoked": "bad", "silent": "bad",
+	"active": "good", "success": "good", "allowlisted": "good", "allow": "good", "fresh": "good", "loaded": "good", "in_step": "good", "reporting": "good",
+	"blocked": "bad", "block": "bad", "manually_blocked": "bad", "MALICIOUS": "bad", "failure": "bad", "failing": "bad", "revoked": "bad", "silent": "bad", "refused": "bad",
 	"scored": "warn", "SUSPICIOUS": "warn", "challenge": "warn", "overdue": "warn", "expired": "warn", "stale": "warn", "behind": "warn", "held": "warn", "skipped_locked": "warn",
 	"running": "info", "admin": "info", "operator": "info",
 }

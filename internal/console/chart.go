@@ -36,12 +36,15 @@ type tick struct {
 type column struct {
 	X, Y, Width, Height float64
 	Label               string
+	Colour              int
 }
 
 // series is one curve. Past and Projected are the points of SVG polylines.
 type series struct {
 	Name, Past, Projected string
 	Colour                int
+	// Href is where its name in the key leads, if anywhere.
+	Href string
 	// Dashed marks a curve that is all Projected, so that its key is dashed too.
 	Dashed bool
 }
@@ -64,26 +67,6 @@ func yAxis(highest float64) (top float64, ticks []tick) {
 		ticks = append(ticks, tick{100 - 100*i/steps, strings.TrimSpace(strings.ReplaceAll(label, " ", ""))})
 	}
 	return steps * step, ticks
-}
-
-func hourlyChart(hours []api.HourCount) *chart {
-	c, highest := &chart{Label: "Reports in each of the last 24 hours"}, 4.0
-	for _, hour := range hours {
-		highest = max(highest, float64(hour.Count))
-	}
-	var top float64
-	top, c.YTicks = yAxis(highest)
-	for i, hour := range hours {
-		slotWidth, height := 100/float64(len(hours)), 100*float64(hour.Count)/top
-		c.Columns = append(c.Columns, column{
-			X: (float64(i) + 0.15) * slotWidth, Y: 100 - height, Width: 0.7 * slotWidth, Height: height,
-			Label: hour.Hour.Format("15:04") + ": " + words.Count(hour.Count, "report", "reports"),
-		})
-		if i%4 == 1 {
-			c.XTicks = append(c.XTicks, tick{(float64(i) + 0.5) * slotWidth, hour.Hour.Format("15:04")})
-		}
-	}
-	return c
 }
 
 func decayChart() *chart {

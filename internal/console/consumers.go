@@ -7,19 +7,26 @@ import (
 	"github.com/irdb-project/irdb/client"
 )
 
+const consumersPath = "/app/consumers"
+
+func consumerPath(id int64) string { return consumersPath + "/" + formatID(id) }
+
 var consumers = &screen[api.Paging, api.ConsumerInput, api.Consumer]{
-	path: "/app/consumers", title: "Consumers", itemName: "consumer", readRole: api.RoleViewer, writeRole: api.RoleAdmin,
+	path: consumersPath, title: "Consumers", itemName: "consumer", readRole: api.RoleViewer, writeRole: api.RoleAdmin,
 	lead:       "The firewalls, proxies and applications that follow a policy.",
 	emptyText:  "Nothing pulls a list yet. Create a consumer for each firewall, and then issue it a token.",
 	collection: func(c *client.Client) collection[api.Paging, api.ConsumerInput, api.Consumer] { return c.Consumers() },
 	filter:     pagingOnly,
 	identify:   func(c api.Consumer) (int64, string) { return c.ID, c.Name },
-	columns:    []string{"Name", "Policy", "Description", "Last heard from", "Status"},
+	columns:    []string{"Name", "Policy", "Description", "Last heard from", "Firewall", "Status"},
 	rowBuilder: func(v *visit) func(api.Consumer) []cell {
-		choices := policyOptions(v)
+		choices, states := policyOptions(v), map[int64]api.HostState{}
+		for _, host := range call(v.irdb.Hosts().All(v.ctx)).orFail(v) {
+			states[host.ConsumerID] = host.State
+		}
 		return func(c api.Consumer) []cell {
-			policy := cell{Text: labelOf(choices, c.PolicyID), Href: "/app/policies/" + formatID(c.PolicyID)}
-			return []cell{textCell(c.Name), policy, textCell(c.Description), timeCell(c.LastSeenAt, "never"), activeCell(c.Active)}
+			policy := cell{Text: labelOf(choices, c.PolicyID), Href: policyPath(c.PolicyID)}
+			return []cell{textCell(c.Name), policy, textCell(c.Description), timeCell(c.LastSeenAt, "never"), pillCell(string(states[c.ID])), activeCell(c.Active)}
 		}
 	},
 	fields: func(v *visit, item *api.Consumer) []field {
@@ -34,8 +41,10 @@ var consumers = &screen[api.Paging, api.ConsumerInput, api.Consumer]{
 	deletePrompt: func(c api.Consumer) (string, string) {
 		return choose(c.Active, "Deactivate", ""), "Its tokens stop working, so it gets no more lists."
 	},
+	topCards: enforcingCards,
 	extraCards: func(v *visit, _ api.Consumer) []card {
-		return []card{{Title: "Set-up", Note: "Put one of this consumer's tokens in place of TOKEN. The steps for appliances were not tried on a device.", Width: "half", Snippets: v.consumerRecipes("TOKEN")}}
+		note := "Put one of this consumer's tokens in place of TOKEN. The steps for appliances were not tried on a device. " + v.addressAdvice()
+		return []card{{Title: "Set-up", Note: note, Width: "half", Snippets: v.consumerRecipes("TOKEN")}}
 	},
 }
 

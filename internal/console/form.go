@@ -1,6 +1,7 @@
 package console
 
 import (
+	"cmp"
 	"net/http"
 	"strings"
 	"time"
@@ -18,13 +19,14 @@ type form struct {
 	ReadOnly bool
 	Upload   bool
 	Fields   []field
+	Risks    *riskWarning
 	// Rejected opens the form's dialog when the page loads.
 	Rejected bool
 }
 
 type field struct {
 	Name, Label, Help string
-	// Type is an HTML input type, "select" or "heading". Empty means text.
+	// Type is an HTML input type, "select", "textarea" or "heading". Empty means text.
 	Type        string
 	Value       string
 	Placeholder string
@@ -70,6 +72,10 @@ func timeField(name, label, help string, value *time.Time) field {
 	return f
 }
 
+func expiryField(value *time.Time) field {
+	return timeField("expires_at", "Expires", "Leave it empty for never.", value)
+}
+
 // fillForm fills a filter form from the URL, and a rejected form with the submitted values and their errors.
 func (v *visit) fillForm(f *form) *form {
 	in := v.rejected
@@ -81,7 +87,7 @@ func (v *visit) fillForm(f *form) *form {
 	if in == nil || in.action != f.Action || f.Filter != (v.r.Method == http.MethodGet) {
 		return f
 	}
-	f.Rejected = true
+	f.Rejected, f.Risks = true, cmp.Or(in.risks, f.Risks)
 	f.fill(in)
 	return f
 }

@@ -95,6 +95,11 @@ func (c *Console) handlePage(path string, role api.Role, build pageFunc) {
 	c.handleSignedIn("GET "+path, role, func(v *visit) { v.buildAndRender(http.StatusOK, build) })
 }
 
+// handlePostedPage is handlePage for a form that changes nothing, but is too large for a URL.
+func (c *Console) handlePostedPage(path string, role api.Role, build pageFunc) {
+	c.handleSignedIn("POST "+path, role, func(v *visit) { v.buildAndRender(http.StatusOK, build) })
+}
+
 func (v *visit) buildAndRender(status int, build pageFunc) {
 	p := build(v)
 	if v.err != nil {

@@ -1,6 +1,9 @@
 package console
 
 import (
+	"cmp"
+	"slices"
+
 	"github.com/irdb-project/irdb/api"
 	"github.com/irdb-project/irdb/internal/words"
 )
@@ -9,18 +12,15 @@ const hostsPath = "/app/hosts"
 
 func hostsPage(v *visit) *page {
 	hosts, isAdmin := call(v.irdb.Hosts().List(v.ctx, v.paging())).orFail(v), v.hasRole(api.RoleAdmin)
-	p := &page{Title: "Hosts", Lead: "The machines that have joined or run irdb sync, and whether each enforces its list."}
-	columns := []string{"Name", "State", "Policy", "Target", "Checked in", ">Packets dropped"}
+	p := &page{Title: "Hosts", Lead: "The machines that have joined or run irdb sync. Appliances and scripts are under Consumers and Reporters."}
+	columns := []string{"Host", "State", "Policy", "Checked in", ">Packets dropped", "State", ">Reports (24h)"}
+	groups := []columnGroup{{"", 1}, {"Enforcing", 4}, {"Reporting", 2}}
 	if isAdmin {
-		p.Actions, columns = []action{{Label: "Invites", Href: invitesPath, Tone: "primary"}}, append(columns, "")
+		p.Actions = []action{{Label: "Invite a host", Href: invitesPath + openNew, Tone: "primary"}}
+		columns, groups = append(columns, ""), append(groups, columnGroup{"", 1})
 	}
-	p.Cards = []card{{Table: pagedTable(v, hosts, columns, "No host has joined or checked in yet.", func(host api.Host) []cell {
-		summary := words.SummarizeHost(host)
-		cells := []cell{
-			{Text: host.Name, Href: "/app/consumers/" + formatID(host.ConsumerID)}, {Pill: string(host.State), Note: summary.Trouble},
-			{Text: host.Policy, Href: "/app/policies/" + formatID(host.PolicyID)}, {Text: summary.Targets, Note: summary.Versions},
-			timeCell(host.CheckedInAt, "never"), numberCell(summary.Dropped),
-		}
+	all := pagedTable(v, hosts, columns, "No host has joined or checked in yet.", func(host api.Host) []cell {
+		cells := slices.Concat(enforcingCells(host), reportingCells(host))
 		if !isAdmin {
 			return cells
 		}
@@ -28,10 +28,68 @@ func hostsPage(v *visit) *page {
 		return append(cells, cell{Actions: []action{{
 			Label: "Remove", Post: hostsPath + "/" + formatID(host.ID) + "/delete", Confirm: "Remove " + host.Name + "? " + consequence, Tone: "danger",
 		}}})
-	})}}
+	})
+	all.Groups = groups
+	p.Cards = []card{{Table: all}}
 	return p
+}
+
+func enforcingCells(host api.Host) []cell {
+	summary := words.SummarizeSyncs(host)
+	return []cell{
+		{Text: host.Name, Href: consumerPath(host.ConsumerID), Note: summary.Versions}, {Pill: string(host.State), Note: summary.Trouble},
+		{Text: host.Policy, Href: policyPath(host.PolicyID), Note: summary.Targets}, timeCell(host.CheckedInAt, "never"), numberCell(summary.Dropped),
+	}
+}
+
+func reportingCells(host api.Host) []cell {
+	if host.Reporting == nil {
+		return []cell{{Note: "no reporter"}, {}}
+	}
+	reporter, state := host.Reporting.Reporter, cell{Pill: "reporting"}
+	switch {
+	case host.ReporterRefused || !reporter.Active:
+		state = cell{Pill: "refused", Note: "Its reporter is deactivated, or has no active token."}
+	case reporter.Held:
+		state = cell{Pill: "held", Note: "Its reports count nothing."}
+	case host.Reporting.Reports24h == 0:
+		state.Pill = "quiet"
+	}
+	return []cell{state, {Text: words.Int(host.Reporting.Reports24h), Href: reporterPath(reporter.ID), Number: true}}
 }
 
 func removeHost(v *visit, _ *input) (outcome, error) {
 	return outcome{hostsPath, "Done."}, v.irdb.Hosts().Delete(v.ctx, v.pathID())
+}
+
+var hostAnswers = map[api.HostState]words.Explanation{
+	api.HostInStep:  {Tone: "good", Text: "It is in step: it enforces its policy's current list."},
+	api.HostBehind:  {Tone: "warn", Text: "It is behind: it enforces an older list, or none yet."},
+	api.HostFailing: {Tone: "bad", Text: "It is failing: it cannot fetch or apply its list."},
+	api.HostSilent:  {Tone: "bad", Text: "It is silent: it has stopped checking in, so its list may be old or gone."},
+}
+
+// enforcingCards says whether a consumer's firewall is in step.
+func enforcingCards(v *visit, consumer api.Consumer) []card {
+	host := call(v.irdb.HostOf(v.ctx, consumer.ID)).orFail(v)
+	if host == nil {
+		return []card{{
+			Title: "Is it in step?", Note: "Only irdb sync says which list is in force, and it has not checked in for this consumer.",
+			Facts: []fact{{"Last heard from", timeCell(consumer.LastSeenAt, "never")}},
+		}}
+	}
+	c := card{Title: "Is it in step?", Answer: new(hostAnswers[host.State])}
+	if host.Reporting != nil {
+		reporting := reportingCells(*host)
+		reports := cell{Text: words.Count(host.Reporting.Reports24h, "report", "reports") + " in 24 hours", Href: reporting[1].Href, Pill: reporting[0].Pill, Note: reporting[0].Note}
+		c.Facts = append(c.Facts, fact{"Reporting", reports})
+	}
+	if host.DroppedPackets != nil {
+		c.Facts = append(c.Facts, fact{"Packets dropped", textCell(words.Int(*host.DroppedPackets) + " in all")})
+	}
+	c.Table = plainTable(host.Syncs, []string{"Machine", "Target", "State", "Address", "Checked in"}, "It has joined, but irdb sync has not checked in yet.", func(s api.Sync) []cell {
+		trouble := cmp.Or(s.LastError, choose(s.Stopped && !s.Once, "irdb sync has been stopped", ""))
+		return []cell{{Text: s.Machine, Note: s.Version}, textCell(s.Target), {Pill: string(s.State), Note: trouble}, addressCell(s.Address), timeCell(&s.CheckedInAt, "")}
+	})
+	return []card{c}
 }

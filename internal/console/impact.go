@@ -11,7 +11,7 @@ import (
 func impactPage(r api.Reporter, impact api.Impact, title, effect string, confirm action) *page {
 	lists := plainTable(impact.Policies, []string{"Policy", "Would gain", "Would lose", ">Lines after"}, "There is no policy.", func(p api.PolicyImpact) []cell {
 		return []cell{
-			{Text: p.Policy, Href: "/app/policies/" + formatID(p.PolicyID)},
+			{Text: p.Policy, Href: policyPath(p.PolicyID)},
 			changedLinesCell(p.Added, p.AddedSample), changedLinesCell(p.Removed, p.RemovedSample), numberCell(words.Int(p.Count)),
 		}
 	})

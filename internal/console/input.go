@@ -1,6 +1,7 @@
 package console
 
 import (
+	"cmp"
 	"errors"
 	"net/http"
 	"net/url"
@@ -23,6 +24,9 @@ type input struct {
 	message string
 	// shown lists the fields on the page, which display their own problems.
 	shown []string
+	// risks are what the user must accept first. progress says how much was done before an error.
+	risks    *riskWarning
+	progress string
 }
 
 func (in *input) addProblem(name, problem string) {
@@ -42,6 +46,10 @@ func (in *input) err() error {
 
 // recordError stores err for display, and returns the HTTP status for the page.
 func (in *input) recordError(err error) int {
+	if errors.Is(err, errRisky) {
+		in.message = "Nothing was saved. Read the warning in the form first."
+		return http.StatusConflict
+	}
 	apiErr, answered := errors.AsType[*client.Error](err)
 	if !answered || apiErr.Status >= http.StatusInternalServerError || apiErr.Status == http.StatusUnauthorized {
 		in.message = unavailableMessage(err)
@@ -62,10 +70,8 @@ func (in *input) summary() string {
 			rest[name] = problem
 		}
 	}
-	if in.message != "" {
-		return strings.TrimSpace(in.message)
-	}
-	return strings.TrimSpace("That did not work. " + choose(len(rest) > 0, rest.String(), "See the marked fields."))
+	message := cmp.Or(in.message, "That did not work. "+choose(len(rest) > 0, rest.String(), "See the marked fields."))
+	return strings.TrimSpace(message + " " + in.progress)
 }
 
 func (in *input) text(name string) string { return strings.TrimSpace(in.values.Get(name)) }

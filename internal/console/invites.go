@@ -32,9 +32,13 @@ var invites = &screen[api.Paging, api.InviteUpdate, api.Invite]{
 		if item != nil {
 			return []field{uses, timeField("expires_at", "New expiry", "Leave it empty to keep "+words.DateTime(item.ExpiresAt)+".", nil)}
 		}
+		address := v.apiAddress()
 		return []field{
 			policyField(v, nil), uses, timeField("expires_at", "Expires", "Leave it empty for an hour from now.", nil),
-			{Name: "url", Label: "URL", Placeholder: "https://irdb.example.com:8443", Help: "Where the hosts reach the API. Leave it empty for the server's own address."},
+			{
+				Name: "url", Label: "URL", Value: choose(address.FollowsRequest, address.URL, ""), Placeholder: "https://irdb.example.com:8443",
+				Help: "Where the hosts reach the API. Leave it empty for the server's own address.",
+			},
 		}
 	},
 	parse: func(_ *visit, in *input) api.InviteUpdate {

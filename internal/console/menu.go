@@ -16,7 +16,9 @@ var menuItems = []struct {
 	role               api.Role
 }{
 	{"Watch", "Dashboard", homePath, api.RoleViewer},
-	{"Watch", "IPs", "/app/ips", api.RoleViewer},
+	{"Watch", "Hosts", hostsPath, api.RoleViewer},
+	{"Watch", "IPs", searchPath, api.RoleViewer},
+	{"Watch", "Check a text", checkPath, api.RoleViewer},
 	{"Watch", "Networks", networksPath, api.RoleViewer},
 	{"Watch", "Threats", "/app/threats", api.RoleViewer},
 	{"Watch", "Reputations", "/app/reputations", api.RoleViewer},
@@ -25,18 +27,17 @@ var menuItems = []struct {
 	{"Decide", "Allowlist", "/app/allowlist", api.RoleViewer},
 	{"Decide", "Feeds", feedsPath, api.RoleAdmin},
 	{"Decide", "Presets", presetsPath, api.RoleAdmin},
-	{"Decide", "Policies", "/app/policies", api.RoleViewer},
+	{"Decide", "Policies", policiesPath, api.RoleViewer},
 	{"Decide", "Categories", categoriesPath, api.RoleViewer},
-	{"Connect", "Hosts", hostsPath, api.RoleViewer},
 	{"Connect", "Invites", invitesPath, api.RoleAdmin},
 	{"Connect", "Reporters", reportersPath, api.RoleViewer},
-	{"Connect", "Consumers", "/app/consumers", api.RoleViewer},
+	{"Connect", "Consumers", consumersPath, api.RoleViewer},
 	{"Connect", "Tokens", "/app/tokens", api.RoleAdmin},
 	{"Connect", "Webhooks", "/app/webhooks", api.RoleAdmin},
 	{"Administer", "Users", "/app/users", api.RoleAdmin},
 	{"Administer", "Role mappings", "/app/role-mappings", api.RoleAdmin},
 	{"Administer", "Audit log", "/app/audit", api.RoleViewer},
-	{"Administer", "Settings", "/app/settings", api.RoleAdmin},
+	{"Administer", "Settings", settingsPath, api.RoleAdmin},
 }
 
 const subnetsPath = "/app/manual-blocks?kind=subnet"

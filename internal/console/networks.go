@@ -25,7 +25,7 @@ func networksPage(v *visit) *page {
 			whole = cell{Pill: "listed", Tone: "bad"}
 		}
 		return []cell{
-			{Text: n.Network, Href: "/app/ips?q=" + url.QueryEscape(n.Network), Mono: true}, numberCell(words.Int(n.Addresses)), whole,
+			{Text: n.Network, Href: searchPath + "?q=" + url.QueryEscape(n.Network), Mono: true}, numberCell(words.Int(n.Addresses)), whole,
 			textCell(formatCountry(place.CountryCode)), {Text: formatASN(place.ASN), Href: asnSearchPath(place.ASN), Note: place.ASOrg},
 		}
 	}))
@@ -39,7 +39,7 @@ func asnsPage(v *visit) *page {
 	}))
 }
 
-func asnSearchPath(asn uint32) string { return "/app/ips?asn=" + formatID(int64(asn)) }
+func asnSearchPath(asn uint32) string { return searchPath + "?asn=" + formatID(int64(asn)) }
 
 func (v *visit) rankingOptions(in *input) api.RankingOptions {
 	return api.RankingOptions{Paging: v.paging(), PolicyID: in.integer64("policy_id")}

@@ -1,8 +1,6 @@
 package console
 
 import (
-	"net/url"
-
 	"github.com/irdb-project/irdb/api"
 	"github.com/irdb-project/irdb/client"
 	"github.com/irdb-project/irdb/internal/words"
@@ -27,14 +25,6 @@ var allowlist = newOverrideScreen(&overrideScreen{
 	columns:   []string{"Target", "Kind", "Reason", "Created"},
 }, (*client.Client).Allowlist, false)
 
-func targetCell(o api.Override) cell {
-	target := cell{Text: words.TargetOf(o), Mono: true, Href: "/app/search?q=" + url.QueryEscape(words.TargetOf(o))}
-	if o.NormalizedFrom != "" {
-		target.Note = "normalised from " + o.NormalizedFrom
-	}
-	return target
-}
-
 // newOverrideScreen fills in what the manual blocks and the allowlist have in common. Only blocks expire.
 func newOverrideScreen(s *overrideScreen, collectionOf func(*client.Client) overrideAPI, isBlock bool) *overrideScreen {
 	s.readRole, s.writeRole = api.RoleViewer, api.RoleOperator
@@ -49,7 +39,9 @@ func newOverrideScreen(s *overrideScreen, collectionOf func(*client.Client) over
 		return v.tabs(s.path, "kind", option{"", "All"}, option{"ip", "IPs"}, option{"subnet", "Subnets"})
 	}
 	s.rowBuilder = plainRows(func(o api.Override) []cell {
-		cells := []cell{targetCell(o), {Pill: string(o.Kind), Tone: choose(isBlock, "bad", "good")}, textCell(o.Reason)}
+		target := targetCell(words.TargetOf(o))
+		target.Note = choose(o.NormalizedFrom == "", "", "normalised from "+o.NormalizedFrom)
+		cells := []cell{target, {Pill: string(o.Kind), Tone: choose(isBlock, "bad", "good")}, textCell(o.Reason)}
 		if isBlock {
 			cells = append(cells, timeCell(o.ExpiresAt, "never"))
 		}
@@ -65,7 +57,7 @@ func newOverrideScreen(s *overrideScreen, collectionOf func(*client.Client) over
 			{Name: "reason", Label: "Reason", Value: o.Reason},
 		}
 		if isBlock {
-			fields = append(fields, timeField("expires_at", "Expires", "Leave it empty for never.", o.ExpiresAt))
+			fields = append(fields, expiryField(o.ExpiresAt))
 		}
 		return fields
 	}
@@ -79,8 +71,15 @@ func newOverrideScreen(s *overrideScreen, collectionOf func(*client.Client) over
 		return changes
 	}
 	s.create = func(v *visit, in *input) (string, error) {
-		_, err := submit(v, in, collectionOf(v.irdb).Create, s.parse(v, in))
+		entry := s.parse(v, in)
+		if err := s.check(v, in, entry); err != nil {
+			return "", err
+		}
+		_, err := collectionOf(v.irdb).Create(v.ctx, entry)
 		return "", err
+	}
+	if isBlock {
+		s.risks = blockRisks
 	}
 	s.deletePrompt = func(api.Override) (string, string) {
 		return "Remove", choose(isBlock, "It leaves the lists unless something else blocks it.", "Scores and blocks will apply to it again.")
@@ -92,7 +91,7 @@ func overridesCard(title string, blocks, allowed []api.Override, empty string) c
 	c := card{Title: title, Table: &table{Columns: []string{"Target", "Effect", "Reason", "Created"}, Empty: empty}}
 	add := func(overrides []api.Override, effect api.AddressStatus) {
 		for _, o := range overrides {
-			c.Table.Rows = append(c.Table.Rows, []cell{monoCell(words.TargetOf(o)), pillCell(string(effect)), textCell(o.Reason), timeCell(&o.CreatedAt, "")})
+			c.Table.Rows = append(c.Table.Rows, []cell{targetCell(words.TargetOf(o)), pillCell(string(effect)), textCell(o.Reason), timeCell(&o.CreatedAt, "")})
 		}
 	}
 	add(allowed, api.StatusAllowlisted)

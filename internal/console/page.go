@@ -18,8 +18,15 @@ type page struct {
 	// Answer is a prominent banner with the page's conclusion, such as why an address is blocked.
 	Answer  *words.Explanation
 	Actions []action
-	Stats   []stat
-	Cards   []card
+	Choices []choiceGroup
+	// TopCards come before the Stats, and Cards after them.
+	TopCards []card
+	Stats    []stat
+	Cards    []card
+	// Live makes live.js fetch the page again and again. It must have no forms.
+	Live bool
+	// NamesHeldReporters leaves out the banner that does.
+	NamesHeldReporters bool
 	// Dialogs are forms that an action opens.
 	Dialogs []*form
 	SignIn  *signInView
@@ -30,6 +37,12 @@ type link struct {
 	Current     bool
 }
 
+// choiceGroup is a row of links, of which one is current.
+type choiceGroup struct {
+	Label string
+	Links []link
+}
+
 // stat is a headline number that links to its details.
 type stat struct{ Label, Value, Note, Href string }
 
@@ -37,7 +50,10 @@ type stat struct{ Label, Value, Note, Href string }
 type card struct {
 	Title, Note string
 	// Width is half, third, two-thirds, or empty for the whole row.
-	Width    string
+	Width string
+	// Class is for a card with a style of its own.
+	Class    string
+	Answer   *words.Explanation
 	Tabs     []link
 	Steps    []step
 	Facts    []fact
@@ -67,8 +83,8 @@ type fact struct {
 
 // bar is a row of a bar chart. Length is a percentage.
 type bar struct {
-	Label, Value string
-	Length       float64
+	Label, Href, Note, Pill, Value string
+	Length                         float64
 }
 
 // snippet is a collapsible set of set-up instructions.

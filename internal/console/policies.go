@@ -20,8 +20,12 @@ const (
 // fullIPv6Prefix is the prefix length that lists each IPv6 address by itself.
 const fullIPv6Prefix = 128
 
+const policiesPath = "/app/policies"
+
+func policyPath(id int64) string { return policiesPath + "/" + formatID(id) }
+
 var policies = &screen[api.Paging, api.PolicyInput, api.Policy]{
-	path: "/app/policies", title: "Policies", itemName: "policy", readRole: api.RoleViewer, writeRole: api.RoleAdmin,
+	path: policiesPath, title: "Policies", itemName: "policy", readRole: api.RoleViewer, writeRole: api.RoleAdmin,
 	lead:       "A policy turns scores into a list. Each consumer follows one.",
 	emptyText:  "There is no policy, so no consumer can have a list.",
 	collection: func(c *client.Client) collection[api.Paging, api.PolicyInput, api.Policy] { return c.Policies() },
@@ -36,16 +40,19 @@ var policies = &screen[api.Paging, api.PolicyInput, api.Policy]{
 	}),
 	fields: policyFields,
 	parse:  parsePolicy,
+	risks: func(v *visit, changes api.PolicyInput) ([]api.Risk, error) {
+		return v.irdb.PolicyRisks(v.ctx, v.pathID(), changes)
+	},
 	create: func(v *visit, in *input) (string, error) {
 		policy, err := submit(v, in, v.irdb.Policies().Create, parsePolicy(v, in))
-		return "/app/policies/" + formatID(policy.ID), err
+		return policyPath(policy.ID), err
 	},
 	deletePrompt: func(api.Policy) (string, string) { return "Delete", "This cannot be undone." },
 	extraCards: func(v *visit, p api.Policy) []card {
 		shown := newPreview(call(v.irdb.Preview(v.ctx, p.ID)).orFail(v))
-		shown.Source = "/app/policies/" + formatID(p.ID) + "/preview-proxy"
+		shown.Source = policyPath(p.ID) + "/preview-proxy"
 		note := choose(v.hasRole(api.RoleAdmin), "Follows the form as you type. Nothing changes until you save.", "Lines that come from feeds are counted, but only an admin can see them.")
-		return []card{{Title: "Preview", Note: note, Preview: &shown}, backtestCard(v, p)}
+		return []card{{Title: "Preview", Note: note, Preview: &shown}, backtestCard(v, p), dnsblCard(p)}
 	},
 }
 

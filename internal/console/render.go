@@ -49,19 +49,26 @@ type layoutData struct {
 	Version string
 }
 
+// refreshHeader marks the requests with which live.js renews a live page.
+const refreshHeader = "X-Irdb-Refresh"
+
 // render responds with p. The flash message and the secret are kept until a signed-in user gets a 200.
 func (v *visit) render(status int, p *page) {
 	f := &layoutData{page: p, Me: v.me, Menu: v.menu(), CSRF: v.session.CSRFToken(), Now: v.Now(), Version: v.Version}
 	if v.rejected != nil {
 		p.Problem = v.rejected.summary()
 	}
-	if v.me.UserID != 0 && status == http.StatusOK {
+	// A page that renews itself must not take what is meant for another tab.
+	if v.me.UserID != 0 && status == http.StatusOK && v.r.Header.Get(refreshHeader) == "" {
 		f.Flash = v.session.PopFlash()
 		_ = json.Unmarshal(v.session.PopSecret(), &f.Secret)
 	}
 	// After an outage, a further call would only delay the page that explains it.
 	if v.me.UserID != 0 && status != http.StatusServiceUnavailable {
-		f.Held = v.heldBanner()
+		v.addVerdicts(p)
+		if !p.NamesHeldReporters {
+			f.Held = v.heldBanner()
+		}
 	}
 	var html bytes.Buffer
 	if err := templates().ExecuteTemplate(&html, "layout", f); err != nil {

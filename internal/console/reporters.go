@@ -44,8 +44,11 @@ var reporters = &screen[api.ReporterFilter, api.ReporterInput, api.Reporter]{
 	deletePrompt: func(r api.Reporter) (string, string) {
 		return choose(r.Active, "Deactivate", ""), "Its tokens stop working. Its reports go on counting."
 	},
-	topCards:   holdCards,
-	extraCards: retractionCards,
+	topCards: holdCards,
+	extraCards: func(v *visit, r api.Reporter) []card {
+		note := "A host that has joined needs none of this. Otherwise put one of this reporter's tokens in place of TOKEN. " + v.addressAdvice()
+		return append(retractionCards(v, r), card{Title: "Set-up", Note: note, Snippets: v.reporterRecipes(r.Name, "TOKEN")})
+	},
 }
 
 func reporterPath(id int64) string { return reportersPath + "/" + formatID(id) }

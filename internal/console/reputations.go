@@ -25,7 +25,7 @@ func reputationsPage(v *visit) *page {
 	}
 	row := func(e api.ReputationEntry) []cell {
 		cells := []cell{
-			{Text: e.Object, Mono: true, Href: choose(e.Type == api.ObjectIP, addressPath(e.Object), "")}, textCell(string(e.Type)),
+			addressCell(e.Object), textCell(string(e.Type)),
 			numberCell(strconv.Itoa(e.Reputation)), textCell(choose(e.Reviewed, "yes", "no")), timeCell(&e.LastUpdated, ""), timeCell(e.DecayAfter, "now"),
 		}
 		if writable {

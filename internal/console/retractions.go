@@ -41,11 +41,7 @@ func retractCard(v *visit, r api.Reporter) card {
 
 func retractionCells(v *visit, r api.Reporter, done api.Retraction) []cell {
 	status := cell{Pill: "in force", Tone: "info", Note: choose(done.EndedHold, "It ended a hold. Undoing it brings the hold back.", "")}
-	buttons := cell{Actions: []action{{
-		Label: "Undo", Post: reporterPath(r.ID) + "/retractions/" + formatID(done.ID) + "/undo",
-		Confirm: "Undo this retraction of " + words.Count(done.Voided, "entry", "entries") + "? " +
-			choose(done.EndedHold, r.Name+" will be held again, from the start of the hold that it ended.", "What it voided will be back."),
-	}}}
+	buttons := cell{Actions: []action{{Label: "Undo", Post: undoPath(r.ID, done.ID) + "/preview"}}}
 	if done.UndoneAt != nil {
 		status, buttons = cell{Pill: "undone", Note: words.DateTime(*done.UndoneAt)}, cell{}
 	}
@@ -101,9 +97,28 @@ func retractReports(v *visit, in *input) (outcome, error) {
 	return outcome{reporterPath(r.ID), "Voided " + words.Count(done.Voided, "entry", "entries") + "." + choose(done.EndedHold, " The hold has ended.", "")}, err
 }
 
-func undoRetraction(v *visit, _ *input) (outcome, error) {
-	// An invalid ID becomes 0, which the API does not find.
+func undoPath(reporterID, retractionID int64) string {
+	return reporterPath(reporterID) + "/retractions/" + formatID(retractionID) + "/undo"
+}
+
+// retractionID is 0 for an invalid one, which the API does not find.
+func (v *visit) retractionID() int64 {
 	id, _ := strconv.ParseInt(v.r.PathValue("retraction"), 10, 64)
-	done, err := v.irdb.UndoRetraction(v.ctx, id)
+	return id
+}
+
+func reviewUndo(v *visit, _ *input) (*page, error) {
+	r, err := v.irdb.Reporters().Get(v.ctx, v.pathID())
+	if err != nil {
+		return nil, err
+	}
+	impact, err := v.irdb.PreviewUndo(v.ctx, v.retractionID())
+	effect := "This brings back " + words.Count(impact.Entries, "entry", "entries") + ". If the retraction ended a hold, that comes back too."
+	confirm := action{Label: "Undo the retraction", Post: undoPath(r.ID, v.retractionID()), Tone: "danger solid"}
+	return impactPage(r, impact, "Undo this retraction from "+r.Name+"?", effect, confirm), err
+}
+
+func undoRetraction(v *visit, _ *input) (outcome, error) {
+	done, err := v.irdb.UndoRetraction(v.ctx, v.retractionID())
 	return outcome{reporterPath(done.ReporterID), "The retraction was undone." + choose(done.EndedHold, " The hold is back.", "")}, err
 }

@@ -21,8 +21,14 @@ func (c *Console) registerRoutes() {
 	c.sessionMux.HandleFunc("/", c.serveUnmatched)
 
 	c.handlePage(homePath, api.RoleViewer, dashboardPage)
+	c.handlePage(concernsPath, api.RoleViewer, concernsPage)
 	c.handlePage("/app/search", api.RoleViewer, redirectSearch)
-	c.handlePage("/app/ips", api.RoleViewer, searchPage)
+	c.handlePage(searchPath, api.RoleViewer, searchPage)
+	c.handleSignedIn("GET "+exportPath, api.RoleViewer, serveExport)
+	c.handlePage(checkPath, api.RoleViewer, checkPage)
+	c.handlePostedPage(checkPath, api.RoleViewer, checkPage)
+	c.handlePostedPage(selectionPath+"/preview", api.RoleOperator, selectionPage)
+	c.handleAction(selectionPath, api.RoleOperator, selectionPage, applySelection)
 	c.handlePage("/app/ips/{ip}", api.RoleViewer, addressPage)
 	for name, do := range addressActions {
 		c.handleAction("/app/ips/{ip}/"+name, api.RoleOperator, addressPage, do)
@@ -58,6 +64,7 @@ func (c *Console) registerRoutes() {
 	c.handleAction(reportersPath+"/{id}/release", api.RoleAdmin, reporters.editPage, releaseReporter)
 	c.handleReview(reportersPath+"/{id}/retract/preview", api.RoleAdmin, reporters.editPage, reviewRetraction)
 	c.handleAction(reportersPath+"/{id}/retract", api.RoleAdmin, reporters.editPage, retractReports)
+	c.handleReview(reportersPath+"/{id}/retractions/{retraction}/undo/preview", api.RoleAdmin, reporters.editPage, reviewUndo)
 	c.handleAction(reportersPath+"/{id}/retractions/{retraction}/undo", api.RoleAdmin, reporters.editPage, undoRetraction)
 	consumers.register(c)
 	tokens.register(c)
@@ -66,7 +73,7 @@ func (c *Console) registerRoutes() {
 	users.register(c)
 	roleMappings.register(c)
 	c.handlePage("/app/audit", api.RoleViewer, auditPage)
-	c.handlePage("/app/settings", api.RoleAdmin, settingsPage)
+	c.handlePage(settingsPath, api.RoleAdmin, settingsPage)
 	c.handleAction("/app/settings/jobs/trigger/{name}", api.RoleAdmin, settingsPage, triggerJob)
 	c.handlePage("/app/me", api.RoleViewer, identityPage)
 }

@@ -18,7 +18,7 @@ type collection[Filter, Changes, Item any] interface {
 }
 
 // screen describes the pages of one collection: the list, the form for a new item, and
-// the page of one item. tabs, create, extraActions, warning, topCards and extraCards may be nil.
+// the page of one item. tabs, create, risks, extraActions, warning, topCards and extraCards may be nil.
 type screen[Filter, Changes, Item any] struct {
 	path, title, lead string
 	// itemName is singular and in lower case. emptyText is shown for an empty list.
@@ -37,6 +37,8 @@ type screen[Filter, Changes, Item any] struct {
 	// fields is given nil for a new item.
 	fields func(*visit, *Item) []field
 	parse  func(*visit, *input) Changes
+	// risks says whom saving the form would lock out.
+	risks func(*visit, Changes) ([]api.Risk, error)
 	// create returns the path to redirect to, or "" for the list.
 	create      func(*visit, *input) (string, error)
 	createLabel string
@@ -61,7 +63,7 @@ func (s *screen[Filter, Changes, Item]) register(c *Console) {
 	}
 	c.handleAction(s.path+"/{id}", s.writeRole, s.editPage, func(v *visit, in *input) (outcome, error) {
 		changes := s.parse(v, in)
-		err := cmp.Or(v.err, in.err())
+		err := s.check(v, in, changes)
 		if err == nil {
 			_, err = s.collection(v.irdb).Update(v.ctx, v.pathID(), changes)
 		}
@@ -71,6 +73,14 @@ func (s *screen[Filter, Changes, Item]) register(c *Console) {
 		err := s.collection(v.irdb).Delete(v.ctx, v.pathID())
 		return outcome{s.path, "Done."}, err
 	})
+}
+
+// check returns an error unless a parsed form may be saved.
+func (s *screen[Filter, Changes, Item]) check(v *visit, in *input, changes Changes) error {
+	if err := cmp.Or(v.err, in.err()); err != nil || s.risks == nil {
+		return err
+	}
+	return in.checkRisks(s.risks(v, changes))
 }
 
 // submit calls the API with a parsed form, unless parsing it or an earlier call failed.

@@ -8,6 +8,8 @@ import (
 	"github.com/irdb-project/irdb/internal/words"
 )
 
+const settingsPath = "/app/settings"
+
 func settingsPage(v *visit) *page {
 	config := call(v.irdb.Config(v.ctx)).orFail(v)
 	jobs := plainTable(call(v.irdb.Jobs(v.ctx)).orFail(v), []string{"Job", "Last status", "Last finished", ">Items", ""}, "", func(job api.Job) []cell {
@@ -34,6 +36,14 @@ func settingsPage(v *visit) *page {
 	return p
 }
 
+func jobCells(job api.Job) []cell {
+	name := cell{Text: job.Name, Mono: true, Pill: choose(job.Overdue, "overdue", "")}
+	if job.LastRun == nil {
+		return []cell{name, {Note: "never run"}, {}}
+	}
+	return []cell{name, {Pill: string(job.LastRun.Status), Note: job.LastRun.Error}, timeCell(job.LastRun.FinishedAt, "")}
+}
+
 func geoIPCard(config api.Config) card {
 	facts := []fact{{"Provider", textCell(config.GeoIP.Provider)}}
 	for i, file := range config.GeoIP.Files {
@@ -56,5 +66,5 @@ func triggerJob(v *visit, in *input) (outcome, error) {
 	if err == nil && run.Status != api.JobSuccess {
 		err = &client.Error{Status: http.StatusConflict, Body: api.Error{Message: run.Job + " failed: " + run.Error}}
 	}
-	return outcome{"/app/settings", run.Job + " handled " + words.Count(run.ItemsProcessed, "item", "items") + "."}, err
+	return outcome{settingsPath, run.Job + " handled " + words.Count(run.ItemsProcessed, "item", "items") + "."}, err
 }

@@ -10,11 +10,19 @@ import (
 type table struct {
 	// Columns are the headings. A ">" prefix marks a numeric column, and "" the column of buttons.
 	Columns []string
-	Rows    [][]cell
-	Empty   string
-	Pager   *pager
+	// Groups, if any, is a row of headings above those.
+	Groups []columnGroup
+	Rows   [][]cell
+	Select *selector
+	Empty  string
+	Pager  *pager
 	// Even makes all columns equally wide, so that several tables line up.
 	Even bool
+}
+
+type columnGroup struct {
+	Label   string
+	Columns int
 }
 
 type pager struct{ Summary, Previous, Next string }

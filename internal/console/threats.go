@@ -15,7 +15,7 @@ func threatsPage(v *visit) *page {
 	for _, s := range call(v.irdb.ThreatStatistics(v.ctx)).orFail(v) {
 		p.Stats = append(p.Stats, stat{
 			string(s.Status[:1]) + strings.ToLower(string(s.Status[1:])), words.Int(s.Count),
-			fmt.Sprintf("average %.0f, highest %d, %s", s.AverageScore, s.MaxScore, words.Count(s.TotalAlerts, "alert", "alerts")), "/app/ips?threat_status=" + string(s.Status),
+			fmt.Sprintf("average %.0f, highest %d, %s", s.AverageScore, s.MaxScore, words.Count(s.TotalAlerts, "alert", "alerts")), searchPath + "?threat_status=" + string(s.Status),
 		})
 	}
 	view := cmp.Or(api.ThreatView(v.r.FormValue("view")), api.ViewTopMalicious)

@@ -18,15 +18,15 @@ var tokens = &screen[api.Paging, api.TokenUpdate, api.Token]{
 		return func(t api.Token) []cell {
 			owner := pillCell(string(t.Role))
 			if t.ReporterID != 0 {
-				owner = cell{Text: labelOf(reporterOptions, t.ReporterID), Href: "/app/reporters/" + formatID(t.ReporterID)}
+				owner = cell{Text: labelOf(reporterOptions, t.ReporterID), Href: reporterPath(t.ReporterID)}
 			} else if t.ConsumerID != 0 {
-				owner = cell{Text: labelOf(consumerOptions, t.ConsumerID), Href: "/app/consumers/" + formatID(t.ConsumerID)}
+				owner = cell{Text: labelOf(consumerOptions, t.ConsumerID), Href: consumerPath(t.ConsumerID)}
 			}
 			return []cell{monoCell(t.Prefix + "…"), textCell(string(t.Kind)), owner, timeCell(t.LastUsedAt, "never"), timeCell(t.ExpiresAt, "never"), pillCell(t.Status)}
 		}
 	},
 	fields: func(v *visit, item *api.Token) []field {
-		expiry := timeField("expires_at", "Expires", "Leave it empty for never.", orDefault(item, api.Token{}).ExpiresAt)
+		expiry := expiryField(orDefault(item, api.Token{}).ExpiresAt)
 		if item != nil {
 			return []field{expiry}
 		}
@@ -66,7 +66,7 @@ func issueToken(v *visit, in *input) (string, error) {
 	if err == nil {
 		v.showOnce(secret{
 			Title: "Your " + string(token.Kind) + " token", Value: token.RawToken, Snippets: v.starterSnippets(token),
-			Note: "Copy it now: it is not shown again. The list will call it " + token.Prefix + "….",
+			Note: "Copy it now: it is not shown again. The list will call it " + token.Prefix + "…. " + v.addressAdvice(),
 		})
 	}
 	return "", err

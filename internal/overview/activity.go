@@ -125,6 +125,12 @@ func (s *Service) addStored(ctx context.Context, a *api.Activity, within span, l
 	if err != nil {
 		return err
 	}
+	a.Hosts = len(hosts)
+	for _, host := range hosts {
+		if host.State == api.HostInStep {
+			a.HostsInStep++
+		}
+	}
 	return s.store.Read(ctx, func(tx *store.Tx) error {
 		first, err := tx.FirstSample(within.since)
 		if err != nil {

@@ -42,6 +42,12 @@ func SummarizeHost(host api.Host) HostSummary {
 	return summary
 }
 
+// SummarizeSyncs is [SummarizeHost] without the troubles of the host's reporter.
+func SummarizeSyncs(host api.Host) HostSummary {
+	host.ReporterRefused, host.ReporterHeld = false, false
+	return SummarizeHost(host)
+}
+
 // IsLoopback reports whether a URL leads to the machine that uses it.
 func IsLoopback(address string) bool {
 	parsed, err := url.Parse(address)

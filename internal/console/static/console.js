@@ -45,7 +45,30 @@ each("[data-show-if]", (field) => {
 
 each("dialog[data-open]", (dialog) => dialog.showModal());
 each("#secret", (dialog) => dialog.addEventListener("close", () => dialog.remove()));
-document.querySelector("[aria-invalid]")?.focus();
+if (location.hash === "#new") {
+  document.getElementById("new-dialog")?.showModal();
+  // Or the form's redirect would keep it, and open the dialog again.
+  history.replaceState(null, "", location.pathname + location.search);
+}
+document.querySelector("[aria-invalid], [data-focus]")?.focus();
+
+each("form.selection", (form) => {
+  const all = document.querySelector("[data-select-all]"), boxes = [...document.querySelectorAll("[form=selection]")];
+  const update = () => {
+    const count = boxes.filter((box) => box.checked).length;
+    form.querySelector("[role=status]").textContent = count ? `${count} selected:` : "Select rows to:";
+    form.querySelectorAll("button").forEach((button) => (button.disabled = !count));
+    all.checked = count === boxes.length;
+    all.indeterminate = count > 0 && !all.checked;
+  };
+  all.addEventListener("change", () => {
+    boxes.forEach((box) => (box.checked = all.checked));
+    update();
+  });
+  boxes.forEach((box) => box.addEventListener("change", update));
+  addEventListener("pageshow", update);
+  update();
+});
 
 document.addEventListener("click", (event) => each("details.account[open]", (menu) => menu.contains(event.target) || (menu.open = false)));
 document.addEventListener("keydown", (event) => {
