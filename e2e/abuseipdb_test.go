@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
-	"regexp"
 	"strings"
 	"testing"
 	"time"
@@ -30,17 +29,9 @@ func TestTheAbuseIPDBPage(t *testing.T) {
 	keys, s := h.tokens("moderate"), h.serve()
 	start(t, s.as(keys.consumer).command(binary, "sync", "--to", "nftables")).awaitLine("loaded the list")
 
-	configDir, page := filepath.Join(h.dir, "f2b"), string(must(os.ReadFile("../docs/abuseipdb.md")))
+	configDir := filepath.Join(h.dir, "f2b")
 	here := strings.NewReplacer("https://irdb.example.com", s.URL, "/etc/fail2ban", configDir, "irdb token", binary+" token")
-	snippet := func(holding string) string {
-		for _, block := range regexp.MustCompile("(?s)```\\w+\n(.*?)```").FindAllStringSubmatch(page, -1) {
-			if strings.Contains(block[1], holding) {
-				return here.Replace(block[1])
-			}
-		}
-		t.Fatalf("the page has no snippet with %q", holding)
-		return ""
-	}
+	snippet := func(containing string) string { return here.Replace(pageSnippet(t, "how-to/abuseipdb.md", containing)) }
 	reporter := h.shell(snippet("irdb token create"))
 	h.write("f2b/action.d/abuseipdb.conf", string(must(os.ReadFile("/etc/fail2ban/action.d/abuseipdb.conf"))))
 	h.shell(snippet("abuseipdb.local"))

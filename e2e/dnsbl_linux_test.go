@@ -6,7 +6,6 @@ import (
 	"net/textproto"
 	"os"
 	"path/filepath"
-	"regexp"
 	"strings"
 	"testing"
 	"time"
@@ -17,27 +16,17 @@ import (
 )
 
 const (
+	dnsblPage  = "how-to/dnsbl.md"
 	docsZone   = "bl.example.com"
 	bystander6 = "2001:db8::77"
 )
-
-// dnsblSnippet returns the block of code in docs/dnsbl.md that holds a text.
-func dnsblSnippet(t testing.TB, text string) string {
-	for _, block := range regexp.MustCompile("(?s)```\\w+\n(.*?)```").FindAllStringSubmatch(string(must(os.ReadFile("../docs/dnsbl.md"))), -1) {
-		if strings.Contains(block[1], text) {
-			return block[1]
-		}
-	}
-	t.Fatalf("the page has no block with %q", text)
-	return ""
-}
 
 // serveDNSBL starts the documented server in a namespace that has the addresses of all clients. It lists the two visitors.
 func serveDNSBL(t *testing.T, env ...string) (s *server, admin *host) {
 	h := newHost(t, env...).namespace("curl")
 	h.shell("ip link add cable type veth peer name plug; ip link set cable up; ip link set plug up")
 	h.addAddresses(visitor4+"/24", bystander4+"/24", visitor6+"/64", bystander6+"/64")
-	h.write(".env", dnsblSnippet(t, "DNSBL_ZONES="))
+	h.write(".env", pageSnippet(t, dnsblPage, "DNSBL_ZONES="))
 	keys, s := h.tokens("moderate"), h.serve()
 	admin = s.as(keys.admin)
 	admin.api("POST", "/manual-blocks", `{"ip":"`+visitor4+`","reason":"a private note","force":true}`)
@@ -88,7 +77,7 @@ func (h *host) startUnbound() {
     use-caps-for-id: yes
     private-address: 127.0.0.0/8
     trust-anchor: ". DS 1 8 2 `+strings.Repeat("0", 64)+`"
-`+dnsblSnippet(h.t, "stub-zone:"))
+`+pageSnippet(h.t, dnsblPage, "stub-zone:"))
 	start(h.t, h.command(servertest.Program(h.t, "unbound"), "-d", "-c", config)).awaitLine("start of service")
 }
 
@@ -126,7 +115,7 @@ mynetworks = 127.0.0.1
 local_recipient_maps =
 alias_maps =
 smtpd_peername_lookup = no
-`+dnsblSnippet(h.t, "reject_rbl_client"))
+`+pageSnippet(h.t, dnsblPage, "reject_rbl_client"))
 	h.write("run/postfix/master.cf", `25 inet n - n - - smtpd
 cleanup unix n - n - 0 cleanup
 rewrite unix - - n - - trivial-rewrite
@@ -163,7 +152,7 @@ func TestPostfixRejectsAListedClient(t *testing.T) {
 	s.host.startUnbound()
 	s.host.startPostfix()
 	for client, want := range map[string]string{
-		visitor4:   strings.TrimSpace(dnsblSnippet(t, "554 ")),
+		visitor4:   strings.TrimSpace(pageSnippet(t, dnsblPage, "554 ")),
 		visitor6:   "554 5.7.1 Service unavailable; Client host [" + visitor6 + "] blocked using bl.example.com; Listed for reports of spam, until ",
 		bystander4: "250 ", bystander6: "250 ",
 	} {

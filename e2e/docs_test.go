@@ -50,7 +50,7 @@ func TestDocsListTheSettings(t *testing.T) {
 		fmt.Fprintf(&table, "| %s | %s | %s |\n", name, fallback, strings.ReplaceAll(setting.Description, "*", `\*`))
 		fmt.Fprintf(&example, "\n# %s\n#%s=%s\n", setting.Description, setting.Name, setting.Default)
 	}
-	requireGenerated(t, "../docs/configuration.md", table.String())
+	requireGenerated(t, "../docs/reference/configuration.md", table.String())
 	requireGenerated(t, "../.env.example", example.String())
 }
 
@@ -62,5 +62,5 @@ func TestDocsListTheRoutes(t *testing.T) {
 			fmt.Fprintf(&table, "| `%s` | %s | %s |\n", route.Pattern, route.Needs, route.Summary)
 		}
 	}
-	requireGenerated(t, "../docs/api.md", table.String())
+	requireGenerated(t, "../docs/reference/api.md", table.String())
 }

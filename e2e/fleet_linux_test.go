@@ -32,7 +32,7 @@ type fleet struct {
 
 // gettingStarted returns the commands under a heading of that page.
 func gettingStarted(heading string) string {
-	_, section, _ := strings.Cut(string(must(os.ReadFile("../docs/getting-started.md"))), "\n## "+heading+"\n")
+	_, section, _ := strings.Cut(string(must(os.ReadFile("../docs/tutorial.md"))), "\n## "+heading+"\n")
 	return strings.ReplaceAll(regexp.MustCompile("(?s)```sh\n(.*?)```").FindStringSubmatch(section)[1], "amd64", runtime.GOARCH)
 }
 

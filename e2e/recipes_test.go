@@ -2,7 +2,6 @@ package e2e
 
 import (
 	"os"
-	"path/filepath"
 	"regexp"
 	"slices"
 	"strings"
@@ -22,7 +21,7 @@ var recipePlace = regexp.MustCompile(`(?s)<!-- from internal/recipe/(\w+)\.md --
 
 func TestDocsShowTheRecipes(t *testing.T) {
 	var shown []string
-	for _, path := range must(filepath.Glob("../docs/*.md")) {
+	for _, path := range manualPages() {
 		have := string(must(os.ReadFile(path)))
 		want := recipePlace.ReplaceAllStringFunc(have, func(place string) string {
 			name := recipePlace.FindStringSubmatch(place)[1]
@@ -61,11 +60,14 @@ func consoleCode(t *testing.T) (blocks []string) {
 }
 
 func TestTheConsoleShowsTheDocumentedCode(t *testing.T) {
-	docs := string(must(os.ReadFile("../docs/firewalls.md"))) + string(must(os.ReadFile("../docs/integrations.md")))
+	var docs strings.Builder
+	for _, path := range manualPages() {
+		docs.Write(must(os.ReadFile(path)))
+	}
 	// The first block only pulls the list with curl.
 	for _, code := range consoleCode(t)[1:] {
 		code = strings.TrimPrefix(code, "export IRDB_URL="+docsAPI+" IRDB_TOKEN="+docsToken+"\n")
-		if !strings.Contains(docs, "\n"+code+"\n```") {
+		if !strings.Contains(docs.String(), "\n"+code+"\n```") {
 			t.Errorf("the docs lack this block of the console's:\n%s", code)
 		}
 	}

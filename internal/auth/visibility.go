@@ -7,7 +7,7 @@ import (
 	"github.com/irdb-project/irdb/api"
 )
 
-// This file enforces one rule, which docs/security.md states: what only an admin may
+// This file enforces one rule, which docs/reference/security.md states: what only an admin may
 // list, no other route shows to a viewer or an operator.
 
 // openEntities are those whose audit details every role may read. A new entity is
