@@ -28,7 +28,7 @@ linters:
         - name: error-return
         - name: error-strings
         - name: var-naming
-    # The floors of docs/explanation/architecture.md. Tests may start a whole server.
+    # The floors of docs/reference/packages.md. Tests may start a whole server.
     depguard:
       rules:
         public:

@@ -62,5 +62,5 @@ func TestDocsListTheRoutes(t *testing.T) {
 			fmt.Fprintf(&table, "| `%s` | %s | %s |\n", route.Pattern, route.Needs, route.Summary)
 		}
 	}
-	requireGenerated(t, "../docs/reference/api.md", table.String())
+	requireGenerated(t, "../docs/reference/routes.md", table.String())
 }

@@ -3,7 +3,6 @@ package e2e
 import (
 	"encoding/json"
 	"fmt"
-	"os"
 	"path/filepath"
 	"regexp"
 	"runtime"
@@ -18,37 +17,43 @@ import (
 
 // The addresses of a [fleet].
 const (
-	fleetServer, fleetWeb, fleetMail = "198.51.100.1", "198.51.100.11", "198.51.100.12"
-	attacker, administrator          = "198.51.100.66", "198.51.100.77"
+	fleetServer, fleetWeb, fleetMail, fleetDB = "198.51.100.1", "198.51.100.11", "198.51.100.12", "198.51.100.13"
+	attacker, administrator                   = "198.51.100.66", "198.51.100.77"
 )
 
-// fleet is three machines and the outside on one network. Only web has fail2ban.
+// fleet is a server, three hosts and the outside on one network. Only web has fail2ban.
 type fleet struct {
-	t                 *testing.T
-	server, web, mail *machine
-	outside           *host
-	joinLine          string
+	t                     *testing.T
+	server, web, mail, db *machine
+	outside               *host
+	joinLine              string
 }
 
-// gettingStarted returns the commands under a heading of that page.
-func gettingStarted(heading string) string {
-	_, section, _ := strings.Cut(string(must(os.ReadFile("../docs/tutorial.md"))), "\n## "+heading+"\n")
-	return strings.ReplaceAll(regexp.MustCompile("(?s)```sh\n(.*?)```").FindStringSubmatch(section)[1], "amd64", runtime.GOARCH)
+// tutorialStep returns the blocks of commands in a numbered step of the tutorial.
+func tutorialStep(number int) (scripts []string) {
+	_, rest, _ := strings.Cut(readPage("tutorial.md"), fmt.Sprintf("\n## %d. ", number))
+	section, _, _ := strings.Cut(rest, "\n## ")
+	for _, block := range codeBlock.FindAllStringSubmatch(section, -1) {
+		scripts = append(scripts, strings.ReplaceAll(block[2], "amd64", runtime.GOARCH))
+	}
+	return scripts
 }
 
 func newFleet(t *testing.T) *fleet {
 	servertest.Program(t, "fail2ban-server")
 	h := newHost(t)
-	f := &fleet{t: t, server: h.bootMachine("server"), web: h.bootMachine("web-01"), mail: h.bootMachine("mail-01"), outside: h.namespace()}
-	h.joinByBridge(map[string]*host{fleetServer: f.server.host, fleetWeb: f.web.host, fleetMail: f.mail.host, attacker: f.outside})
+	f := &fleet{t: t, server: h.bootMachine("server"), web: h.bootMachine("web-01"), mail: h.bootMachine("mail-01"), db: h.bootMachine("db-01"), outside: h.namespace()}
+	h.joinByBridge(map[string]*host{fleetServer: f.server.host, fleetWeb: f.web.host, fleetMail: f.mail.host, fleetDB: f.db.host, attacker: f.outside})
 	f.outside.addAddresses(administrator + "/24")
 	f.outside.acceptOn("80")
 	f.mail.host.acceptOn("80")
 	deb := h.buildPackage()
-	for _, m := range []*machine{f.server, f.web, f.mail} {
+	for _, m := range []*machine{f.server, f.web, f.mail, f.db} {
 		m.put(filepath.Base(deb), deb)
 	}
-	f.mail.shell("rm -r /etc/fail2ban /usr/bin/fail2ban-*")
+	for _, m := range []*machine{f.mail, f.db} {
+		m.shell("rm -r /etc/fail2ban /usr/bin/fail2ban-*")
+	}
 	f.web.shell(`touch /var/log/auth.log; printf '[DEFAULT]\nbanaction = nftables\nbackend = polling\n' >/etc/fail2ban/jail.local; systemctl enable --now fail2ban`)
 	f.awaitJail()
 	return f
@@ -99,14 +104,14 @@ func requireText(t testing.TB, output string, texts ...string) {
 	}
 }
 
-// TestAFleetFromGettingStarted runs its steps in order, on the same machines.
-func TestAFleetFromGettingStarted(t *testing.T) {
+// TestAFleetFromTheTutorial runs its steps in order, on the same machines.
+func TestAFleetFromTheTutorial(t *testing.T) {
 	f := newFleet(t)
 	for _, step := range []struct {
 		name string
 		run  func()
 	}{
-		{"set-up", f.setUp}, {"a ban", f.banSpreads}, {"an outage and a reboot", f.outage}, {"a lost answer", f.lostAnswer},
+		{"set-up", f.setUp}, {"the tutorial's ban", f.tutorialBan}, {"a ban", f.banSpreads}, {"an outage and a reboot", f.outage}, {"a lost answer", f.lostAnswer},
 		{"the server's commands", f.serverCommands}, {"leaving", f.leave}, {"without the package", f.joinWithoutPackage},
 	} {
 		t.Log(step.name)
@@ -117,24 +122,44 @@ func TestAFleetFromGettingStarted(t *testing.T) {
 }
 
 func (f *fleet) setUp() {
-	onServer, onHost := gettingStarted("On the server"), gettingStarted("On each host")
+	onServer, onHost := tutorialStep(2)[0], tutorialStep(4)[0]
 	if strings.Count(onServer, "\n") > 4 || strings.Count(onHost, "\n") > 2 {
 		f.t.Errorf("too many commands:\n%s\n%s", onServer, onHost)
 	}
 	f.joinLine = regexp.MustCompile(`(?m)^irdb join https://.*`).FindString(f.server.shell(onServer))
+	f.server.shell(tutorialStep(3)[0])
 	overSSH := func(m *machine, script string) string {
 		return m.shell("SSH_CONNECTION='" + administrator + " 50000 0.0.0.0 22' sh -ec '" + script + "'")
 	}
 	onHost = strings.Replace(onHost, "irdb join URL CODE", f.joinLine, 1)
 	requireText(f.t, overSSH(f.web, onHost), "as web-01", "The list is in force", "jail sshd reports its bans as brute_force", "never blocks "+administrator)
 	requireText(f.t, overSSH(f.mail, onHost), "as mail-01", "The list is in force", "fail2ban is not installed")
+	requireText(f.t, overSSH(f.db, onHost), "as db-01", "The list is in force")
 
 	requireText(f.t, f.web.shell("sudo "+f.joinLine), "Still a host", "The list is in force", "never blocks "+administrator, "!Wrote")
 	requireText(f.t, f.web.shell("stat -c '%a %U' /etc/irdb/host.env"), "600 root")
 
-	seen := f.server.shell(gettingStarted("See it work") + gettingStarted("Next"))
-	requireText(f.t, strings.Join(strings.Fields(seen), " "), "The server is healthy", "web-01 in step", "mail-01 in step", "203.0.113.42 is blocked by")
-	f.mail.await("sudo nft list table inet irdb | grep 203.0.113.42")
+	seen := f.server.shell(tutorialStep(5)[0])
+	requireText(f.t, strings.Join(strings.Fields(seen), " "), "The server is healthy", "web-01 in step", "mail-01 in step", "db-01 in step")
+}
+
+func (f *fleet) tutorialBan() {
+	const banned = "203.0.113.42"
+	banning, lifting := tutorialStep(6), tutorialStep(7)
+	ban, showTable, why := banning[0], strings.TrimSpace(banning[1]), banning[2]
+	hosts := []*machine{f.web, f.mail, f.db}
+
+	f.web.shell(ban)
+	for _, m := range hosts {
+		m.await(showTable + " | grep -F " + banned)
+	}
+	requireText(f.t, f.server.shell(why), banned+" is blocked by moderate until", "web-01", "irdb forgive "+banned)
+
+	f.server.shell(lifting[0])
+	f.web.shell(lifting[1])
+	for _, m := range hosts {
+		m.await("ruleset=$(nft list ruleset); ! echo $ruleset | grep -F " + banned)
+	}
 }
 
 func (f *fleet) banSpreads() {
@@ -233,7 +258,7 @@ func (f *fleet) leave() {
 	// The server has just been restored and restarted, so the host may not have caught up yet.
 	f.server.await("irdb status | grep 'mail-01  *in step'")
 
-	for _, m := range []*machine{f.web, f.mail} {
+	for _, m := range []*machine{f.web, f.mail, f.db} {
 		requireText(f.t, m.shell(`sudo irdb leave; sudo irdb leave; nft list tables; systemctl is-enabled irdb-sync irdb-sync-early || true
 			echo "left: $(find /etc/irdb /etc/fail2ban /var/lib/irdb-sync/ -type f \( -path '*/irdb/*' -o -path '*irdb-*' \))."`),
 			"revoked the tokens", "has not joined", "!table inet irdb\n", "disabled\ndisabled", "left: .")

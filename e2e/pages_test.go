@@ -90,3 +90,16 @@ func TestDocsLinksLeadSomewhere(t *testing.T) {
 		}
 	}
 }
+
+func TestDocsIndexListsEveryPage(t *testing.T) {
+	const index = "../docs/README.md"
+	listed := map[string]bool{"../README.md": true, index: true}
+	for _, link := range linksOf(index) {
+		listed[link.path] = true
+	}
+	for _, page := range manualPages() {
+		if !listed[page] {
+			t.Errorf("%s does not link to %s", index, page)
+		}
+	}
+}
