@@ -18,7 +18,7 @@
 #   * * * * * root irdb-pull.sh nginx /etc/nginx/irdb.geo
 #
 # If anything fails, the last list stays in force and the exit status is not 0.
-# Unlike "irdb sync", this does not spare the host's gateway, its resolvers or
+# Unlike "irdb sync", this does not exempt the host's gateway, its resolvers or
 # the IRDB server, so put those on the allowlist.
 set -eu
 

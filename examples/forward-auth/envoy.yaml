@@ -1,4 +1,4 @@
-# Asks IRDB about the client of every request. While IRDB is away, visitors get in.
+# Asks IRDB about the client of every request. While IRDB is unreachable, visitors get in.
 # Behind a CDN or a load balancer, give IRDB its ranges in FORWARD_AUTH_SKIP_PROXIES.
 static_resources:
   listeners:
@@ -10,7 +10,7 @@ static_resources:
               typed_config:
                 "@type": type.googleapis.com/envoy.extensions.filters.network.http_connection_manager.v3.HttpConnectionManager
                 stat_prefix: web
-                # Appends the peer to X-Forwarded-For. Without it, visitors choose the address that is judged.
+                # Appends the peer to X-Forwarded-For. Without it, visitors choose the address that is checked.
                 use_remote_address: true
                 route_config:
                   virtual_hosts:
@@ -19,7 +19,7 @@ static_resources:
                       routes:
                         - match: {prefix: /}
                           route: {cluster: app}
-                # Drops a visitor's own X-Irdb-* headers, which nothing overwrites while IRDB is away.
+                # Drops a visitor's own X-Irdb-* headers, which nothing overwrites while IRDB is unreachable.
                 early_header_mutation_extensions:
                   - name: envoy.http.early_header_mutation.header_mutation
                     typed_config:

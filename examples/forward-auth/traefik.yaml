@@ -1,4 +1,4 @@
-# Dynamic configuration. Add "irdb" to a router's middlewares. While IRDB is away, visitors get 500.
+# Dynamic configuration. Add "irdb" to a router's middlewares. While IRDB is unreachable, visitors get 500.
 #
 # Behind a CDN or a load balancer, Traefik appends that proxy's address to X-Forwarded-For. Then:
 #   1. List its ranges in the entry point's forwardedHeaders.trustedIPs (static configuration).
