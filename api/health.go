@@ -6,6 +6,7 @@ type Health struct {
 	Database    string          `json:"database,omitempty" enum:"ok,unavailable"`
 	OverdueJobs []string        `json:"overdue_jobs,omitempty"`
 	Problems    []HealthProblem `json:"problems,omitempty" doc:"Why the status is degraded"`
+	Warnings    []HealthProblem `json:"warnings,omitempty" doc:"What needs an admin, but leaves the API and its status as they are"`
 }
 
 // HealthProblem is a reason for which writes are refused or lists may be wrong.
@@ -25,3 +26,6 @@ const (
 	ProblemScoresOutdated     = "scores_outdated"
 	ProblemClock              = "clock_jumped"
 )
+
+// WarningZoneFailing is the code of a warning that a zone of the DNS blocklist has no policy.
+const WarningZoneFailing = "dnsbl_zone_failing"

@@ -1306,6 +1306,11 @@ components:
             - ok
             - degraded
           type: string
+        warnings:
+          description: What needs an admin, but leaves the API and its status as they are
+          items:
+            $ref: "#/components/schemas/HealthProblem"
+          type: array
       required:
         - status
       type: object

@@ -43,6 +43,7 @@ func TestMovingOverFromCrowdSec(t *testing.T) {
 	web.shell("rm -rf /etc/fail2ban /usr/bin/fail2ban-*" + installCrowdSec)
 	web.await("cscli lapi status")
 	web.shell(`cscli decisions add --ip 203.0.113.1 --duration 3h --reason by-hand; cscli decisions add --ip 203.0.113.2 --type captcha
+		sleep 1; cscli decisions add --ip 203.0.113.1 --duration 5m --reason newer-and-shorter
 		cscli bouncers add old-firewall; cp /etc/crowdsec/config.yaml.local before.yaml`)
 	s := office.serve()
 	join := office.run("invite")
@@ -58,6 +59,7 @@ func TestMovingOverFromCrowdSec(t *testing.T) {
 	office.write("crowdsec-decisions.json", web.shell("cat /etc/irdb/crowdsec-decisions.json"))
 	requireText(t, office.run("crowdsec import crowdsec-decisions.json"), "Made 1 block.", "Left out 1 decision: other than a ban.")
 	requireText(t, office.run("crowdsec import crowdsec-decisions.json"), "Made 0 blocks.", "blocked already")
+	requireText(t, office.run("why 203.0.113.1"), "CrowdSec: by-hand")
 
 	bouncerKey := office.run("token create --kind consumer --name firewall --policy moderate")
 	start(t, web.host.command("crowdsec-firewall-bouncer", "-c", web.host.write("bouncer.yaml", fmt.Sprintf(bouncerConfig, s.URL, bouncerKey))))

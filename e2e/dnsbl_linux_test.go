@@ -76,6 +76,8 @@ func (h *host) startUnbound() {
     harden-below-nxdomain: yes
     use-caps-for-id: yes
     private-address: 127.0.0.0/8
+    # As it has for home.arpa.
+    local-zone: "example.com." static
     trust-anchor: ". DS 1 8 2 `+strings.Repeat("0", 64)+`"
 `+pageSnippet(h.t, dnsblPage, "stub-zone:"))
 	start(h.t, h.command(servertest.Program(h.t, "unbound"), "-d", "-c", config)).awaitLine("start of service")
@@ -233,4 +235,12 @@ func TestADNSBLAddressThatCannotBeUsed(t *testing.T) {
 	h.listenPackets("udp", "127.0.0.1:53")
 	h.with("DNSBL_LISTEN=127.0.0.1:53").fails("serve", "stop what uses that address, or change DNSBL_LISTEN")
 	h.with("DNSBL_LISTEN=["+visitor6+"]:53").fails("serve", "this machine does not have that address, so change DNSBL_LISTEN")
+}
+
+func TestStatusNamesAZoneWithoutItsPolicy(t *testing.T) {
+	h := newHost(t, "DNSBL_LISTEN=127.0.0.1:0", "DNSBL_ZONES=good.example.com=moderate,typo.example.com=Moderate")
+	h.serve()
+	if status := h.run("status"); !strings.Contains(status, "SERVFAIL for typo.example.com") || strings.Contains(status, "good.example.com") || strings.Contains(status, "healthy") {
+		t.Error(status)
+	}
 }

@@ -38,7 +38,7 @@ func (h *Handler) bulkReport(c *call) error {
 		case problem != nil:
 			refused.Error, refused.Detail = rowErrors[problem.Source.Parameter], problem.Detail
 		case sent[i].isRepeat:
-			refused.Error, refused.Detail = "Duplicate IP", "A report within 15 minutes of this one has been counted already."
+			refused.Error, refused.Detail = "Duplicate IP", "A report within 15 minutes of this one was received before."
 		default:
 			receipt.SavedReports++
 			continue

@@ -139,7 +139,7 @@ func (s *submission) noteOutcomes(outcomes []ingest.Outcome) {
 	case repeats:
 		s.isRepeat = true
 	case problems["observed_at"] != "":
-		s.problem = invalid("timestamp", problems["observed_at"]+" (without a zone, it is read as US Eastern time)")
+		s.problem = invalid("timestamp", problems["observed_at"]+" (without an offset such as +08:00, a time is read as US Eastern, and CST as US Central)")
 	case problems["category"] != "":
 		s.problem = invalid("categories", "maps to no active category of this server; an admin can change that with irdb mapping set")
 	case problems != nil:

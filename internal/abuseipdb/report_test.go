@@ -61,7 +61,7 @@ func TestBadReports(t *testing.T) {
 		{"ip=192.0.2.1&categories=ssh", "categories", "from 1 to 23"},
 		{"ip=192.0.2.1&categories=" + strings.Repeat("18,", 31), "categories", "at most 30"},
 		{"ip=192.0.2.1&categories=18&timestamp=soon", "timestamp", "such as"},
-		{"ip=192.0.2.1&categories=18&timestamp=2030-06-01T10:00:00", "timestamp", "future (without a zone, it is read as US Eastern time)"},
+		{"ip=192.0.2.1&categories=18&timestamp=2030-06-01T10:00:00", "timestamp", "future (without an offset such as +08:00, a time is read as US Eastern"},
 		{`{"ip":"192.0.2.1","categories":18`, "", "not valid JSON"},
 	} {
 		requireFailure(t, s.post("report", formType, c.body), 422, c.parameter, c.says)

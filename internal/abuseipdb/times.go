@@ -32,7 +32,7 @@ var (
 		`(?: ?([A-Z]{1,4}|(?:GMT|UTC)?[+ -]\d\d(?::?\d\d)?)(?: \(?[A-Z]{3,4}\)?)?)??(?: (20\d\d))?$`)
 	compactClock = regexp.MustCompile(`^(\d{8})T?(\d\d)(\d\d)(\d\d)`)
 
-	errTimeForm = errors.New("must be a date and time that exist, such as 2026-01-31T08:15:00+00:00")
+	errTimeForm = errors.New("must be a date and time that exist, with a four-digit year, such as 2026-01-31T08:15:00+00:00")
 	errZone     = errors.New("must have an offset such as +02:00 in place of its zone's name")
 )
 
@@ -59,7 +59,7 @@ func parseTime(text string, now time.Time) (time.Time, error) {
 	if parts == nil {
 		parts = []string{1: text, 7: ""}
 	}
-	date, isDate := parseDate(strings.TrimSpace(parts[1] + " " + parts[7]), now)
+	date, isDate := parseDate(strings.TrimSpace(parts[1]+" "+parts[7]), now)
 	hour, minute, second, half := decimal(parts[2]), decimal(parts[3]), decimal(parts[4]), slices.Index([]string{"AM", "PM"}, parts[5])
 	if !isDate || hour > 23 || minute > 59 || second > 59 || half >= 0 && hour > 12 {
 		return time.Time{}, errTimeForm

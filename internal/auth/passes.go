@@ -25,16 +25,22 @@ type Pass struct {
 }
 
 // SignInReporter returns a pass, if the token is valid and belongs to the reporter of that name.
+// Otherwise its error is a [LoginError].
 func (s *Service) SignInReporter(ctx context.Context, name, token string) (Pass, error) {
 	caller, err := s.Authorize(ctx, Credentials{Token: token}, Access{Kind: api.TokenReporter})
-	if err != nil {
-		return Pass{}, err
-	}
-	if reporter := s.engine.View().Catalog.Reporters.ByName(name); reporter == nil || reporter.ID != caller.ReporterID {
-		return Pass{}, ErrUnauthorized
+	switch reporter := s.engine.View().Catalog.Reporters.ByName(name); {
+	case reporter == nil:
+		return Pass{}, &LoginError{}
+	case err != nil || reporter.ID != caller.ReporterID:
+		return Pass{}, &LoginError{Reporter: reporter.Name}
 	}
 	return s.issuePass(caller, token), nil
 }
+
+// LoginError is a refused sign-in. Reporter is empty if none has the name; only the log may tell that.
+type LoginError struct{ Reporter string }
+
+func (*LoginError) Error() string { return ErrUnauthorized.Error() }
 
 // UsePass returns the reporter that a pass stands for. A pass stops working when its token does.
 func (s *Service) UsePass(ctx context.Context, pass string) (Caller, error) {

@@ -30,9 +30,9 @@ type importedBans struct {
 func crowdsecCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use: "import FILE", Short: "Make a manual block of each of CrowdSec's bans, ending when the ban does", Args: cobra.ExactArgs(1),
-		Long: "Reads what \"cscli decisions list --limit 0 -o json\" printed; - is standard input. A ban's time counts from when the file\n" +
+		Long: "Reads what \"cscli alerts list --limit 0 -o json\" printed; - is standard input. A ban's time counts from when the file\n" +
 			"was written. It never shortens a block that exists, so it is safe to repeat.",
-		Example: "  cscli decisions list --limit 0 -o json | irdb crowdsec import -",
+		Example: "  cscli alerts list --limit 0 -o json | irdb crowdsec import -",
 	}
 	var bans []csengine.Ban
 	var written time.Time

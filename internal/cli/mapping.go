@@ -67,6 +67,9 @@ func mappingSetCommand() *cobra.Command {
 		if args[2] == words.NoCategory {
 			in.Category, effect = api.Null[string](), "nothing"
 		}
+		if *in.Protocol == api.ProtocolCrowdSec && !strings.Contains(args[1], "/") && !strings.HasPrefix(args[1], "*") {
+			say(cmd, "Most scenarios' names start with their author, as crowdsecurity/ssh-bf does. To match any author, use '*/%s'.", printable(args[1]))
+		}
 		old, err := s.mappingFor(ctx, args[0], args[1])
 		if err != nil {
 			return none, err

@@ -96,7 +96,7 @@ func targetsOf(entries []api.Override) string {
 
 // overrideFlags adds those that allow and block share, and returns what reads them.
 func overrideFlags(cmd *cobra.Command) func() api.OverrideInput {
-	reason := cmd.Flags().String("reason", "", "a note to keep with the entry")
+	reason := cmd.Flags().String("reason", "", "a note to keep with the entry; consumers see a block's note in lookups")
 	force := cmd.Flags().Bool("force", false, "take a range wider than /8 (IPv6: /16)")
 	return func() api.OverrideInput {
 		if !cmd.Flags().Changed("reason") {

@@ -117,7 +117,7 @@ func (s session) serverProblems(ctx context.Context) []string {
 		return []string{"The server's health is unknown: " + err.Error()}
 	}
 	problems := []string{}
-	for _, problem := range health.Problems {
+	for _, problem := range slices.Concat(health.Problems, health.Warnings) {
 		problems = append(problems, "Problem: "+problem.Message)
 	}
 	return problems

@@ -158,6 +158,9 @@ func (f syncFlags) options(cmd *cobra.Command) (agent.Options, error) {
 	if options.Target, scope, err = f.target(cmd.Flags()); err != nil {
 		return options, err
 	}
+	if meant := strings.TrimPrefix(filepath.Ext(f.path), "."); f.format == "" && (meant == "mmdb" || meant == "csv") {
+		options.Logger.Warn("the file will be plain text, whatever its name; you may want --format " + meant)
+	}
 	if f.dryRun {
 		options.Target, options.TargetIsFile = f.dryRunTarget(cmd.OutOrStdout(), scope), true
 		options.Logger = slog.New(slog.DiscardHandler)

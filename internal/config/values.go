@@ -107,7 +107,7 @@ func listenAddress(field *string) setter {
 			_, err = strconv.ParseUint(port, 10, 16)
 		}
 		if err != nil {
-			return errors.New("must be a host and port, such as 127.0.0.1:8081 or :8081")
+			return errors.New("must be a host and port, as in 127.0.0.1:PORT, or :PORT for every address")
 		}
 		*field = value
 		return nil

@@ -209,6 +209,7 @@ func TestRefusalsNameTheirCause(t *testing.T) {
 		{"POST /v1/alerts", `[]`, "br", 400, "must be gzip"},
 		{"POST /v1/watchers/login", `{"password":"` + s.ReporterToken, "", 400, "JSON object"},
 		{"POST /v1/watchers", `{}`, "", 501, "irdb join"},
+		{"POST /api/v1/v1/watchers/login", `{}`, "", 404, "without a path"},
 		{"GET /v1/alerts?limit=1", "", "", 501, "irdb why"},
 		{"DELETE /v1/decisions/7", "", "", 501, "irdb forgive"},
 		{"PUT /v1/heartbeat", "", "", 404, "no such route"},

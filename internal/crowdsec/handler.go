@@ -36,7 +36,11 @@ type Handler struct {
 	Options
 	mux    *http.ServeMux
 	alerts *prometheus.CounterVec
+
+	refusedLogins refusedLogins
 }
+
+const loginPath = "/v1/watchers/login"
 
 type route struct {
 	pattern string
@@ -47,7 +51,7 @@ type route struct {
 
 func (h *Handler) routes() []route {
 	return []route{
-		{"POST /v1/watchers/login", true, h.signIn},
+		{"POST " + loginPath, true, h.signIn},
 		{"GET /v1/refresh_token", true, h.renew},
 		{"POST /v1/alerts", false, h.takeAlerts},
 		{"GET /v1/heartbeat", false, heartbeat},
@@ -91,7 +95,8 @@ func Owns(r *http.Request) bool {
 	case "decisions":
 		return r.Method == http.MethodDelete && hasOnlyPass(r)
 	}
-	return false
+	// From an engine whose URL has a path. It can print only this protocol's errors.
+	return strings.HasSuffix(r.URL.Path, loginPath)
 }
 
 // resourceOf returns the part of the path that follows /v1/, or "".

@@ -33,7 +33,8 @@ func (h *Handler) signIn(w http.ResponseWriter, r *http.Request, _ auth.Caller) 
 		return err
 	}
 	pass, err := h.Auth.SignInReporter(r.Context(), login.Name, login.Password)
-	if errors.Is(err, auth.ErrUnauthorized) {
+	if refused, isRefused := errors.AsType[*auth.LoginError](err); isRefused {
+		h.refusedLogins.note(h.Logger, refused.Reporter, h.Now())
 		return errBadLogin
 	}
 	return answerPass(w, pass, err)

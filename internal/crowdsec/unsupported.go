@@ -2,6 +2,7 @@ package crowdsec
 
 import (
 	"net/http"
+	"strings"
 
 	"github.com/irdb-project/irdb/internal/auth"
 )
@@ -15,7 +16,9 @@ var errManualDecision = cannot(`add decisions; run "irdb block" on the server, o
 
 func unsupported(_ http.ResponseWriter, r *http.Request, _ auth.Caller) error {
 	switch resource := resourceOf(r); {
-	case resource == "watchers" && r.URL.Path != "/v1/watchers/login":
+	case r.URL.Path != loginPath && strings.HasSuffix(r.URL.Path, loginPath):
+		return &failure{http.StatusNotFound, "the url in the credentials must be IRDB's address without a path, such as https://irdb.example.com/"}
+	case resource == "watchers" && r.URL.Path != loginPath:
 		return cannot(`register or remove machines; use "irdb join --crowdsec", or "irdb token create --kind reporter" on the server`)
 	case resource == "alerts" && (r.Method == http.MethodGet || r.Method == http.MethodHead):
 		return cannot(`list alerts or decisions; use "irdb why ADDRESS", "irdb blocklist" or the console`)

@@ -25,10 +25,10 @@ type decision struct {
 	Simulated                                      bool
 }
 
-var errNoExport = errors.New(`is not what "cscli decisions list --limit 0 -o json" prints`)
+var errNoExport = errors.New(`is not what "cscli alerts list --limit 0 -o json" prints`)
 
-// ReadDecisions reads the JSON of "cscli decisions list". It returns the longest ban of each
-// address or range, in order, and counts the other decisions by why they were left out.
+// ReadDecisions reads the JSON of "cscli alerts list" or "cscli decisions list". It returns the longest ban
+// of each address or range, in order, and counts the other decisions by why they were left out.
 func ReadDecisions(text []byte) (bans []Ban, skipped map[string]int, err error) {
 	var alerts []struct {
 		Decisions *[]decision
@@ -82,4 +82,4 @@ func (d decision) asBan() (ban Ban, whyNot string) {
 }
 
 // Ended is why a ban is left out whose time is over.
-const Ended = "over already"
+const Ended = "over, or within a minute of that"

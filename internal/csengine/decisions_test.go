@@ -27,7 +27,7 @@ const export = `[
 func TestReadDecisions(t *testing.T) {
 	bans, skipped, err := ReadDecisions([]byte(export))
 	const want = "[{192.0.2.1/32 3h0m0s by hand} {2001:db8::/48 2h0m0s b}] map[about no address or range:1 from CrowdSec's shared blocklists:1 " +
-		"other than a ban:1 over already:1 simulated:2 unreadable:1 wider than /8 (IPv6: /16):1] <nil>"
+		"other than a ban:1 over, or within a minute of that:1 simulated:2 unreadable:1 wider than /8 (IPv6: /16):1] <nil>"
 	if got := fmt.Sprint(bans, skipped, err); got != want {
 		t.Errorf("got %s", got)
 	}

@@ -131,6 +131,7 @@ func (e *Engine) Dependents(ctx context.Context) (names []string, err error) {
 }
 
 // ExportDecisions returns a file for [ReadDecisions]. It works only while the engine's own API runs and is in use.
+// It lists alerts, because "decisions list" shows only the newest ban of an address, which may not be the longest.
 func (e *Engine) ExportDecisions(ctx context.Context) ([]byte, error) {
-	return e.run(ctx, "cscli", "decisions", "list", "--limit", "0", "-o", "json")
+	return e.run(ctx, "cscli", "alerts", "list", "--limit", "0", "-o", "json")
 }

@@ -60,7 +60,7 @@ func (a *App) newAPI() (*httpapi.Handler, *jobs.Runner) {
 	runner := jobs.NewRunner(a.Store, jobs.Standard(workers, cfg), a.opts.Now, a.opts.Logger)
 	return httpapi.New(httpapi.Options{
 		Auth: a.Auth, Admin: a.Admin, Ingest: a.Ingest, Feeds: a.Feeds, Fleet: a.Fleet, Verdicts: a.Verdicts, Lists: a.Lists, Explorer: a.Explorer,
-		Bodies: &a.Bodies, Health: a.Engine.Health, Jobs: runner, Config: api.Config{Version: a.opts.Version, Settings: cfg.Effective},
+		Bodies: &a.Bodies, Health: a.health, Jobs: runner, Config: api.Config{Version: a.opts.Version, Settings: cfg.Effective},
 		TrustedProxies: cfg.TrustedProxies, SkipProxies: cfg.SkipProxies, Limiter: &a.Limiter, JobToken: cfg.InternalJobToken,
 		Metrics: a.metrics(runner), Now: a.opts.Now, Logger: a.opts.Logger,
 	}), runner
