@@ -32,7 +32,7 @@ var (
 		`(?: ?([A-Z]{1,4}|(?:GMT|UTC)?[+ -]\d\d(?::?\d\d)?)(?: \(?[A-Z]{3,4}\)?)?)??(?: (20\d\d))?$`)
 	compactClock = regexp.MustCompile(`^(\d{8})T?(\d\d)(\d\d)(\d\d)`)
 
-	errTimeForm = errors.New("must be a date and time that exist, such as 2026-01-31T08:15:00+00:00")
+	errTimeForm = errors.New("must be a date and time that exist, with a four-digit year, such as 2026-01-31T08:15:00+00:00")
 	errZone     = errors.New("must have an offset such as +02:00 in place of its zone's name")
 )
 

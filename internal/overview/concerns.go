@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/irdb-project/irdb/api"
 	"github.com/irdb-project/irdb/internal/auth"
@@ -23,8 +24,8 @@ type concerns struct {
 // may see them. While the database is away, it returns what memory knows, which says so.
 func (s *Service) Concerns(ctx context.Context, caller auth.Caller, jobs []api.Job) ([]api.Concern, error) {
 	c := &concerns{Service: s, caller: caller}
-	health := s.engine.Health()
-	for _, problem := range health.Problems {
+	health := s.opts.Health()
+	for _, problem := range slices.Concat(health.Problems, health.Warnings) {
 		c.add(api.Concern{Kind: api.ConcernServer, Subject: "The server", State: problem.Code, Message: problem.Message})
 	}
 	err := c.addHosts(ctx)

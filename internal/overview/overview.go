@@ -5,6 +5,7 @@ package overview
 import (
 	"time"
 
+	"github.com/irdb-project/irdb/api"
 	"github.com/irdb-project/irdb/internal/admin"
 	"github.com/irdb-project/irdb/internal/engine"
 	"github.com/irdb-project/irdb/internal/fleet"
@@ -14,9 +15,10 @@ import (
 
 // Options configure a [Service].
 type Options struct {
-	Admin *admin.Service
-	Fleet *fleet.Service
-	GeoIP *geoip.Locator
+	Admin  *admin.Service
+	Fleet  *fleet.Service
+	GeoIP  *geoip.Locator
+	Health func() api.Health
 	// BackupAge is how old the last backup may be; 0 is any age.
 	BackupAge time.Duration
 	// ExpectsBackup makes it a concern that there has never been one. A database

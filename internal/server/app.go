@@ -111,7 +111,7 @@ func Open(ctx context.Context, opts Options) (*App, error) {
 	a.Verdicts, a.Lists = query.NewVerdicts(eng), query.NewLists(db, eng)
 	a.Explorer = query.NewExplorer(db, eng, locator)
 	a.Overview = overview.New(db, eng, overview.Options{
-		Admin: a.Admin, Fleet: a.Fleet, GeoIP: locator, BackupAge: cfg.BackupWarnAge, ExpectsBackup: !db.IsRemote(),
+		Admin: a.Admin, Fleet: a.Fleet, GeoIP: locator, Health: a.health, BackupAge: cfg.BackupWarnAge, ExpectsBackup: !db.IsRemote(),
 	})
 	a.Upkeep = jobs.NewUpkeep(db, eng, a.Lists)
 	a.Webhooks = webhook.NewDispatcher(db, eng, cfg.Outbound, opts.Logger)
