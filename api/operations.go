@@ -61,6 +61,7 @@ type Job struct {
 	IntervalSeconds int64   `json:"interval_seconds"`
 	Overdue         bool    `json:"overdue" doc:"Whether it has gone longer than its interval without a success"`
 	LastRun         *JobRun `json:"last_run,omitempty"`
+	External        bool    `json:"external,omitempty" doc:"Only for tick, the call by which your own scheduler runs the jobs that are due. It has no interval, is never overdue, and cannot be triggered"`
 }
 
 // JobRun is the record of one run.

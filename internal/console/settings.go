@@ -11,12 +11,16 @@ import (
 func settingsPage(v *visit) *page {
 	config := call(v.irdb.Config(v.ctx)).orFail(v)
 	jobs := plainTable(call(v.irdb.Jobs(v.ctx)).orFail(v), []string{"Job", "Last status", "Last finished", ">Items", ""}, "", func(job api.Job) []cell {
+		cells := append(jobCells(job), numberCell(words.Int(orDefault(job.LastRun, api.JobRun{}).ItemsProcessed)))
+		if job.External {
+			return append(cells, cell{Note: "for your own scheduler, if you use one"})
+		}
 		trigger := "/app/settings/jobs/trigger/" + job.Name
 		actions := []action{{Label: "Run now", Post: trigger}}
 		if job.Name == "recompute-scores" {
 			actions = append([]action{{Label: "Rebuild all", Post: trigger, Hidden: map[string]string{"full": "on"}, Confirm: "Work out every score afresh from the log?"}}, actions...)
 		}
-		return append(jobCells(job), numberCell(words.Int(orDefault(job.LastRun, api.JobRun{}).ItemsProcessed)), cell{Actions: actions})
+		return append(cells, cell{Actions: actions})
 	})
 	p := &page{
 		Title: "Settings", Lead: "The API runs version " + config.Version + ". To change a setting, edit its environment or .env, and restart.",

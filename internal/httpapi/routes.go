@@ -279,7 +279,7 @@ func (h *Handler) fleetRoutes() []route {
 
 func (h *Handler) upkeepRoutes() []route {
 	listJobs := func(c *call, paging api.Paging) (api.Page[api.Job], error) {
-		all, err := h.Jobs.Status(c.ctx())
+		all, err := h.Jobs.StatusWithTick(c.ctx())
 		if err != nil {
 			return api.Page[api.Job]{}, err
 		}

@@ -59,9 +59,6 @@ func (r *Runner) Schedule(ctx context.Context) {
 	schedulers.Wait()
 }
 
-// Tick runs the jobs that are due and returns those runs.
-func (r *Runner) Tick(ctx context.Context) ([]api.JobRun, error) { return r.runDue(ctx, r.jobs...) }
-
 func (r *Runner) runDue(ctx context.Context, jobs ...Job) ([]api.JobRun, error) {
 	runs := []api.JobRun{}
 	latest, err := r.latestRuns(ctx)
@@ -169,6 +166,10 @@ func (r *Runner) Status(ctx context.Context) ([]api.Job, error) {
 	if err != nil {
 		return nil, err
 	}
+	return r.describe(latest), nil
+}
+
+func (r *Runner) describe(latest []store.JobRun) []api.Job {
 	statuses := make([]api.Job, len(r.jobs))
 	for i, job := range r.jobs {
 		past := historyOf(job, latest, r.now())
@@ -177,7 +178,7 @@ func (r *Runner) Status(ctx context.Context) ([]api.Job, error) {
 			statuses[i].LastRun = new(showRun(*past.last))
 		}
 	}
-	return statuses, nil
+	return statuses
 }
 
 func showRun(run store.JobRun) api.JobRun {

@@ -38,6 +38,14 @@ func (tx *Tx) LatestRuns() ([]JobRun, error) {
 	return JobRuns.list(tx, "WHERE id IN (SELECT MAX(id) FROM job_runs GROUP BY job, status) ORDER BY id")
 }
 
+// ReplaceRuns makes run the only one of its job.
+func (tx *Tx) ReplaceRuns(run JobRun) error {
+	if err := tx.exec("DELETE FROM job_runs WHERE job = ?", run.Job); err != nil {
+		return err
+	}
+	return JobRuns.Insert(tx, &run)
+}
+
 // PruneRuns deletes the runs that started before a time.
 func (tx *Tx) PruneRuns(before time.Time) error {
 	return tx.exec("DELETE FROM job_runs WHERE started_at < ?", before.UnixMilli())
