@@ -42,6 +42,8 @@ type Threat struct {
 	Block               *TimedBlock  `json:"block" doc:"The timed block in force, or null"`
 	FirstSeenAt         *time.Time   `json:"first_seen_at,omitempty"`
 	LastIncidentAt      *time.Time   `json:"last_incident_at,omitempty"`
+	LastSeenAt          *time.Time   `json:"last_seen_at,omitempty" doc:"The last incident, or when an operator set the score, if that is later"`
+	LastDecayAt         *time.Time   `json:"last_decay_at,omitempty" doc:"When a quiet day last lowered the score. Absent if none has since last_seen_at"`
 }
 
 // TimedBlock is a block that an incident brought about.

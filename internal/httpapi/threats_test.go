@@ -44,6 +44,46 @@ func TestEscalationSequence(t *testing.T) {
 	}
 }
 
+func TestThreatSaysWhenItWasLastSeenAndLastDecayed(t *testing.T) {
+	s := servertest.Start(t, nil)
+	const ip, never = "192.0.2.1", time.Duration(-1)
+	start := s.Now()
+	sinceStart := func(at *time.Time) time.Duration {
+		if at == nil {
+			return never
+		}
+		return at.Sub(start)
+	}
+	require := func(when string, score int, seen, decayed time.Duration) {
+		t.Helper()
+		got := must(s.Consumer.Lookup(t.Context(), ip)).Threat
+		if got.Score != score || sinceStart(got.LastSeenAt) != seen || sinceStart(got.LastDecayAt) != decayed {
+			t.Errorf("%s: score %d, seen at %v, decayed at %v", when, got.Score, got.LastSeenAt, got.LastDecayAt)
+		}
+	}
+	incident := func(observed time.Time) {
+		must(s.Reporter.Incident(t.Context(), api.Incident{IP: ip, Severity: api.SeverityCritical, Rule: "burst", ObservedAt: &observed}))
+	}
+	require("unknown", 0, never, never)
+	s.Advance(time.Hour)
+	incident(start)
+	require("after an incident that was sent late", 3, 0, never)
+	s.Advance(23*time.Hour - time.Second)
+	require("just short of a day", 3, 0, never)
+	s.Advance(time.Second)
+	require("after a day", 2, 0, day)
+	must(s.Admin.TriggerJob(t.Context(), "recompute-scores", api.JobInput{}))
+	s.Restart()
+	s.Advance(9 * day)
+	require("long after it reached 0", 0, 0, 3*day)
+	incident(s.Now())
+	require("after another incident", 3, 10*day, never)
+	s.Advance(day)
+	must(s.Admin.SetThreat(t.Context(), ip, -5))
+	s.Advance(2 * day)
+	require("trusted, which does not decay", -5, 11*day, never)
+}
+
 func TestMonitoringViewsAndCleanup(t *testing.T) {
 	s := servertest.Start(t, servertest.Settings{"ESCALATION_CRITICAL_POINTS": "20"})
 	alert := func(ip string, times int) {

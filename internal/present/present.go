@@ -39,6 +39,7 @@ func Threat(view *verdict.View, threat ledger.Threat, now int64) api.Threat {
 		TotalAlerts: threat.TotalAlerts, CriticalAlerts: threat.CriticalAlerts, AutoBlockCount: threat.AutoBlocks,
 		BlockMultiplier: score.BlockMultiplier(current), RateLimitMultiplier: score.RateLimitMultiplier(current),
 		FirstSeenAt: SecondOrNil(threat.FirstSeen), LastIncidentAt: SecondOrNil(threat.LastIncident),
+		LastSeenAt: SecondOrNil(threat.Since), LastDecayAt: SecondOrNil(threat.LastDecay(now)),
 	}
 	if block := threat.Block; block.Until > now {
 		out.Block = &api.TimedBlock{Until: time.Unix(block.Until, 0).UTC(), DurationSeconds: block.Seconds, Reason: block.Reason()}

@@ -86,11 +86,25 @@ func (b TimedBlock) Reason() string {
 
 // At returns the score at the time now.
 func (t Threat) At(now int64) int {
-	score := t.Score
-	for days := (now - t.Since) / Day; days > 0 && score > 0; days-- {
+	score, _ := t.decay(now)
+	return score
+}
+
+// LastDecay returns when a quiet day last lowered the score, or 0 if none has after Since.
+func (t Threat) LastDecay(now int64) int64 {
+	if _, days := t.decay(now); days > 0 {
+		return t.Since + days*Day
+	}
+	return 0
+}
+
+// decay returns the score at the time now, and the number of days that have lowered it.
+func (t Threat) decay(now int64) (score int, days int64) {
+	score = t.Score
+	for quietDays := (now - t.Since) / Day; days < quietDays && score > 0; days++ {
 		score -= (score + 9) / 10
 	}
-	return score
+	return score, days
 }
 
 // Set returns the threat with a score that an operator chose.
