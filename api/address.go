@@ -83,6 +83,13 @@ const (
 	EventAllowlist         EventKind = "allowlist"
 )
 
+// The kinds of event that end an [EventManualBlock] or an [EventAllowlist], whose ID they share.
+const (
+	EventManualBlockRemoved EventKind = "manual_block_removed"
+	EventManualBlockExpired EventKind = "manual_block_expired"
+	EventAllowlistRemoved   EventKind = "allowlist_removed"
+)
+
 // Event is one item of an address's history. The fields beside Kind and At
 // depend on the kind.
 type Event struct {

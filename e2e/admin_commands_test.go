@@ -37,6 +37,7 @@ func testAdminCommands(t *testing.T, h *host, s *server, keys tokens) {
 	requireText(t, h.run("why 192.0.2.1"), "is blocked by strict, moderate and paranoid with no end", "its spam score is 1.00", "report spam", "web", "!\x1b")
 	requireText(t, h.run("unblock 192.0.2.1"), "Removed the block", "192.0.2.0/30 is blocked by hand", "irdb unblock 192.0.2.0/30", "irdb forgive 192.0.2.1", "!irdb unblock 192.0.2.1")
 	requireText(t, h.run("unblock 192.0.2.0/30"), "Removed the block")
+	requireText(t, h.run("why 192.0.2.1"), "manual block removed 192.0.2.0/30", "manual block 192.0.2.1")
 	awaitList("192.0.2.1")
 	requireText(t, h.run("allow 192.0.2.0/24")+h.run("block 192.0.2.9")+h.run("why 192.0.2.1"), "the allowlist wins", "is never blocked")
 	awaitList("")

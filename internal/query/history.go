@@ -41,8 +41,12 @@ func chainOf(tx *store.Tx, view *verdict.View, addr netip.Addr) (chain []event.E
 
 func (s *Explorer) addHistory(ctx context.Context, view *verdict.View, addr netip.Addr, now int64, detail *api.AddressDetail) error {
 	var chain []event.Entry
+	var overrides []api.Event
 	if err := s.store.Read(ctx, func(tx *store.Tx) (err error) {
-		chain, detail.ReportsMore, err = chainOf(tx, view, addr)
+		if chain, detail.ReportsMore, err = chainOf(tx, view, addr); err != nil {
+			return err
+		}
+		overrides, err = overrideHistory(tx, view, addr, now)
 		return err
 	}); err != nil {
 		return err
@@ -59,7 +63,7 @@ func (s *Explorer) addHistory(ctx context.Context, view *verdict.View, addr neti
 			logged = append(logged, showEvent(view.Catalog, entry, voiding))
 		}
 	}
-	events := slices.Concat(overrideEvents(api.EventAllowlist, detail.Allowlist), overrideEvents(api.EventManualBlock, detail.ManualBlocks), logged)
+	events := slices.Concat(overrides, logged)
 	slices.SortStableFunc(events, func(a, b api.Event) int { return b.At.Compare(a.At) })
 	detail.History = append([]api.Event{}, events[:min(len(events), historyLength)]...)
 	detail.HasMore = len(events) > historyLength
@@ -100,11 +104,4 @@ func showEvent(catalog *rules.Catalog, entry *event.Entry, voiding ledger.Voidin
 		}
 	}
 	return out
-}
-
-func overrideEvents(kind api.EventKind, overrides []api.Override) (events []api.Event) {
-	for _, o := range overrides {
-		events = append(events, api.Event{Kind: kind, At: o.CreatedAt, ID: o.ID, IPOrCIDR: cmp.Or(o.IP, o.CIDR), Reason: o.Reason})
-	}
-	return events
 }

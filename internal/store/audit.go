@@ -1,6 +1,7 @@
 package store
 
 import (
+	"net/netip"
 	"time"
 
 	"github.com/irdb-project/irdb/api"
@@ -48,6 +49,13 @@ func (tx *Tx) SearchAudit(f api.AuditFilter, window Window) ([]AuditEntry, int, 
 		filter.addIf(true, "occurred_at < ?", (f.To.Unix()+1)*1000)
 	}
 	return AuditLog.newestFirst(tx, filter, window)
+}
+
+// OverrideChanges returns the edits and deletions of one type of override that may concern an address: those
+// that name it or any subnet. No index serves this, so it looks only through the newest depth entries.
+func (tx *Tx) OverrideChanges(entityType string, addr netip.Addr, depth int) ([]AuditEntry, error) {
+	return AuditLog.list(tx, "WHERE id > (SELECT MAX(id) FROM audit_log) - ? AND action IN (?, ?) AND (details LIKE ? OR details LIKE ?)",
+		depth, entityType+".updated", entityType+".deleted", `%"ip":"`+addr.String()+`"%`, `%"cidr":"%`)
 }
 
 // PruneAudit deletes the entries older than before and returns their number.
