@@ -187,6 +187,31 @@ func TestCleanupJobs(t *testing.T) {
 	}
 }
 
+func TestJobsListHasTheLastTick(t *testing.T) {
+	s := servertest.Start(t, nil)
+	listed := func() (jobs int, tick api.Job) {
+		all := must(s.Admin.Jobs(t.Context()))
+		return len(all) - 1, all[len(all)-1]
+	}
+	jobs, tick := listed()
+	if tick != (api.Job{Name: "tick", External: true}) {
+		t.Errorf("before the first call: %+v", tick)
+	}
+	// All jobs are due at first, and none a second later.
+	for _, due := range []int{jobs, 0} {
+		s.Advance(time.Second)
+		s.Do("POST /internal/jobs/tick", servertest.JobToken, "")
+		_, tick = listed()
+		if run := tick.LastRun; run == nil || run.Status != api.JobSuccess || !run.FinishedAt.Equal(s.Now()) || run.ItemsProcessed != int64(due) {
+			t.Errorf("with %d jobs due: %+v", due, run)
+		}
+	}
+	s.Advance(day)
+	if _, tick = listed(); tick.Overdue || s.Do("POST /api/v1/admin/jobs/trigger/tick", s.AdminToken, "").Status != 404 {
+		t.Errorf("tick is overdue or can be triggered: %+v", tick)
+	}
+}
+
 func TestInternalJobsGate(t *testing.T) {
 	s := servertest.Start(t, nil)
 	status := func(peer, forwardedFor string) int {
@@ -225,6 +250,21 @@ func TestConfigAndMetrics(t *testing.T) {
 		if !strings.Contains(metrics, line) {
 			t.Errorf("no %s in the metrics", line)
 		}
+	}
+}
+
+func TestMetricsGiveTheSizesOfListsInUse(t *testing.T) {
+	s := servertest.Start(t, nil)
+	s.FileReports(3, 2, servertest.IPv4)
+	sizes := func() string {
+		return strings.Join(regexp.MustCompile(`(?m)^irdb_list_entries.*`).FindAllString(s.Do("GET /metrics", s.AdminToken, "").Body, -1), "|")
+	}
+	if got := sizes() + sizes(); got != "" {
+		t.Errorf("before any pull: %s", got)
+	}
+	s.EditPolicy(api.PolicyInput{MaxEntries: api.Set(2)})
+	if list := s.List(); sizes() != `irdb_list_entries{policy="moderate"} 2` {
+		t.Errorf("with the list %s: %s", list, sizes())
 	}
 }
 

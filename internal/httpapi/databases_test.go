@@ -14,7 +14,7 @@ func TestOnDatabaseServers(t *testing.T) {
 			"history": TestHistoryKeepsWhatWasVoided, "long history": TestLongHistoryIsCapped, "dashboard": TestDashboard,
 			"tokens": TestTokenIsShownOnceAndStoredHashed, "replica": TestAnotherProcessIsFollowed, "roles": TestRolesFollowGroupsAtOnce,
 			"audit": TestAuditNamesTheActorAndTheSource, "jobs": TestCleanupJobs, "threats": TestMonitoringViewsAndCleanup,
-			"concurrency": TestPullIncludesEveryAcknowledgedWrite,
+			"concurrency": TestPullIncludesEveryAcknowledgedWrite, "overrides": TestHistoryKeepsOverridesThatHaveEnded, "tick": TestJobsListHasTheLastTick,
 		} {
 			t.Run(name, test)
 		}

@@ -60,6 +60,20 @@ func NewKeeper(source Source, load *pace.Load, closed <-chan struct{}) *Keeper {
 // Current returns a list with every write so far.
 func (k *Keeper) Current(policy int64) *Snapshot { return k.update(k.use(policy)) }
 
+// Sizes returns the number of lines of each list that is in use, by policy id, as of its last update.
+// It builds no list, and keeps none from falling idle.
+func (k *Keeper) Sizes() map[int64]int {
+	k.mu.RLock()
+	defer k.mu.RUnlock()
+	sizes := map[int64]int{}
+	for policy, list := range k.lists {
+		if last := list.current.Load(); last != nil {
+			sizes[policy] = last.Len()
+		}
+	}
+	return sizes
+}
+
 // Follow is Current for a caller that will wait on [Snapshot.Moved].
 func (k *Keeper) Follow(policy int64) *Snapshot {
 	list := k.use(policy)

@@ -32,6 +32,7 @@ var (
 	logEntries   = prometheus.NewDesc("irdb_log_entries_total", "Log entries that this process has applied.", nil, nil)
 	scoresHeld   = prometheus.NewDesc("irdb_scores", "Pairs of address and category in memory.", nil, nil)
 	overrides    = prometheus.NewDesc("irdb_overrides", "Manual blocks and allowlist entries.", []string{"list"}, nil)
+	listEntries  = prometheus.NewDesc("irdb_list_entries", "Lines of each list that is in use on this process.", []string{"policy"}, nil)
 	reports      = prometheus.NewDesc("irdb_reports_total", "Reports received by all processes.", []string{"category"}, nil)
 	healthy      = prometheus.NewDesc("irdb_healthy", "Whether /healthz finds no problem.", nil, nil)
 	problem      = prometheus.NewDesc("irdb_problem", "1 for each problem that /healthz names.", []string{"code"}, nil)
@@ -80,6 +81,11 @@ func (a *App) collect(out chan<- prometheus.Metric, runner *jobs.Runner) {
 	counter(logEntries, view.Seq)
 	for _, category := range view.Catalog.Categories.All() {
 		counter(reports, view.ReportsIn(category.ID), category.Slug)
+	}
+	for id, lines := range a.Engine.Lists.Sizes() {
+		if policy := view.Catalog.Policies.ByID(id); policy != nil {
+			gauge(listEntries, float64(lines), policy.Name)
+		}
 	}
 	var held float64
 	for _, reporter := range view.Catalog.Reporters.All() {
