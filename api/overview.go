@@ -29,7 +29,7 @@ type Activity struct {
 	Categories   []CategoryActivity `json:"categories" doc:"Those with reports, most first"`
 	ListSize     int                `json:"list_size" doc:"Lines on the policy's list now"`
 	ListSizes    []*int             `json:"list_sizes" doc:"At the end of each step; null where none was recorded"`
-	Addresses    int                `json:"addresses" doc:"Those with a report in the period, as of up to 10 seconds ago"`
+	Addresses    int                `json:"addresses" doc:"Those with a report in the period, held and voided ones included, as of up to 10 seconds ago"`
 	Countries    []NameCount        `json:"countries" doc:"The 8 with the most of those addresses"`
 	Networks     []NetworkRank      `json:"networks" doc:"Likewise, by /24 and /64"`
 	LatestBlocks []LatestBlock      `json:"latest_blocks" doc:"Up to 8 of what the policy blocks, by the time of the last event against it"`

@@ -7,6 +7,7 @@ import (
 	"os"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -21,6 +22,8 @@ type browser struct {
 	t    *testing.T
 	ctx  context.Context
 	base string
+	// quiet is for a test that stops the server, at which the browser logs failed requests.
+	quiet atomic.Bool
 }
 
 func newBrowser(t *testing.T, base string) *browser {
@@ -34,7 +37,7 @@ func newBrowser(t *testing.T, base string) *browser {
 	limited, stopWaiting := context.WithTimeout(context.Background(), 10*time.Minute)
 	allocator, stopBrowser := chromedp.NewExecAllocator(limited, options...)
 	ctx, closeTab := chromedp.NewContext(allocator)
-	b := &browser{t, ctx, base}
+	b := &browser{t: t, ctx: ctx, base: base}
 	b.do(chromedp.EmulateViewport(1366, 860))
 	var listener sync.WaitGroup
 	messages := chromedp.Console(ctx)
@@ -45,7 +48,7 @@ func newBrowser(t *testing.T, base string) *browser {
 			}
 			// The browser logs the status of a page that was refused on purpose.
 			refusal := strings.Contains(message.Text, "responded with a status of") && !strings.Contains(message.URL, "/static/")
-			if (message.Type == "error" || message.Type == chromedp.ConsoleException) && !refusal {
+			if (message.Type == "error" || message.Type == chromedp.ConsoleException) && !refusal && !b.quiet.Load() {
 				t.Errorf("the browser's console: %s (%s)", message.Text, message.URL)
 			}
 		}

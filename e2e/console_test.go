@@ -74,7 +74,10 @@ func TestFirstTimeWalkthrough(t *testing.T) {
 	b.follow("Add to allowlist")
 	b.sees("is never blocked")
 	b.open("/app/dashboard")
-	b.sees("!Get started", "web-prod-01")
+	b.sees("Get started")
+	b.click("Hide this list")
+	b.open("/app/dashboard")
+	b.sees("!Get started", "brute_force 1")
 	b.open("/app/search?q=203.0.113.0/24")
 	b.sees("1 reported address", "Overrides that touch 203.0.113.0/24", "allowlisted")
 	b.open("/app/ips/203.0.113.42")
@@ -108,7 +111,8 @@ func startDemo(t *testing.T) (*server, *browser) {
 // everyPage follows the menu, and the first item of each list.
 func (b *browser) everyPage() []string {
 	b.open("/app/dashboard")
-	pages := append(evaluate[[]string](b, `[...document.querySelectorAll("#menu a")].map(a => a.getAttribute("href"))`), "/app/me", "/app/ips/203.0.113.42", "/app/networks/asns", "/app/nowhere")
+	pages := append(evaluate[[]string](b, `[...document.querySelectorAll("#menu a")].map(a => a.getAttribute("href"))`), "/app/me", "/app/ips/203.0.113.42", "/app/networks/asns",
+		"/app/dashboard?period=30d", "/app/concerns", "/app/category-mappings", "/app/category-mappings/defaults", "/app/nowhere")
 	for _, path := range slices.Clone(pages) {
 		b.open(path)
 		if item := evaluate[string](b, `[...document.querySelectorAll("td a")].find(a => a.text === "Edit")?.pathname ?? ""`); item != "" && !slices.Contains(pages, item) {
@@ -150,6 +154,13 @@ func TestEveryPageIsAccessible(t *testing.T) {
 	audit("new-token")
 	b.create("/app/manual-blocks", "Add manual block", "ip", "203.0.113")
 	audit("refused-form")
+	b.create("/app/manual-blocks", "Add manual block", "ip", "127.0.0.1")
+	audit("risky-form")
+	b.open("/app/check?text=203.0.113.42+192.0.2.7+10.0.0.1+2001:db8::1")
+	b.do(chromedp.Click(chromedp.CSS("[data-select-all]")))
+	audit("checked-text")
+	b.follow("Block")
+	audit("selection")
 	for _, path := range b.everyPage() {
 		b.open(path)
 		audit(path)
@@ -198,8 +209,8 @@ func (b *browser) visitTrustScreens(see func(name string)) {
 	b.follow("Retract")
 	b.sees("The hold has ended.", "!A reporter is held")
 	see("retracted")
-	b.click("Undo")
-	b.follow("Confirm")
+	b.follow("Undo")
+	b.follow("Undo the retraction")
 	b.sees("The hold is back.", "A reporter is held")
 }
 
@@ -302,7 +313,7 @@ func TestConsoleApartFromTheAPI(t *testing.T) {
 	b.sees(`"api_reachable":false`)
 	h.serve("--api-only")
 	b.open("/app/dashboard")
-	b.sees("Active blocks")
+	b.sees("On the blocklist")
 }
 
 func TestAPIViewerWorksOffline(t *testing.T) {

@@ -19,15 +19,10 @@ import (
 	"github.com/irdb-project/irdb/internal/servertest"
 )
 
-const monitoringPage = "../docs/how-to/monitoring.md"
+const monitoringPage = "how-to/monitoring.md"
 
 func monitoringFile(name string) string {
 	return string(must(os.ReadFile("../deploy/monitoring/" + name)))
-}
-
-// monitoringSnippet returns the block of the how-to page that starts with text.
-func monitoringSnippet(text string) string {
-	return regexp.MustCompile("```\\w+\n *(" + regexp.QuoteMeta(text) + "[^`]*)```").FindStringSubmatch(string(must(os.ReadFile(monitoringPage))))[1]
 }
 
 type alertRule struct {
@@ -52,7 +47,7 @@ func newMonitor(t *testing.T, env ...string) *host {
 	for _, name := range []string{"prometheus.yml", "irdb-alerts.yml", "irdb-alerts.test.yml"} {
 		h.write(name, monitoringFile(name))
 	}
-	h.with("PATH=" + filepath.Dir(binary) + ":" + os.Getenv("PATH")).shell(monitoringSnippet("irdb token create") + monitoringSnippet("promtool check config"))
+	h.with("PATH=" + filepath.Dir(binary) + ":" + os.Getenv("PATH")).shell(pageSnippet(t, monitoringPage, "irdb token create") + pageSnippet(t, monitoringPage, "promtool check config"))
 	return h
 }
 
@@ -60,7 +55,7 @@ func TestAlertRules(t *testing.T) {
 	h := newMonitor(t)
 	h.exec("promtool", "check", "rules", "--lint-fatal", "irdb-alerts.yml")
 	h.exec("promtool", "test", "rules", "irdb-alerts.test.yml")
-	cases, page := monitoringFile("irdb-alerts.test.yml"), must(os.ReadFile(monitoringPage))
+	cases, page := monitoringFile("irdb-alerts.test.yml"), readPage(monitoringPage)
 	for _, rule := range alertRules() {
 		if !strings.Contains(cases, fmt.Sprintf("alertname=%q", rule.Alert)) {
 			t.Errorf("%s fires in no test", rule.Alert)
@@ -133,7 +128,7 @@ func TestMonitoringARealInstallation(t *testing.T) {
 	})
 	t.Run("dashboard", func(t *testing.T) { testDashboard(t, prom) })
 	t.Run("the page's query", func(t *testing.T) {
-		if len(prom.query(monitoringSnippet("60 * sum"))) != 1 {
+		if len(prom.query(pageSnippet(t, monitoringPage, "60 * sum"))) != 1 {
 			t.Error("it gives no data")
 		}
 	})

@@ -94,7 +94,7 @@ var (
 
 // requireNames requires that Prometheus has scraped every metric, label and label value that a query or its text names.
 // It so finds a renaming even where the result is the same, as for an alert that is quiet.
-func (p *prometheus) requireNames(t *testing.T, what, expr, text string) (allFound bool) {
+func (p *prometheus) requireNames(t *testing.T, what, expr, text string) {
 	t.Helper()
 	var labels, selectors []string
 	for _, found := range slices.Concat(promGrouping.FindAllStringSubmatch(expr, -1), promShownLabel.FindAllStringSubmatch(text, -1)) {
@@ -113,10 +113,7 @@ func (p *prometheus) requireNames(t *testing.T, what, expr, text string) (allFou
 		}
 	}
 	missing := slices.DeleteFunc(slices.Clone(selectors), func(selector string) bool { return len(p.query("last_over_time("+selector+"[1h])")) > 0 })
-	allFound = len(missing) == 0
-	missing = slices.DeleteFunc(missing, func(name string) bool { return strings.HasPrefix(name, "irdb_last_backup_timestamp_seconds") }) // TEMPORARY: delete this line.
 	if len(selectors) == 0 || len(missing) > 0 {
 		t.Errorf("%s names no metric, or what the server does not have: %q", what, missing)
 	}
-	return allFound
 }

@@ -44,7 +44,7 @@ func (v *visit) concernCells(c api.Concern) []cell {
 		subject.Note = string(c.Kind)
 	}
 	state := cell{Pill: c.State, Tone: choose(c.Kind == api.ConcernServer || pillTones[c.State] == "bad", "bad", "warn")}
-	return []cell{subject, state, textCell(words.Sentence(c.Message)), timeCell(c.Since, "")}
+	return []cell{subject, state, textCell(c.Message), timeCell(c.Since, "")}
 }
 
 // concernPath returns the page on which to mend it, or "" if the user has none.

@@ -91,7 +91,9 @@ func TestRetractWhatIsHeldAndUndo(t *testing.T) {
 	v.expectPage(done, 200, "Voided 2 entries. The hold has ended.", "2 in force It ended a hold. Undoing it brings the hold back.", "!is held")
 	v.expectPage(v.get("/app/reporters/1"), 200, "!Retractions")
 
-	v.expectPage(v.post(v.button(done.Body, "Undo")), 200, "The retraction was undone. The hold is back.", "A reporter is held", "2 undone", "!Undo")
+	review = v.post(v.button(done.Body, "Undo"))
+	v.expectPage(review, 200, "This brings back 2 entries", "!is held")
+	v.expectPage(v.post(v.button(review.Body, "Undo the retraction")), 200, "The retraction was undone. The hold is back.", "A reporter is held", "2 undone", "!Undo")
 	expectList(t, s, "192.0.2.1")
 	v.expectPage(v.get("/app/audit"), 200, "reporter.retraction_undone What was voided is back")
 	v.expectPage(v.post(path+"/retractions/9/undo", url.Values{}), 404)
@@ -184,5 +186,5 @@ func TestHostSaysThatItsReporterIsHeld(t *testing.T) {
 	for _, ip := range []string{"192.0.2.1", "192.0.2.3"} {
 		servertest.Must(s.Client(join.ReporterToken).Report(t.Context(), api.Report{IP: ip, Category: "spam"}))
 	}
-	v.expectPage(v.get("/app/hosts"), 200, "its reports count nothing, since its reporter is held")
+	v.expectPage(v.get("/app/hosts"), 200, "held Its reports count nothing. 2")
 }

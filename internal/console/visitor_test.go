@@ -32,7 +32,10 @@ type visitor struct {
 func start(t testing.TB, options ...client.Option) (*servertest.Server, *visitor) {
 	s := servertest.Start(t, servertest.Settings{"OUTBOUND_ALLOW_PRIVATE": "true"})
 	c := console.New(console.Options{
-		API: s.Client(servertest.ServiceToken).With(options...), APIAddressFor: func(string) console.APIAddress { return console.APIAddress{URL: s.URL} },
+		API: s.Client(servertest.ServiceToken).With(options...), APIAddressFor: func(reached string) console.APIAddress {
+			// httptest names the first host, unless a test does.
+			return console.APIAddress{URL: strings.Replace("http://"+reached, "http://example.com", s.URL, 1)}
+		},
 		Settings: config.Console{Environment: "production"}, Now: s.Now, Logger: slog.New(slog.DiscardHandler),
 		LocalAdmin: config.LocalAdmin{Enabled: true, Username: "admin", PasswordHash: passwordHash},
 	})

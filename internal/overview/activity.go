@@ -66,6 +66,9 @@ func (s *Service) Activity(ctx context.Context, options api.ActivityOptions) (ap
 	s.addPlaces(&a, list)
 	if list != nil {
 		a.ListSize, a.ListSizes[within.steps-1] = list.Len(), new(list.Len())
+		if now.Sub(now.Truncate(within.step)) < sampleDelay {
+			a.ListSizes[within.steps-2] = new(list.Len()) // until its sample is taken
+		}
 	}
 	if err := s.addStored(ctx, &a, within, list); err != nil && s.store.Outage() == nil {
 		return a, err

@@ -26,7 +26,7 @@ func (s *Service) Concerns(ctx context.Context, caller auth.Caller, jobs []api.J
 	c := &concerns{Service: s, caller: caller}
 	health := s.opts.Health()
 	for _, problem := range slices.Concat(health.Problems, health.Warnings) {
-		c.add(api.Concern{Kind: api.ConcernServer, Subject: "The server", State: problem.Code, Message: problem.Message})
+		c.add(api.Concern{Kind: api.ConcernServer, Subject: "The server", State: problem.Code, Message: words.Sentence(problem.Message)})
 	}
 	err := c.addHosts(ctx)
 	c.addReporters()
@@ -63,7 +63,7 @@ func (c *concerns) addHosts(ctx context.Context) error {
 		// A hold is the reporter's concern.
 		host.ReporterHeld = false
 		concern := api.Concern{Kind: api.ConcernHost, ID: host.ConsumerID, Subject: host.Name, State: string(host.State)}
-		concern.Message = cmp.Or(words.Sentence(words.SummarizeHost(host).Trouble), hostEffects[host.State])
+		concern.Message = cmp.Or(words.SummarizeHost(host).Trouble, hostEffects[host.State])
 		switch {
 		case host.State == api.HostSilent:
 			concern.Since = cmp.Or(host.CheckedInAt, host.JoinedAt)

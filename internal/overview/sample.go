@@ -9,7 +9,11 @@ import (
 	"github.com/irdb-project/irdb/internal/verdict"
 )
 
-const sampleLife = 31 * day
+const (
+	sampleLife = 31 * day
+	// sampleDelay is how late in its hour a sample is taken, at most, while the jobs run.
+	sampleDelay = 6 * time.Minute
+)
 
 // Sample records the size of each policy's list and each host's dropped packets, unless
 // the present hour has them. It returns the number of lists that it has counted.
