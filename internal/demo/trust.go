@@ -5,7 +5,6 @@ import (
 	"time"
 
 	"github.com/irdb-project/irdb/api"
-	"github.com/irdb-project/irdb/internal/ingest"
 )
 
 const (
@@ -14,11 +13,9 @@ const (
 	floodLimit       = 100
 )
 
-// setUpTrust gives the reporters limits, and adds a policy that wants witnesses and lists networks.
+// setUpTrust changes the trust in two reporters, and adds a policy that wants witnesses and lists networks.
 func (s *story) setUpTrust() {
-	for _, name := range []string{"mail-01", "bastion", "web-02", "web-01"} {
-		s.changeReporter(name, api.ReporterInput{MaxAddressesPerHour: api.Set(api.JoinedAddressesPerHour)})
-	}
+	s.changeReporter("honeypot", api.ReporterInput{TrustWeight: new(2.0), Description: new("Nothing has a reason to connect to it")})
 	s.changeReporter(floodingReporter, api.ReporterInput{MaxAddressesPerHour: api.Set(floodLimit), Description: new("Its log format changed today")})
 	s.note(errorOf(s.app.Admin.Policies.Create(s.ctx, operator, api.PolicyInput{
 		Name: new("corroborated"), Description: new("Two reporters must agree"), MinReporters: new(2),
@@ -28,15 +25,15 @@ func (s *story) setUpTrust() {
 }
 
 func (s *story) changeReporter(name string, changes api.ReporterInput) {
-	s.note(errorOf(s.app.Admin.Reporters.Update(s.ctx, operator, s.reporters[name].ReporterID, changes)))
+	s.note(errorOf(s.app.Admin.Reporters.Update(s.ctx, operator, s.reporter(name).ReporterID, changes)))
 }
 
 func (s *story) report(reporter, category string, ips ...string) {
-	drafts := make([]ingest.Draft, len(ips))
+	reports := make([]api.Report, len(ips))
 	for i, ip := range ips {
-		drafts[i] = s.app.Ingest.Draft(&api.Report{IP: ip, Category: category})
+		reports[i] = api.Report{IP: ip, Category: category}
 	}
-	s.note(errorOf(s.app.Ingest.ReportBatch(s.reporters[reporter], nil, drafts)))
+	s.sendBatch(reporter, reports)
 }
 
 // numbered fills count numbers from first into an address's format.
@@ -65,7 +62,7 @@ func (s *story) trustStories(hoursLeft int) {
 	case 200:
 		s.report("mail-01", "spam", numbered("192.0.2.%d", 40, 12)...)
 	case 199:
-		s.note(errorOf(s.app.Admin.Retract(s.ctx, operator, s.reporters["mail-01"].ReporterID, api.RetractInput{Since: s.now().Add(-90 * time.Minute)})))
+		s.note(errorOf(s.app.Admin.Retract(s.ctx, operator, s.reporter("mail-01").ReporterID, api.RetractInput{Since: s.now().Add(-90 * time.Minute)})))
 	case 1:
 		s.report(floodingReporter, "web_attack", append(numbered("198.18.254.%d", 1, 2*floodLimit+40), WorstOffender)...)
 	}
