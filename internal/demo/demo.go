@@ -57,7 +57,7 @@ func (s *story) actOn(ctx context.Context, app *server.App) (err error) {
 
 // Fill plays the month that ends at end into an empty database. The settings must have been through [Configure].
 func Fill(ctx context.Context, opts server.Options, end time.Time) (*Demo, error) {
-	if err := writePlaces(opts.Config.DataDir, end); err != nil {
+	if err := writePlaces(opts.Config.DataDir, end.Add(-hoursOfActivity*time.Hour)); err != nil {
 		return nil, err
 	}
 	var timeLeft atomic.Int64

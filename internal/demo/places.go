@@ -15,14 +15,7 @@ import (
 	"github.com/maxmind/mmdbwriter/mmdbtype"
 )
 
-// The networks that feeds name. All of the demo's numbers are set aside for documentation (RFC 5398).
-const (
-	largestASN     = 64496
-	bulletproofASN = 64510
-	uptimeASN      = 64511
-)
-
-// provider is a made-up owner of addresses. Which country it is in means nothing.
+// provider is a made-up owner of addresses. Its number is set aside for documentation (RFC 5398).
 type provider struct {
 	asn           uint32
 	name, country string
@@ -33,7 +26,7 @@ type provider struct {
 }
 
 var providers = []provider{
-	{largestASN, "Example Cloud", "US", 19, nil},
+	{64496, "Example Cloud", "US", 19, nil},
 	{64497, "Imaginary Telecom", "CN", 17, nil},
 	{64498, "Make-Believe Hosting", "NL", 10, []string{"203.0.113.0/24"}},
 	{64499, "Fictional Broadband", "BR", 9, nil},
@@ -47,9 +40,15 @@ var providers = []provider{
 	{64507, "Dummy Wireless", "KR", 2, nil},
 	{64508, "Made-Up Transit", "ZA", 1, nil},
 	{64509, "Example Business Lines", "GB", 1, []string{"192.0.2.0/24"}},
-	{bulletproofASN, "Fictional Bulletproof Hosting", "NL", 0, []string{"198.18.252.0/24"}},
-	{uptimeASN, "Example Uptime Probes", "IE", 0, []string{"198.18.253.0/26", "2001:db8:ff00::/48"}},
+	bulletproofHoster,
+	uptimeMonitor,
 }
+
+// Feeds name these two.
+var (
+	bulletproofHoster = provider{64510, "Fictional Bulletproof Hosting", "NL", 0, []string{"198.18.252.0/24"}}
+	uptimeMonitor     = provider{64511, "Example Uptime Probes", "IE", 0, []string{"198.18.253.0/26", "2001:db8:ff00::/48"}}
+)
 
 type allocation struct {
 	cidr  string
@@ -76,28 +75,28 @@ func allocations() (all []allocation) {
 	return all
 }
 
-// writePlaces puts GeoIP files where the server looks for them.
-func writePlaces(dataDir string, builtAt time.Time) error {
-	dir := filepath.Join(dataDir, "geoip")
+// writePlaces puts GeoIP files where the server looks for them. sold are ranges that have changed hands.
+func writePlaces(dataDir string, builtAt time.Time, sold ...allocation) error {
+	dir, all := filepath.Join(dataDir, "geoip"), append(allocations(), sold...)
 	if err := os.MkdirAll(dir, 0o700); err != nil {
 		return err
 	}
 	return errors.Join(
-		writeMMDB(filepath.Join(dir, "country.mmdb"), "IRDB-Demo-Country", builtAt, func(owner provider) mmdbtype.Map {
+		writeMMDB(filepath.Join(dir, "country.mmdb"), "IRDB-Demo-Country", builtAt, all, func(owner provider) mmdbtype.Map {
 			return mmdbtype.Map{"country_code": mmdbtype.String(owner.country)}
 		}),
-		writeMMDB(filepath.Join(dir, "asn.mmdb"), "IRDB-Demo-ASN", builtAt, func(owner provider) mmdbtype.Map {
+		writeMMDB(filepath.Join(dir, "asn.mmdb"), "IRDB-Demo-ASN", builtAt, all, func(owner provider) mmdbtype.Map {
 			return mmdbtype.Map{"autonomous_system_number": mmdbtype.Uint32(owner.asn), "autonomous_system_organization": mmdbtype.String(owner.name)}
 		}),
 	)
 }
 
-func writeMMDB(path, kind string, builtAt time.Time, record func(provider) mmdbtype.Map) error {
+func writeMMDB(path, kind string, builtAt time.Time, all []allocation, record func(provider) mmdbtype.Map) error {
 	tree, err := mmdbwriter.New(mmdbwriter.Options{DatabaseType: kind, BuildEpoch: builtAt.Unix(), IncludeReservedNetworks: true})
 	if err != nil {
 		return err
 	}
-	for _, next := range allocations() {
+	for _, next := range all {
 		_, network, err := net.ParseCIDR(next.cidr)
 		if err != nil {
 			return err
