@@ -196,7 +196,7 @@ func (r *running) checkProtocols(t *testing.T) {
 	resolver := net.Resolver{PreferGo: true, Dial: func(ctx context.Context, network, _ string) (net.Conn, error) {
 		return new(net.Dialer).DialContext(ctx, network, r.DNSBLAddr)
 	}}
-	if answers, err := resolver.LookupNetIP(ctx, "ip4", "42.113.0.203."+demo.Zone+"."); err != nil || !answers[0].IsLoopback() {
+	if answers, err := resolver.LookupTXT(ctx, "42.113.0.203."+demo.Zone+"."); err != nil || answers[0] == "" {
 		t.Errorf("the DNS blocklist answers %v, %v", answers, err)
 	}
 }
