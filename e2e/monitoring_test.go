@@ -60,7 +60,7 @@ func TestAlertRules(t *testing.T) {
 		if !strings.Contains(cases, fmt.Sprintf("alertname=%q", rule.Alert)) {
 			t.Errorf("%s fires in no test", rule.Alert)
 		}
-		if !regexp.MustCompile("`" + rule.Alert + "` .* " + rule.Labels.Severity + ` \|\n`).Match(page) {
+		if !regexp.MustCompile("`" + rule.Alert + "` .* " + rule.Labels.Severity + ` \|\n`).MatchString(page) {
 			t.Errorf("the page lacks %s, or its severity", rule.Alert)
 		}
 		if rule.Annotations.Summary == "" || rule.Annotations.Description == "" {
@@ -195,9 +195,7 @@ func testDashboard(t *testing.T, prom *prometheus) {
 		}
 		for _, target := range panel.Targets {
 			expr := strings.NewReplacer("$job", "irdb", "$__rate_interval", "2m").Replace(target.Expr)
-			if !prom.requireNames(t, panel.Title, expr, target.LegendFormat) {
-				continue
-			}
+			prom.requireNames(t, panel.Title, expr, target.LegendFormat)
 			if want, known := values[panel.Title]; known {
 				awaitText(t, panel.Title, want, func() string { return prom.values(expr) })
 				delete(values, panel.Title)

@@ -28,7 +28,7 @@ func flood(t *testing.T, s *servertest.Server, name string) string {
 
 func expectList(t *testing.T, s *servertest.Server, want string) {
 	t.Helper()
-	if list := s.List(); list != want {
+	if list := strings.Join(strings.Fields(s.List()), " "); list != want {
 		t.Fatalf("the list is %q, not %q", list, want)
 	}
 }

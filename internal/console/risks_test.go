@@ -19,6 +19,7 @@ func accepting(page *httptest.ResponseRecorder, form url.Values) url.Values {
 func TestABlockWarnsOfWhomItLocksOut(t *testing.T) {
 	s, v := startSignedIn(t)
 	servertest.Must(s.Consumer.CheckIn(t.Context(), api.CheckIn{Target: "nftables"}))
+	servertest.Must(0, s.Fleet.SaveCheckIns(t.Context()))
 	subnet := func(cidr string) url.Values { return url.Values{"kind": {"subnet"}, "cidr": {cidr}} }
 	v.expectPage(v.post("/app/manual-blocks", subnet("127.0.0.0/24")), 409, "The host edge, at 127.0.0.1", "private range 127.0.0.0/8")
 	v.expectPage(v.post("/app/manual-blocks", subnet("nonsense")), 400, "!This would block")

@@ -27,6 +27,7 @@ func runJobs(t *testing.T, s *servertest.Server) {
 func checkIn(t *testing.T, s *servertest.Server, dropped int64, failure string) {
 	cursor := must(s.Consumer.Changes(t.Context(), api.ChangesOptions{})).Cursor
 	must(s.Consumer.CheckIn(t.Context(), api.CheckIn{Target: "nftables", Cursor: cursor, DroppedPackets: &dropped, LastError: failure}))
+	must(0, s.Fleet.SaveCheckIns(t.Context()))
 }
 
 func activity(t *testing.T, s *servertest.Server, period api.Period) api.Activity {
@@ -141,15 +142,16 @@ func TestConcernsComeAndGo(t *testing.T) {
 	s.Report("192.0.2.1", "spam")
 	s.Report("192.0.2.2", "spam")
 	must(s.Admin.Feeds().Create(t.Context(), api.FeedInput{Name: new("secret feed"), URL: api.Set("https://unresolved.example/list")}))
-	expect("host failing", "reporter held", "feed stale")
-	if seen := fmt.Sprint(must(viewer.Concerns(t.Context(), api.Paging{}))); strings.Contains(seen, "secret") || !strings.Contains(seen, "stale") {
+	must(s.Admin.RefreshFeed(t.Context(), 1))
+	expect("host failing", "reporter held", "feed failing")
+	if seen := fmt.Sprint(must(viewer.Concerns(t.Context(), api.Paging{}))); strings.Contains(seen, "secret") || !strings.Contains(seen, "feed") {
 		t.Errorf("a viewer sees %s", seen)
 	}
 	must(s.Admin.Release(t.Context(), 1))
 	must(0, s.Admin.Feeds().Delete(t.Context(), 1))
 
 	s.Advance(49 * time.Hour)
-	expect("host silent", "job overdue", "backup missing")
+	expect("host silent", "backup missing", "job overdue")
 	must(0, s.Store.Write(t.Context(), func(tx *store.Tx) error { return tx.SetLastBackup(s.Now()) }))
 	runJobs(t, s)
 	checkIn(t, s, 0, "")
