@@ -33,7 +33,7 @@ type Activity struct {
 	Countries    []NameCount        `json:"countries" doc:"The 8 with the most of those addresses"`
 	Networks     []NetworkRank      `json:"networks" doc:"Likewise, by /24 and /64"`
 	LatestBlocks []LatestBlock      `json:"latest_blocks" doc:"Up to 8 of what the policy blocks, by the time of the last event against it"`
-	Hosts        int                `json:"hosts"`
+	Hosts        *int               `json:"hosts" doc:"null while the database is away, when list_sizes, latest_blocks and dropped are incomplete too"`
 	HostsInStep  int                `json:"hosts_in_step"`
 	Dropped      []HostDrops        `json:"dropped" doc:"Each host that counts packets, most first"`
 	Attribution  []Attribution      `json:"attribution" doc:"The credits that go with the countries"`

@@ -28,7 +28,7 @@ func (s *Service) roleOf(catalog *rules.Catalog, user *entity.User) api.Role {
 	}
 	var mapped api.Role
 	for _, group := range user.Groups {
-		if mapping := catalog.RoleMappings.ByName(group); mapping != nil && !mapped.Includes(mapping.Role) {
+		if mapping := catalog.RoleMappings.ByName(group); mapping != nil && mapping.Role.Includes(api.RoleViewer) && !mapped.Includes(mapping.Role) {
 			mapped = mapping.Role
 		}
 	}
@@ -81,7 +81,12 @@ func (s *Service) signIn(ctx context.Context, caller Caller, claimed entity.User
 		if err != nil {
 			return err
 		}
-		caller = s.callerAs(change.View.Catalog, caller, &user)
+		// One may have been inserted by hand. This sign-in's notice then has every process read it.
+		mappings, err := store.RoleMappings.All(change.Tx)
+		if err != nil {
+			return err
+		}
+		caller = s.callerAs(change.View.Catalog.WithRoleMappings(mappings), caller, &user)
 		if !user.Active || caller.Role == api.RoleNone {
 			action = "refused"
 		}

@@ -116,7 +116,7 @@ func enrichmentCard(a api.AddressDetail) card {
 		c.Note = "The GeoIP files do not know this address."
 	} else if e != nil {
 		network := cell{Text: formatASN(e.ASN), Href: choose(e.ASN == 0, "", "https://bgp.he.net/"+formatASN(e.ASN)), External: true}
-		c.Note, c.Facts = "", []fact{{"Country", textCell(nameCountry(e.CountryCode))}, {"ASN", network}, {"Organisation", textCell(e.ASOrg)}, {"As of", timeCell(&e.EnrichedAt, "")}}
+		c.Note, c.Facts = "", []fact{{"Country", cell{Text: formatCountry(e.CountryCode), Note: words.Country(e.CountryCode)}}, {"ASN", network}, {"Organisation", textCell(e.ASOrg)}, {"As of", timeCell(&e.EnrichedAt, "")}}
 	}
 	return c
 }

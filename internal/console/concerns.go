@@ -34,7 +34,7 @@ func concernsPage(v *visit) *page {
 	found := call(v.irdb.Concerns(v.ctx, v.paging())).orFail(v)
 	return &page{
 		Title: concernsTitle, Back: link{Label: "Dashboard", Href: homePath}, Live: true,
-		Cards: []card{{Table: pagedTable(v, found, concernColumns, "Nothing is wrong.", v.concernCells)}},
+		Cards: []card{{Class: choose(found.Total > 0, "concerns", ""), Table: pagedTable(v, found, concernColumns, "Nothing is wrong.", v.concernCells)}},
 	}
 }
 

@@ -14,6 +14,8 @@ import (
 
 var periodOptions = []option{{string(api.PeriodDay), "24 hours"}, {string(api.PeriodWeek), "7 days"}, {string(api.PeriodMonth), "30 days"}}
 
+const withoutDatabase = "while the database is away"
+
 // dashboard lays out one period of activity.
 type dashboard struct{ api.Activity }
 
@@ -24,10 +26,12 @@ func dashboardPage(v *visit) *page {
 	if v.err != nil {
 		return nil
 	}
-	p := &page{Title: "Dashboard", Live: true, Choices: d.choices(policyOptions(v)), Stats: d.stats()}
+	// While the database is away there is no choice of policy, and the concerns say why.
+	allPolicies, _ := v.irdb.Policies().All(v.ctx)
+	p := &page{Title: "Dashboard", Live: true, Choices: d.choices(optionsOf(allPolicies, policies.identify)), Stats: d.stats()}
 	addConcerns(v, p)
-	p.TopCards = append(p.TopCards, firstStepsCards(v, d.Hosts > 0)...)
-	p.Cards = []card{d.reportsCard(), d.listSizeCard(), d.latestBlocksCard(), d.droppedCard(), d.countriesCard(), d.networksCard()}
+	p.TopCards = append(p.TopCards, firstStepsCards(v, orDefault(d.Hosts, 0) > 0)...)
+	p.Cards = []card{d.reportsCard(), d.listSizeCard(), d.latestBlocksCard(), d.countriesCard(), d.droppedCard(), d.networksCard()}
 	return p
 }
 
@@ -63,16 +67,16 @@ func (d dashboard) stats() []stat {
 	for _, host := range d.Dropped {
 		dropped += host.Packets
 	}
-	list := stat{"On the blocklist", words.Int(d.ListSize), "addresses and ranges, under " + d.Policy, policyPath(d.PolicyID)}
+	list := stat{"On the blocklist", words.Int(d.ListSize), "under the policy " + d.Policy, policyPath(d.PolicyID)}
 	if d.PolicyID == 0 {
 		list.Note, list.Href = "there is no policy", policiesPath
 	}
-	return []stat{
-		{"Hosts in step", words.Int(d.HostsInStep) + " of " + words.Int(d.Hosts), "enforce their current list", hostsPath},
-		list,
-		{"Reports", words.Int(d.Reports), "about " + words.Count(d.Addresses, "address", "addresses"), d.searchPath()},
-		{"Packets dropped", words.Int(dropped), "by " + words.Count(len(d.Dropped), "host", "hosts"), hostsPath},
+	hosts := stat{"Hosts in step", words.Int(d.HostsInStep) + " of " + words.Int(orDefault(d.Hosts, 0)), "enforce their current list", hostsPath}
+	drops := stat{"Packets dropped", words.Int(dropped), "by " + words.Count(len(d.Dropped), "host", "hosts"), hostsPath}
+	if d.Hosts == nil {
+		hosts.Value, hosts.Note, drops.Value, drops.Note = "unknown", withoutDatabase, "unknown", withoutDatabase
 	}
+	return []stat{hosts, list, {"Reports", words.Int(d.Reports), "against " + words.Count(d.Addresses, "address", "addresses"), d.searchPath()}, drops}
 }
 
 func (d dashboard) steps() timeSteps {
@@ -121,7 +125,7 @@ func (d dashboard) listSizeCard() card {
 }
 
 func (d dashboard) latestBlocksCard() card {
-	empty := "Nothing that happened lately is blocked by this policy."
+	empty := choose(d.Hosts == nil, "Unknown "+withoutDatabase+".", "Nothing that happened lately is blocked by this policy.")
 	c := card{Title: "Latest blocks", Width: "two-thirds"}
 	c.Table = plainTable(d.LatestBlocks, []string{"Address", "For", "Reported by", "When"}, empty, func(block api.LatestBlock) []cell {
 		cause, reporter := textCell(cmp.Or(block.Category, strings.ReplaceAll(string(block.Kind), "_", " "))), cell{}
@@ -137,20 +141,20 @@ func (d dashboard) latestBlocksCard() card {
 const rankingLength = 8
 
 func (d dashboard) droppedCard() card {
-	c := card{Title: "Packets dropped, by host", Width: "third"}
+	c := card{Title: "Packets dropped", Width: "half", Note: "By the host whose firewall dropped them."}
 	for _, host := range d.Dropped[:min(len(d.Dropped), rankingLength)] {
 		c.Bars = append(c.Bars, countBar(host.Name, consumerPath(host.ConsumerID), host.Packets, d.Dropped[0].Packets))
 	}
 	if c.Bars == nil {
-		c.Note = "No host counts them yet. Those that run irdb sync with nftables do."
+		c.Note = choose(d.Hosts == nil, "Unknown "+withoutDatabase+".", "No host counts them yet. Those that run irdb sync with nftables do.")
 	}
 	return c
 }
 
 func (d dashboard) countriesCard() card {
-	c := card{Title: "Top countries", Width: "half", Note: "By the number of reported addresses.", Credits: d.Attribution}
+	c := card{Title: "Top countries", Width: "third", Note: "By the number of reported addresses.", Credits: d.Attribution}
 	for _, country := range d.Countries {
-		c.Bars = append(c.Bars, countBar(nameCountry(country.Name), d.searchPath("country", country.Name), country.Count, d.Countries[0].Count))
+		c.Bars = append(c.Bars, countBar(cmp.Or(words.Country(country.Name), country.Name), d.searchPath("country", country.Name), country.Count, d.Countries[0].Count))
 	}
 	if c.Bars == nil {
 		c.Note = choose(d.Addresses == 0, "No reports in this period.", "No country is known. That needs GeoIP files, and public addresses.")

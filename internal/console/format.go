@@ -2,12 +2,8 @@ package console
 
 import (
 	"bytes"
-	"cmp"
 	"encoding/json"
 	"strconv"
-	"strings"
-
-	"github.com/irdb-project/irdb/internal/words"
 )
 
 func formatID(id int64) string { return strconv.FormatInt(id, 10) }
@@ -19,11 +15,6 @@ func formatCountry(code string) string {
 	}
 	const regionalA = 0x1F1E6 - 'A'
 	return string([]rune{regionalA + rune(code[0]), regionalA + rune(code[1])}) + " " + code
-}
-
-// nameCountry is formatCountry with the English name in place of the code.
-func nameCountry(code string) string {
-	return strings.TrimSuffix(formatCountry(code), code) + cmp.Or(words.Country(code), code)
 }
 
 // choose is a conditional expression. Both yes and no are always evaluated.

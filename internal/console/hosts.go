@@ -13,7 +13,7 @@ const hostsPath = "/app/hosts"
 func hostsPage(v *visit) *page {
 	hosts, isAdmin := call(v.irdb.Hosts().List(v.ctx, v.paging())).orFail(v), v.hasRole(api.RoleAdmin)
 	p := &page{Title: "Hosts", Lead: "The machines that have joined or run irdb sync. Appliances and scripts are under Consumers and Reporters."}
-	columns := []string{"Host", "State", "Policy", "Checked in", ">Packets dropped", "State", ">Reports (24h)"}
+	columns := []string{"Host", "State", "Policy", "Checked in", ">Dropped so far", "State", ">Reports (24h)"}
 	groups := []columnGroup{{"", 1}, {"Enforcing", 4}, {"Reporting", 2}}
 	if isAdmin {
 		p.Actions = []action{{Label: "Invite a host", Href: invitesPath + openNew, Tone: "primary"}}
@@ -30,16 +30,25 @@ func hostsPage(v *visit) *page {
 		}}})
 	})
 	all.Groups = groups
-	p.Cards = []card{{Table: all}}
+	p.Cards = []card{{Class: "hosts", Table: all}}
 	return p
 }
 
 func enforcingCells(host api.Host) []cell {
 	summary := words.SummarizeSyncs(host)
 	return []cell{
-		{Text: host.Name, Href: consumerPath(host.ConsumerID), Note: summary.Versions}, {Pill: string(host.State), Note: summary.Trouble},
+		{Text: host.Name, Href: consumerPath(host.ConsumerID), Note: summary.Versions}, {Pill: string(host.State), Note: shorten(summary.Trouble)},
 		{Text: host.Policy, Href: policyPath(host.PolicyID), Note: summary.Targets}, timeCell(host.CheckedInAt, "never"), numberCell(summary.Dropped),
 	}
+}
+
+// shorten keeps the start of a trouble. The consumer's page has all of it.
+func shorten(trouble string) string {
+	const longest = 70
+	if letters := []rune(trouble); len(letters) > longest {
+		return string(letters[:longest]) + "…"
+	}
+	return trouble
 }
 
 func reportingCells(host api.Host) []cell {

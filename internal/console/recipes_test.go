@@ -41,3 +41,9 @@ func TestRecipes(t *testing.T) {
 		}
 	}
 }
+
+func TestAnOddHostHeaderReachesNoCommand(t *testing.T) {
+	_, v := startSignedIn(t)
+	v.expectPage(v.get("http://irdb.lan:8080/app/reporters/1"), 200, "http://irdb.lan:8080/api/v1/report")
+	v.expectPage(v.get("http://a;reboot;/app/reporters/1"), 200, "!reboot")
+}

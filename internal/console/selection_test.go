@@ -51,21 +51,3 @@ func TestEveryListOfAddressesGivesTheirVerdicts(t *testing.T) {
 		t.Errorf("the export is %v %s", file.Header(), file.Body)
 	}
 }
-
-func TestAConsumersPageSaysWhetherItIsInStep(t *testing.T) {
-	s, v := startSignedIn(t)
-	v.expectPage(v.get("/app/consumers/1"), 200, "it has not checked in")
-	cursor := servertest.Must(s.Consumer.Changes(t.Context(), api.ChangesOptions{})).Cursor
-	servertest.Must(s.Consumer.CheckIn(t.Context(), api.CheckIn{Target: "nftables", Cursor: cursor, DroppedPackets: new(int64(1234))}))
-	v.expectPage(v.get("/app/consumers/1"), 200, "It is in step", "1,234 in all", "127.0.0.1 not blocked")
-	v.expectPage(v.get("/app/dashboard"), 200, "Hosts in step 1 of 1", "edge 1,234")
-	servertest.Must(s.Consumer.CheckIn(t.Context(), api.CheckIn{Target: "nftables", LastError: "the disk is full"}))
-	v.expectPage(v.get("/app/consumers/1"), 200, "It is failing", "the disk is full")
-	v.expectPage(v.get("/app/dashboard"), 200, "Needs attention", "edge host failing the disk is full", "Hosts in step 0 of 1")
-}
-
-func TestAnOddHostHeaderReachesNoCommand(t *testing.T) {
-	_, v := startSignedIn(t)
-	v.expectPage(v.get("http://irdb.lan:8080/app/reporters/1"), 200, "http://irdb.lan:8080/api/v1/report")
-	v.expectPage(v.get("http://a;reboot;/app/reporters/1"), 200, "!reboot")
-}

@@ -30,7 +30,11 @@ type visitor struct {
 }
 
 func start(t testing.TB, options ...client.Option) (*servertest.Server, *visitor) {
-	s := servertest.Start(t, servertest.Settings{"OUTBOUND_ALLOW_PRIVATE": "true"})
+	return startWith(t, servertest.Settings{"OUTBOUND_ALLOW_PRIVATE": "true"}, options...)
+}
+
+func startWith(t testing.TB, settings servertest.Settings, options ...client.Option) (*servertest.Server, *visitor) {
+	s := servertest.Start(t, settings)
 	c := console.New(console.Options{
 		API: s.Client(servertest.ServiceToken).With(options...), APIAddressFor: func(reached string) console.APIAddress {
 			// httptest names the first host, unless a test does.

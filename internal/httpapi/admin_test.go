@@ -274,3 +274,16 @@ func TestConfigHidesAPasswordInAURL(t *testing.T) {
 		t.Error(body)
 	}
 }
+
+func TestARoleMappingInsertedByHand(t *testing.T) {
+	s := servertest.Start(t, servertest.Settings{"OIDC_DEFAULT_ROLE": "none", "DB_URL": ""})
+	s.Tamper("INSERT INTO oidc_role_mappings(group_id, role) VALUES('ops', 'admin'), ('typo', 'Admin')")
+	frontEnd := s.Client(servertest.ServiceToken)
+	user := must(frontEnd.SignInOIDC(t.Context(), api.OIDCSignIn{Subject: "a", Groups: []string{"ops", "typo"}}))
+	if me := must(frontEnd.With(client.WithSession(user.UserID, user.SessionGeneration)).Me(t.Context())); user.Role != api.RoleAdmin || me.Role != api.RoleAdmin {
+		t.Errorf("signed in as %+v, and then %+v", user, me)
+	}
+	if made := must(s.Admin.RoleMappings().Create(t.Context(), api.RoleMappingInput{GroupID: new("staff"), Role: new(api.RoleViewer)})); made.ID != 3 {
+		t.Errorf("the next mapping is %+v", made)
+	}
+}

@@ -128,7 +128,7 @@ func (s *Service) addStored(ctx context.Context, a *api.Activity, within span, l
 	if err != nil {
 		return err
 	}
-	a.Hosts = len(hosts)
+	a.Hosts = new(len(hosts))
 	for _, host := range hosts {
 		if host.State == api.HostInStep {
 			a.HostsInStep++

@@ -66,7 +66,7 @@ func NewCatalog(t Tables) (*Catalog, error) {
 		Tokens:           newIndex(t.Tokens, func(t *entity.Token) (int64, string) { return t.ID, t.Hash }),
 		Invites:          newIndex(t.Invites, func(i *entity.Invite) (int64, string) { return i.ID, i.Hash }),
 		Users:            newIndex(t.Users, func(u *entity.User) (int64, string) { return u.ID, UserName(u.Source, u.Subject) }),
-		RoleMappings:     newIndex(t.RoleMappings, func(m *entity.RoleMapping) (int64, string) { return m.ID, m.GroupID }),
+		RoleMappings:     indexRoleMappings(t.RoleMappings),
 		CategoryMappings: newIndex(t.CategoryMappings, func(m *entity.CategoryMapping) (int64, string) { return m.ID, MappingName(m.Protocol, m.Pattern) }),
 		Webhooks:         t.Webhooks, Retractions: t.Retractions, SessionGenerations: t.SessionGenerations, Rebuilds: t.Rebuilds,
 	}
@@ -109,6 +109,17 @@ func (c *Catalog) Accepts(token *entity.Token, now time.Time) bool {
 		return c.Consumers.ByID(token.ConsumerID).Active
 	}
 	return true
+}
+
+func indexRoleMappings(rows []entity.RoleMapping) Index[entity.RoleMapping] {
+	return newIndex(rows, func(m *entity.RoleMapping) (int64, string) { return m.ID, m.GroupID })
+}
+
+// WithRoleMappings returns a copy that has other role mappings.
+func (c *Catalog) WithRoleMappings(rows []entity.RoleMapping) *Catalog {
+	changed := *c
+	changed.RoleMappings = indexRoleMappings(rows)
+	return &changed
 }
 
 // PolicyOf returns the policy that a consumer follows.

@@ -28,9 +28,9 @@ func (l apiListeners) addressFor(reached string) console.APIAddress {
 	switch {
 	case l.publicURL != "":
 		return console.APIAddress{URL: l.publicURL, OwnCA: l.endpoint.OwnCA}
-	case l.tls != "" && !l.endpoint.OwnCA && !l.sharesTLS:
-		// Only the certificate's name will do.
-		return console.APIAddress{URL: l.endpoint.URL}
+	case l.tls != "" && !l.sharesTLS && (!l.endpoint.OwnCA || isLocal):
+		// Only the certificate's name will do, or the console is reached through a tunnel.
+		return console.APIAddress{URL: l.endpoint.URL, OwnCA: l.endpoint.OwnCA}
 	case l.sharesTLS && reached != "":
 		return console.APIAddress{URL: "https://" + reached, OwnCA: l.endpoint.OwnCA, FollowsRequest: !isLocal}
 	case isLocal || reached == "":

@@ -30,6 +30,7 @@ func TestCommandsCarryTheAddressByWhichTheConsoleWasReached(t *testing.T) {
 		{withTLS(true, false), "irdb.lan:8080", console.APIAddress{URL: "https://irdb.lan:8443", OwnCA: true, FollowsRequest: true}},
 		{withTLS(true, true), "irdb.lan", console.APIAddress{URL: "https://irdb.lan", OwnCA: true, FollowsRequest: true}},
 		{withTLS(true, true), "127.0.0.1:8443", console.APIAddress{URL: "https://127.0.0.1:8443", OwnCA: true}},
+		{withTLS(true, false), "127.0.0.1:8080", console.APIAddress{URL: "https://cert.example:8443", OwnCA: true}},
 		{withTLS(false, false), "irdb.lan:8080", console.APIAddress{URL: "https://cert.example:8443"}},
 	} {
 		if got := c.on.addressFor(c.reached); got != c.want {

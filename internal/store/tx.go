@@ -4,7 +4,6 @@ import (
 	"context"
 	"database/sql"
 	"database/sql/driver"
-	"errors"
 	"fmt"
 
 	"github.com/irdb-project/irdb/internal/event"
@@ -113,13 +112,16 @@ func (tx *Tx) queryRow(query string, args []any, targets ...any) error {
 // nextID hands out ids that are never reused. They are ours, not the
 // database's, so that they mean the same after a restore anywhere.
 func (tx *Tx) nextID(table string) (int64, error) {
-	var last int64
-	err := tx.queryRow("SELECT last_id FROM sequences WHERE name = ?", []any{table}, &last)
-	if errors.Is(err, ErrNotFound) {
-		return 1, tx.exec("INSERT INTO sequences (name, last_id) VALUES (?, 1)", table)
-	}
+	var last sql.NullInt64
+	// A row that was inserted by hand may be ahead of the sequence.
+	var highest int64
+	err := tx.queryRow("SELECT (SELECT last_id FROM sequences WHERE name = ?), (SELECT COALESCE(MAX(id), 0) FROM "+table+")", []any{table}, &last, &highest)
 	if err != nil {
 		return 0, err
 	}
-	return last + 1, tx.exec("UPDATE sequences SET last_id = ? WHERE name = ?", last+1, table)
+	id := max(last.Int64, highest) + 1
+	if !last.Valid {
+		return id, tx.exec("INSERT INTO sequences (name, last_id) VALUES (?, ?)", table, id)
+	}
+	return id, tx.exec("UPDATE sequences SET last_id = ? WHERE name = ?", id, table)
 }
