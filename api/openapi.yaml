@@ -17,6 +17,105 @@ components:
         - as_org
         - addresses
       type: object
+    Activity:
+      properties:
+        addresses:
+          description: Those with a report in the period, held and voided ones included, as of up to 10 seconds ago
+          format: int64
+          type: integer
+        attribution:
+          description: The credits that go with the countries
+          items:
+            $ref: "#/components/schemas/Attribution"
+          type: array
+        categories:
+          description: Those with reports, most first
+          items:
+            $ref: "#/components/schemas/CategoryActivity"
+          type: array
+        countries:
+          description: The 8 with the most of those addresses
+          items:
+            $ref: "#/components/schemas/NameCount"
+          type: array
+        dropped:
+          description: Each host that counts packets, most first
+          items:
+            $ref: "#/components/schemas/HostDrops"
+          type: array
+        hosts:
+          description: null while the database is away, when list_sizes, latest_blocks and dropped are incomplete too
+          format: int64
+          type:
+            - integer
+            - "null"
+        hosts_in_step:
+          format: int64
+          type: integer
+        latest_blocks:
+          description: Up to 8 of what the policy blocks, by the time of the last event against it
+          items:
+            $ref: "#/components/schemas/LatestBlock"
+          type: array
+        list_size:
+          description: Lines on the policy's list now
+          format: int64
+          type: integer
+        list_sizes:
+          description: At the end of each step; null where none was recorded
+          items:
+            format: int64
+            type:
+              - integer
+              - "null"
+          type: array
+        networks:
+          description: Likewise, by /24 and /64
+          items:
+            $ref: "#/components/schemas/NetworkRank"
+          type: array
+        period:
+          enum:
+            - 24h
+            - 7d
+            - 30d
+          type: string
+        policy:
+          type: string
+        policy_id:
+          description: 0 if there is no policy
+          format: int64
+          type: integer
+        reports:
+          description: All that were received, held and voided ones included
+          format: int64
+          type: integer
+        since:
+          description: When the first step begins
+          format: date-time
+          type: string
+        step_seconds:
+          format: int64
+          type: integer
+      required:
+        - period
+        - since
+        - step_seconds
+        - policy_id
+        - policy
+        - reports
+        - categories
+        - list_size
+        - list_sizes
+        - addresses
+        - countries
+        - networks
+        - latest_blocks
+        - hosts
+        - hosts_in_step
+        - dropped
+        - attribution
+      type: object
     AddressDetail:
       properties:
         allowing_feed:
@@ -31,6 +130,19 @@ components:
           description: The credits that go with the enrichment
           items:
             $ref: "#/components/schemas/Attribution"
+          type: array
+        blocked:
+          description: Whether any policy blocks it
+          type: boolean
+        blocked_by:
+          description: The names of those policies
+          items:
+            type: string
+          type: array
+        blocked_for:
+          description: The kinds of their reasons
+          items:
+            type: string
           type: array
         enrichment:
           anyOf:
@@ -122,6 +234,9 @@ components:
         - has_more
         - ip
         - status
+        - blocked
+        - blocked_by
+        - blocked_for
         - top_category
         - max_score
         - last_report_at
@@ -131,6 +246,19 @@ components:
       type: object
     AddressSummary:
       properties:
+        blocked:
+          description: Whether any policy blocks it
+          type: boolean
+        blocked_by:
+          description: The names of those policies
+          items:
+            type: string
+          type: array
+        blocked_for:
+          description: The kinds of their reasons
+          items:
+            type: string
+          type: array
         enrichment:
           anyOf:
             - $ref: "#/components/schemas/Enrichment"
@@ -160,6 +288,9 @@ components:
       required:
         - ip
         - status
+        - blocked
+        - blocked_by
+        - blocked_for
         - top_category
         - max_score
         - last_report_at
@@ -191,7 +322,15 @@ components:
           type: boolean
         ip:
           type: string
+        last_decay_at:
+          description: When a quiet day last lowered the score. Absent if none has since last_seen_at
+          format: date-time
+          type: string
         last_incident_at:
+          format: date-time
+          type: string
+        last_seen_at:
+          description: The last incident, or when an operator set the score, if that is later
           format: date-time
           type: string
         rate_limit_multiplier:
@@ -515,6 +654,23 @@ components:
         - incident_severity
         - created_at
       type: object
+    CategoryActivity:
+      properties:
+        category:
+          type: string
+        reports:
+          format: int64
+          type: integer
+        steps:
+          items:
+            format: int64
+            type: integer
+          type: array
+      required:
+        - category
+        - reports
+        - steps
+      type: object
     CategoryInput:
       additionalProperties: false
       properties:
@@ -672,6 +828,37 @@ components:
       required:
         - state
         - interval_seconds
+      type: object
+    Concern:
+      properties:
+        id:
+          description: That of the reporter, feed or webhook, or of the host's consumer
+          format: int64
+          type: integer
+        kind:
+          type: string
+        message:
+          description: What follows from it, or its cause
+          type: string
+        since:
+          description: When it was last in order; null if that is unknown
+          format: date-time
+          type:
+            - string
+            - "null"
+        state:
+          examples:
+            - silent
+          type: string
+        subject:
+          description: Its name, or its number if only an admin may list it
+          type: string
+      required:
+        - kind
+        - subject
+        - state
+        - message
+        - since
       type: object
     Config:
       properties:
@@ -1390,6 +1577,9 @@ components:
         reporter_refused:
           description: Whether it has joined, and its reporter has no token that works
           type: boolean
+        reporting:
+          $ref: "#/components/schemas/HostReporting"
+          description: Only in the admin API, and only if it has a reporter
         state:
           description: The worst of its syncs'. Without any, it is behind and then silent
           enum:
@@ -1416,6 +1606,33 @@ components:
         - checked_in_at
         - dropped_packets
         - syncs
+      type: object
+    HostDrops:
+      properties:
+        consumer_id:
+          format: int64
+          type: integer
+        name:
+          type: string
+        packets:
+          format: int64
+          type: integer
+      required:
+        - consumer_id
+        - name
+        - packets
+      type: object
+    HostReporting:
+      properties:
+        reporter:
+          $ref: "#/components/schemas/Reporter"
+          description: The one that it joined with, or else the one of its name
+        reports_24h:
+          format: int64
+          type: integer
+      required:
+        - reporter
+        - reports_24h
       type: object
     HourCount:
       properties:
@@ -1601,6 +1818,9 @@ components:
       type: object
     Job:
       properties:
+        external:
+          description: Only for tick, the call by which your own scheduler runs the jobs that are due. It has no interval, is never overdue, and cannot be triggered
+          type: boolean
         interval_seconds:
           format: int64
           type: integer
@@ -1682,6 +1902,29 @@ components:
         - name
         - reporter_token
         - consumer_token
+      type: object
+    LatestBlock:
+      properties:
+        at:
+          format: date-time
+          type: string
+        category:
+          type: string
+        ip_or_cidr:
+          type: string
+        kind:
+          enum:
+            - report
+            - incident
+            - violation
+            - manual_block
+          type: string
+        reporter:
+          $ref: "#/components/schemas/Ref"
+      required:
+        - ip_or_cidr
+        - at
+        - kind
       type: object
     LocalSignIn:
       properties:
@@ -2011,6 +2254,27 @@ components:
         items:
           items:
             $ref: "#/components/schemas/CategoryRule"
+          type: array
+        page:
+          format: int64
+          type: integer
+        page_size:
+          format: int64
+          type: integer
+        total:
+          format: int64
+          type: integer
+      required:
+        - items
+        - page
+        - page_size
+        - total
+      type: object
+    PageConcern:
+      properties:
+        items:
+          items:
+            $ref: "#/components/schemas/Concern"
           type: array
         page:
           format: int64
@@ -2983,6 +3247,32 @@ components:
         - created_at
         - undone_at
       type: object
+    Risk:
+      properties:
+        host:
+          type: string
+        ip_or_cidr:
+          description: The caller's address, one from which a host checks in, or a private range of which some would be listed
+          type: string
+        kind:
+          enum:
+            - own_address
+            - host
+            - private
+          type: string
+      required:
+        - kind
+        - ip_or_cidr
+      type: object
+    Risks:
+      properties:
+        risks:
+          items:
+            $ref: "#/components/schemas/Risk"
+          type: array
+      required:
+        - risks
+      type: object
     RoleMapping:
       properties:
         created_at:
@@ -3033,6 +3323,15 @@ components:
         - value
         - description
       type: object
+    Summaries:
+      properties:
+        items:
+          items:
+            $ref: "#/components/schemas/AddressSummary"
+          type: array
+      required:
+        - items
+      type: object
     Sync:
       properties:
         address:
@@ -3078,6 +3377,17 @@ components:
         - checked_in_at
         - target
       type: object
+    Targets:
+      additionalProperties: false
+      properties:
+        targets:
+          items:
+            type: string
+          maxItems: 1000
+          type: array
+      required:
+        - targets
+      type: object
     Threat:
       properties:
         auto_block_count:
@@ -3097,7 +3407,15 @@ components:
         first_seen_at:
           format: date-time
           type: string
+        last_decay_at:
+          description: When a quiet day last lowered the score. Absent if none has since last_seen_at
+          format: date-time
+          type: string
         last_incident_at:
+          format: date-time
+          type: string
+        last_seen_at:
+          description: The last incident, or when an operator set the score, if that is later
           format: date-time
           type: string
         rate_limit_multiplier:
@@ -4611,6 +4929,69 @@ paths:
       summary: Change a category mapping
       tags:
         - "admin: category-mappings"
+  /api/v1/admin/concerns:
+    get:
+      description: "Needs the role viewer: an admin token, or the service token with X-Acting-User-Id."
+      operationId: get-concerns
+      parameters:
+        - description: Page number, from 1
+          in: query
+          name: page
+          schema:
+            format: int64
+            type: integer
+        - description: "Items on a page: 50 by default, at most 200"
+          in: query
+          name: page_size
+          schema:
+            format: int64
+            type: integer
+        - description: With the service token only
+          in: header
+          name: X-Acting-User-Id
+          schema:
+            type: integer
+        - description: "With the service token only: the session_generation of the user's sign-in"
+          in: header
+          name: X-Acting-Session-Generation
+          schema:
+            type: integer
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/PageConcern"
+          description: OK
+        "400":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Error"
+          description: Bad Request
+        "401":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Error"
+          description: Unauthorized
+        "403":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Error"
+          description: Forbidden
+        "503":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Error"
+          description: Service Unavailable
+      security:
+        - token: []
+      summary: List all that is wrong, the gravest kinds first
+      tags:
+        - "admin: concerns"
   /api/v1/admin/config:
     get:
       description: "Needs the role admin: an admin token, or the service token with X-Acting-User-Id."
@@ -5648,6 +6029,12 @@ paths:
           schema:
             format: int64
             type: integer
+        - description: Only the host of this consumer
+          in: query
+          name: consumer_id
+          schema:
+            format: int64
+            type: integer
         - description: With the service token only
           in: header
           name: X-Acting-User-Id
@@ -6187,6 +6574,17 @@ paths:
           name: threat_status
           schema:
             type: string
+        - description: "A policy's name: only addresses that it blocks"
+          in: query
+          name: blocked_by
+          schema:
+            type: string
+        - description: Only addresses with a report received from then on
+          in: query
+          name: reported_since
+          schema:
+            format: date-time
+            type: string
         - description: With the service token only
           in: header
           name: X-Acting-User-Id
@@ -6231,6 +6629,185 @@ paths:
       security:
         - token: []
       summary: Search the reported addresses
+      tags:
+        - "admin: ips"
+  /api/v1/admin/ips.csv:
+    get:
+      description: "Needs the role viewer: an admin token, or the service token with X-Acting-User-Id."
+      operationId: get-ips-csv
+      parameters:
+        - description: Page number, from 1
+          in: query
+          name: page
+          schema:
+            format: int64
+            type: integer
+        - description: "Items on a page: 50 by default, at most 200"
+          in: query
+          name: page_size
+          schema:
+            format: int64
+            type: integer
+        - description: The start of an address, %part% of one, or a CIDR
+          in: query
+          name: q
+          schema:
+            type: string
+        - description: "A slug: only addresses with a score in that category"
+          in: query
+          name: category
+          schema:
+            type: string
+        - description: Compared with the highest score, to two decimals
+          in: query
+          name: min_score
+          schema:
+            format: double
+            type: number
+        - description: Compared with the highest score, to two decimals
+          in: query
+          name: max_score
+          schema:
+            format: double
+            type: number
+        - description: allowlisted, manually_blocked, scored or clean
+          in: query
+          name: status
+          schema:
+            type: string
+        - description: A two-letter code
+          in: query
+          name: country
+          schema:
+            type: string
+        - in: query
+          name: asn
+          schema:
+            format: int64
+            type: integer
+        - description: NORMAL, SUSPICIOUS or MALICIOUS
+          in: query
+          name: threat_status
+          schema:
+            type: string
+        - description: "A policy's name: only addresses that it blocks"
+          in: query
+          name: blocked_by
+          schema:
+            type: string
+        - description: Only addresses with a report received from then on
+          in: query
+          name: reported_since
+          schema:
+            format: date-time
+            type: string
+        - description: With the service token only
+          in: header
+          name: X-Acting-User-Id
+          schema:
+            type: integer
+        - description: "With the service token only: the session_generation of the user's sign-in"
+          in: header
+          name: X-Acting-Session-Generation
+          schema:
+            type: integer
+      responses:
+        "200":
+          content:
+            text/csv:
+              schema:
+                type: string
+          description: OK
+        "400":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Error"
+          description: Bad Request
+        "401":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Error"
+          description: Unauthorized
+        "403":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Error"
+          description: Forbidden
+        "503":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Error"
+          description: Service Unavailable
+      security:
+        - token: []
+      summary: Export every match of a search, in order of address
+      tags:
+        - "admin: ips.csv"
+  /api/v1/admin/ips/summaries:
+    post:
+      description: "Needs the role viewer: an admin token, or the service token with X-Acting-User-Id."
+      operationId: post-ips-summaries
+      parameters:
+        - description: With the service token only
+          in: header
+          name: X-Acting-User-Id
+          schema:
+            type: integer
+        - description: "With the service token only: the session_generation of the user's sign-in"
+          in: header
+          name: X-Acting-Session-Generation
+          schema:
+            type: integer
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/Targets"
+        required: true
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Summaries"
+          description: OK
+        "400":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Error"
+          description: Bad Request
+        "401":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Error"
+          description: Unauthorized
+        "403":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Error"
+          description: Forbidden
+        "413":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Error"
+          description: Request Entity Too Large
+        "503":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Error"
+          description: Service Unavailable
+      security:
+        - token: []
+      summary: Say which policies block each of many addresses
       tags:
         - "admin: ips"
   /api/v1/admin/ips/{ip}:
@@ -6760,6 +7337,69 @@ paths:
       security:
         - token: []
       summary: Create a manual block
+      tags:
+        - "admin: manual-blocks"
+  /api/v1/admin/manual-blocks/risks:
+    post:
+      description: "Needs the role operator: an admin token, or the service token with X-Acting-User-Id."
+      operationId: post-manual-blocks-risks
+      parameters:
+        - description: With the service token only
+          in: header
+          name: X-Acting-User-Id
+          schema:
+            type: integer
+        - description: "With the service token only: the session_generation of the user's sign-in"
+          in: header
+          name: X-Acting-Session-Generation
+          schema:
+            type: integer
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/Targets"
+        required: true
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Risks"
+          description: OK
+        "400":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Error"
+          description: Bad Request
+        "401":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Error"
+          description: Unauthorized
+        "403":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Error"
+          description: Forbidden
+        "413":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Error"
+          description: Request Entity Too Large
+        "503":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Error"
+          description: Service Unavailable
+      security:
+        - token: []
+      summary: Say whom blocks of some addresses and CIDRs would lock out
       tags:
         - "admin: manual-blocks"
   /api/v1/admin/manual-blocks/{id}:
@@ -7910,6 +8550,79 @@ paths:
       summary: Preview unsaved changes to a policy
       tags:
         - "admin: policies"
+  /api/v1/admin/policies/{id}/risks:
+    post:
+      description: "Needs the role admin: an admin token, or the service token with X-Acting-User-Id."
+      operationId: post-policies-by-id-risks
+      parameters:
+        - in: path
+          name: id
+          required: true
+          schema:
+            type: integer
+        - description: With the service token only
+          in: header
+          name: X-Acting-User-Id
+          schema:
+            type: integer
+        - description: "With the service token only: the session_generation of the user's sign-in"
+          in: header
+          name: X-Acting-Session-Generation
+          schema:
+            type: integer
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/PolicyInput"
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Risks"
+          description: OK
+        "400":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Error"
+          description: Bad Request
+        "401":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Error"
+          description: Unauthorized
+        "403":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Error"
+          description: Forbidden
+        "404":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Error"
+          description: Not Found
+        "413":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Error"
+          description: Request Entity Too Large
+        "503":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Error"
+          description: Service Unavailable
+      security:
+        - token: []
+      summary: Say whom unsaved changes to a policy would lock out
+      tags:
+        - "admin: policies"
   /api/v1/admin/reporters:
     get:
       description: "Needs the role viewer: an admin token, or the service token with X-Acting-User-Id."
@@ -8894,6 +9607,68 @@ paths:
       summary: Show what undoing a retraction would do to each list
       tags:
         - "admin: retractions"
+  /api/v1/admin/stats/activity:
+    get:
+      description: "Needs the role viewer: an admin token, or the service token with X-Acting-User-Id."
+      operationId: get-stats-activity
+      parameters:
+        - description: 24h (the default), 7d or 30d
+          in: query
+          name: period
+          schema:
+            type: string
+        - description: By default the policy with the most active consumers
+          in: query
+          name: policy_id
+          schema:
+            format: int64
+            type: integer
+        - description: With the service token only
+          in: header
+          name: X-Acting-User-Id
+          schema:
+            type: integer
+        - description: "With the service token only: the session_generation of the user's sign-in"
+          in: header
+          name: X-Acting-Session-Generation
+          schema:
+            type: integer
+      responses:
+        "200":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Activity"
+          description: OK
+        "400":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Error"
+          description: Bad Request
+        "401":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Error"
+          description: Unauthorized
+        "403":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Error"
+          description: Forbidden
+        "503":
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Error"
+          description: Service Unavailable
+      security:
+        - token: []
+      summary: Show what was reported, listed and dropped in a period
+      tags:
+        - "admin: stats"
   /api/v1/admin/stats/asns:
     get:
       description: "Needs the role viewer: an admin token, or the service token with X-Acting-User-Id."
