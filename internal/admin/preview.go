@@ -23,7 +23,7 @@ func (s *Service) Preview(caller auth.Caller, id int64, changes *api.PolicyInput
 	if policy == nil {
 		return preview, validate.ErrNotFound
 	}
-	lines, cut := linesOf(view, policy, now)
+	lines, cut := s.savedLines(view, policy, now)
 	counted := lines
 	if changes != nil {
 		var p validate.Problems
@@ -57,6 +57,16 @@ func withChanges(view *verdict.View, saved *rules.Policy, changes api.PolicyInpu
 	row := saved.Policy
 	mergePolicy(view, &row, changes, p)
 	return new(view.Catalog.Compile(row))
+}
+
+// savedLines is linesOf for a saved policy. It takes the list in memory, if there is one of that view.
+func (s *Service) savedLines(view *verdict.View, policy *rules.Policy, now int64) (lines iter.Seq[netip.Prefix], cut int) {
+	if _, inUse := s.engine.Lists.Sizes()[policy.ID]; inUse {
+		if list := s.engine.Lists.Current(policy.ID); list != nil && list.View == view {
+			return list.Lines, list.Cut()
+		}
+	}
+	return linesOf(view, policy, now)
 }
 
 func linesOf(view *verdict.View, policy *rules.Policy, now int64) (lines iter.Seq[netip.Prefix], cut int) {

@@ -47,7 +47,7 @@ func (s *Service) PolicyRisks(ctx context.Context, caller auth.Caller, id int64,
 	if err := p.Err(); err != nil {
 		return api.Risks{}, err
 	}
-	before, _ := linesOf(view, saved, now)
+	before, _ := s.savedLines(view, saved, now)
 	after, _ := linesOf(view, changed, now)
 	return s.risks(ctx, caller, view, before, after)
 }

@@ -1,8 +1,10 @@
 package geoip
 
 import (
+	"cmp"
 	"iter"
 	"net/netip"
+	"slices"
 
 	"github.com/oschwald/maxminddb-golang/v2"
 
@@ -41,6 +43,10 @@ func (l *Locator) Walk() *Walker {
 // Place returns the place of the next address.
 func (w *Walker) Place(addr netip.Addr) (place Place) {
 	key := ipnet.KeyOf(addr)
+	if w.next == 0 {
+		// A walk may start anywhere.
+		w.next, _ = slices.BinarySearchFunc(w.known.addresses, key, func(a, b ipnet.Key) int { return cmp.Or(cmp.Compare(a.Hi, b.Hi), cmp.Compare(a.Lo, b.Lo)) })
+	}
 	for ; w.next < len(w.known.addresses); w.next++ {
 		if known := w.known.addresses[w.next]; known == key {
 			return w.known.places[w.next]

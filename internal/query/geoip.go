@@ -9,6 +9,7 @@ import (
 	"github.com/irdb-project/irdb/internal/geoip"
 	"github.com/irdb-project/irdb/internal/present"
 	"github.com/irdb-project/irdb/internal/validate"
+	"github.com/irdb-project/irdb/internal/verdict"
 )
 
 // GeoIP returns the locator of this process.
@@ -31,16 +32,18 @@ func (s *Explorer) Countries() api.Countries {
 }
 
 // placeFilter returns nil if the filter has neither a country nor an ASN.
-func (s *Explorer) placeFilter(filter api.AddressFilter, p *validate.Problems) func(netip.Addr) bool {
+func (s *Explorer) placeFilter(filter api.AddressFilter, p *validate.Problems) verdict.Filter {
 	if filter.Country == "" && filter.ASN == nil {
 		return nil
 	}
 	var country [2]byte
 	p.AddIf(filter.Country != "" && len(filter.Country) != len(country), "country", "must be a two-letter code")
 	copy(country[:], strings.ToUpper(filter.Country))
-	walker := s.geoIP.Walk()
-	return func(addr netip.Addr) bool {
-		place := walker.Place(addr)
-		return (filter.Country == "" || place.Country == country) && (filter.ASN == nil || int64(place.ASN) == *filter.ASN)
+	return func() func(netip.Addr) bool {
+		walker := s.geoIP.Walk()
+		return func(addr netip.Addr) bool {
+			place := walker.Place(addr)
+			return (filter.Country == "" || place.Country == country) && (filter.ASN == nil || int64(place.ASN) == *filter.ASN)
+		}
 	}
 }

@@ -2,6 +2,7 @@ package query
 
 import (
 	"cmp"
+	"iter"
 	"net/netip"
 
 	"github.com/irdb-project/irdb/api"
@@ -60,15 +61,40 @@ func (s *Explorer) Networks(options api.NetworkOptions) (api.Page[api.NetworkRan
 		return rules.NetworkOf(addr, ipv6)
 	}
 	best := ordered.NewTop(window.Offset+window.Limit, mostOffenders)
+	for _, part := range verdict.ScanInParts(ipnet.Everywhere, func(region netip.Prefix) networkRanking {
+		return rankNetworks(list.Offenders(region), networkOf, window.Offset+window.Limit)
+	}) {
+		page.Total += part.networks
+		for _, found := range part.best {
+			best.Add(found)
+		}
+	}
+	for _, found := range best.From(window.Offset) {
+		network, _ := networkOf(found.first)
+		page.Items = append(page.Items, api.NetworkRank{
+			Network: network.String(), Addresses: found.count, Listed: len(list.Covering(network, nil)) > 0, Enrichment: s.geoIP.Enrich(found.first),
+		})
+	}
+	return page, nil
+}
+
+// networkRanking holds the worst of some networks, and the number of all.
+type networkRanking struct {
+	best     []offenders
+	networks int
+}
+
+func rankNetworks(addrs iter.Seq[netip.Addr], networkOf func(netip.Addr) (netip.Prefix, bool), length int) (ranking networkRanking) {
+	best := ordered.NewTop(length, mostOffenders)
 	var network netip.Prefix
 	var inNetwork offenders
 	endNetwork := func() {
 		if inNetwork.count > 0 {
-			page.Total++
+			ranking.networks++
 			best.Add(inNetwork)
 		}
 	}
-	for addr := range list.Offenders {
+	for addr := range addrs {
 		if network.Contains(addr) {
 			inNetwork.count++
 		} else if next, exists := networkOf(addr); exists {
@@ -77,13 +103,15 @@ func (s *Explorer) Networks(options api.NetworkOptions) (api.Page[api.NetworkRan
 		}
 	}
 	endNetwork()
-	for _, found := range best.From(window.Offset) {
-		network, _ := networkOf(found.first)
-		page.Items = append(page.Items, api.NetworkRank{
-			Network: network.String(), Addresses: found.count, Listed: len(list.Covering(network, nil)) > 0, Enrichment: s.geoIP.Enrich(found.first),
-		})
-	}
-	return page, nil
+	ranking.best = best.From(0)
+	return ranking
+}
+
+// offendersByASN is a map that is filled in order of address.
+type offendersByASN map[uint32]offenders
+
+func (m offendersByASN) add(asn uint32, more offenders) {
+	m[asn] = offenders{cmp.Or(m[asn].first, more.first), m[asn].count + more.count}
 }
 
 // ASNs is [Explorer.Networks] for autonomous systems. It leaves out the addresses whose ASN is unknown.
@@ -94,10 +122,18 @@ func (s *Explorer) ASNs(options api.RankingOptions) (api.Page[api.ASNRank], erro
 	if err := p.Err(); err != nil {
 		return page, err
 	}
-	byASN, walker := map[uint32]offenders{}, s.geoIP.Walk()
-	for addr := range list.Offenders {
-		if asn := walker.Place(addr).ASN; asn != 0 {
-			byASN[asn] = offenders{cmp.Or(byASN[asn].first, addr), byASN[asn].count + 1}
+	byASN := offendersByASN{}
+	for _, part := range verdict.ScanInParts(ipnet.Everywhere, func(region netip.Prefix) offendersByASN {
+		part, walker := offendersByASN{}, s.geoIP.Walk()
+		for addr := range list.Offenders(region) {
+			if asn := walker.Place(addr).ASN; asn != 0 {
+				part.add(asn, offenders{addr, 1})
+			}
+		}
+		return part
+	}) {
+		for asn, found := range part {
+			byASN.add(asn, found)
 		}
 	}
 	best := ordered.NewTop(window.Offset+window.Limit, mostOffenders)

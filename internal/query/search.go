@@ -69,7 +69,7 @@ func (s *Explorer) Summaries(in api.Targets) (api.Summaries, error) {
 
 func (s *Explorer) queryOf(catalog *rules.Catalog, filter api.AddressFilter, p *validate.Problems) verdict.Query {
 	query := parseQuery(catalog, filter, p)
-	for _, test := range []func(netip.Addr) bool{s.placeFilter(filter, p), s.policyFilter(catalog, filter.BlockedBy, p)} {
+	for _, test := range []verdict.Filter{s.placeFilter(filter, p), s.policyFilter(catalog, filter.BlockedBy, p)} {
 		if test != nil {
 			query.Where = append(query.Where, test)
 		}
@@ -78,10 +78,10 @@ func (s *Explorer) queryOf(catalog *rules.Catalog, filter api.AddressFilter, p *
 }
 
 // policyFilter returns nil for no name.
-func (s *Explorer) policyFilter(catalog *rules.Catalog, name string, p *validate.Problems) func(netip.Addr) bool {
+func (s *Explorer) policyFilter(catalog *rules.Catalog, name string, p *validate.Problems) verdict.Filter {
 	if policy := catalog.Policies.ByName(name); policy != nil {
 		if list := s.engine.Lists.Current(policy.ID); list != nil {
-			return list.Walk()
+			return list.Walk
 		}
 	}
 	p.AddIf(name != "", "blocked_by", "must be the name of a policy")

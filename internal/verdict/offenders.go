@@ -1,6 +1,7 @@
 package verdict
 
 import (
+	"iter"
 	"net/netip"
 	"slices"
 
@@ -11,9 +12,13 @@ import (
 	"github.com/irdb-project/irdb/internal/score"
 )
 
-// Offenders yields, in order, the addresses that are listed for what was reported of them: by a score,
+// Offenders yields, in order, the addresses in a region that are listed for what was reported of them: by a score,
 // timed block or reputation of their own, or as one of those that count towards a listed network.
-func (l *List) Offenders(yield func(netip.Addr) bool) {
+func (l *List) Offenders(region netip.Prefix) iter.Seq[netip.Addr] {
+	return func(yield func(netip.Addr) bool) { l.eachOffender(region, yield) }
+}
+
+func (l *List) eachOffender(region netip.Prefix, yield func(netip.Addr) bool) {
 	f := newFinder(l)
 	defer f.release()
 	var last netip.Addr
@@ -28,7 +33,7 @@ func (l *List) Offenders(yield func(netip.Addr) bool) {
 		}
 		return network.Until > l.Now
 	}
-	for cell := range l.View.Cells(ipnet.Everywhere) {
+	for cell := range l.View.Cells(region) {
 		addr := cell.Addr()
 		if addr == last {
 			continue

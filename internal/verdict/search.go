@@ -25,9 +25,11 @@ type Query struct {
 	ThreatStatus       api.ThreatStatus
 	// ReportedSince bounds when the last report was received.
 	ReportedSince int64
-	// Where holds further tests, each of which is called with addresses in ascending order.
-	Where []func(netip.Addr) bool
+	Where         []Filter
 }
+
+// Filter returns a new test for each scan, which calls it with addresses in ascending order.
+type Filter func() func(netip.Addr) bool
 
 // SearchableFor is how long, in seconds, an address without a score stays in search results.
 const SearchableFor = 90 * score.Day
@@ -42,20 +44,36 @@ type candidate struct {
 	otherEvents bool
 }
 
+func highestFirst(a, b candidate) int {
+	if a.highest != b.highest {
+		return cmp.Compare(b.highest, a.highest)
+	}
+	return a.addr.Compare(b.addr)
+}
+
 // Search returns limit matches from offset on, highest score first, and the
 // number of all matches.
 func (v *View) Search(q Query, now int64, offset, limit int) (page []netip.Addr, total int) {
-	best := ordered.NewTop(offset+limit, func(a, b candidate) int {
-		if a.highest != b.highest {
-			return cmp.Compare(b.highest, a.highest)
+	type found struct {
+		best  []candidate
+		count int
+	}
+	best := ordered.NewTop(offset+limit, highestFirst)
+	for _, part := range ScanInParts(q.Within, func(region netip.Prefix) (part found) {
+		own := ordered.NewTop(offset+limit, highestFirst)
+		v.eachMatch(&q, region, now, func(match candidate) bool {
+			part.count++
+			own.Add(match)
+			return true
+		})
+		part.best = own.From(0)
+		return part
+	}) {
+		total += part.count
+		for _, match := range part.best {
+			best.Add(match)
 		}
-		return a.addr.Compare(b.addr)
-	})
-	v.eachMatch(&q, now, func(match candidate) bool {
-		total++
-		best.Add(match)
-		return true
-	})
+	}
 	for _, match := range best.From(offset) {
 		page = append(page, match.addr)
 	}
@@ -65,17 +83,21 @@ func (v *View) Search(q Query, now int64, offset, limit int) (page []netip.Addr,
 // Matches yields all matches, in order of address.
 func (v *View) Matches(q Query, now int64) iter.Seq[netip.Addr] {
 	return func(yield func(netip.Addr) bool) {
-		v.eachMatch(&q, now, func(match candidate) bool { return yield(match.addr) })
+		v.eachMatch(&q, q.Within, now, func(match candidate) bool { return yield(match.addr) })
 	}
 }
 
-func (v *View) eachMatch(q *Query, now int64, yield func(candidate) bool) {
+func (v *View) eachMatch(q *Query, region netip.Prefix, now int64, yield func(candidate) bool) {
+	tests := make([]func(netip.Addr) bool, len(q.Where))
+	for i, newTest := range q.Where {
+		tests[i] = newTest()
+	}
 	var current candidate
 	var text []byte
 	// wanted is decided by the address alone, so that no other address's score is worked out.
 	wanted := false
 	consider := func() (goOn bool) { return !wanted || !v.matches(q, current, now) || yield(current) }
-	for cell := range v.Cells(q.Within) {
+	for cell := range v.Cells(region) {
 		if addr := cell.Addr(); addr != current.addr {
 			if !consider() {
 				return
@@ -83,7 +105,7 @@ func (v *View) eachMatch(q *Query, now int64, yield func(candidate) bool) {
 			if len(q.Text) > 0 {
 				text = addr.AppendTo(text[:0])
 			}
-			current, wanted = candidate{addr: addr}, q.matchesText(text) && q.passes(addr)
+			current, wanted = candidate{addr: addr}, q.matchesText(text) && passes(tests, addr)
 		}
 		if cell.Category() == ledger.NoCategory {
 			current.otherEvents = true
@@ -96,8 +118,8 @@ func (v *View) eachMatch(q *Query, now int64, yield func(candidate) bool) {
 	consider()
 }
 
-func (q *Query) passes(addr netip.Addr) bool {
-	for _, test := range q.Where {
+func passes(tests []func(netip.Addr) bool, addr netip.Addr) bool {
+	for _, test := range tests {
 		if !test(addr) {
 			return false
 		}
