@@ -80,12 +80,6 @@ func mergeFeed(b *engine.Batch, row *entity.Feed, in api.FeedInput, p *validate.
 	}
 }
 
-func assignNullable[T any](field *T, input api.Nullable[T]) {
-	if input.Present {
-		*field = valueOf(input)
-	}
-}
-
 // applyPreset gives a feed the settings of a preset. Its URLs stay in the catalogue, where a later version can mend them.
 func applyPreset(row *entity.Feed, name string, p *validate.Problems) {
 	row.Preset = name

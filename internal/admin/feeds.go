@@ -137,9 +137,3 @@ func (s *Service) subscribe(change engine.Change, caller auth.Caller, feed int64
 	}
 	return nil
 }
-
-// valueOf returns the zero value for null.
-func valueOf[T any](field api.Nullable[T]) (value T) {
-	validate.Assign(&value, field.Value)
-	return value
-}

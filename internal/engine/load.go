@@ -1,12 +1,9 @@
 package engine
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"time"
-
-	"golang.org/x/sync/errgroup"
 
 	"github.com/irdb-project/irdb/internal/event"
 	"github.com/irdb-project/irdb/internal/ledger"
@@ -152,54 +149,4 @@ func describeCheckpoint(unusable error) string {
 		return "it is damaged"
 	}
 	return unusable.Error()
-}
-
-// replay brings l up to a position, reading ahead while it applies.
-func (e *Engine) replay(ctx context.Context, l *ledger.Ledger, to event.Position, skipDamage bool) error {
-	if l.Seq > to.Seq {
-		return errDiverged
-	}
-	pages := make(chan []event.Entry, 1)
-	var reader errgroup.Group
-	first, gaps := l.Seq, l.Gaps
-	reader.Go(func() error {
-		defer close(pages)
-		for after := first; after < to.Seq; after += pageSize {
-			last := min(after+pageSize, to.Seq)
-			entries, err := e.readPage(ctx, after, last, to)
-			if skipDamage && errors.Is(err, store.ErrDamaged) {
-				entries, err = e.store.ReadableEntries(ctx, after, last, &gaps)
-			}
-			if err != nil {
-				return err
-			}
-			pages <- entries
-		}
-		return nil
-	})
-	now := e.Now().Unix()
-	for entries := range pages {
-		l.Apply(entries, ledger.Horizon{Silent: e.opts.memoryHorizon(now), Now: now})
-		l.DropOldActivity(now)
-	}
-	err := reader.Wait()
-	l.Position, l.Gaps = to, gaps
-	return err
-}
-
-// readPage fails with errDiverged if the log no longer leads from after to the position end.
-func (e *Engine) readPage(ctx context.Context, after, last int64, end event.Position) (entries []event.Entry, err error) {
-	err = e.store.Follow(ctx, func(tx *store.Tx) error {
-		folded, err := tx.Folded()
-		if err != nil {
-			return err
-		}
-		continues, err := tx.Has(end)
-		if err != nil || !continues || after < folded {
-			return cmp.Or(err, errDiverged)
-		}
-		entries, err = tx.Entries(after, last)
-		return err
-	})
-	return entries, err
 }

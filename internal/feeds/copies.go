@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"io"
 	"strconv"
 	"time"
 
@@ -13,7 +12,6 @@ import (
 	"github.com/irdb-project/irdb/internal/engine"
 	"github.com/irdb-project/irdb/internal/entity"
 	"github.com/irdb-project/irdb/internal/event"
-	"github.com/irdb-project/irdb/internal/listfile"
 	"github.com/irdb-project/irdb/internal/rules"
 	"github.com/irdb-project/irdb/internal/store"
 	"github.com/irdb-project/irdb/internal/validate"
@@ -155,37 +153,4 @@ func (s *Service) expire(ctx context.Context, id int64) error {
 		s.opts.Logger.Warn("a feed has had no good copy for expire_after_seconds, and is now empty", "feed", name)
 	}
 	return err
-}
-
-// Upload replaces a feed's entries with those of a file. A bad file changes nothing.
-func (s *Service) Upload(ctx context.Context, caller auth.Caller, id int64, file io.Reader) (api.Feed, error) {
-	var row entity.Feed
-	if err := s.store.Read(ctx, func(tx *store.Tx) (err error) {
-		row, err = readFeed(tx, id)
-		return err
-	}); err != nil {
-		return api.Feed{}, err
-	}
-	uploaded, err := s.parse(&row, file)
-	if errors.Is(err, listfile.ErrTooLarge) {
-		return api.Feed{}, validate.TooLarge(api.MaxFeedBytes)
-	} else if err != nil {
-		return api.Feed{}, validate.Invalid("file", "cannot be used: "+err.Error())
-	}
-	if err := s.edit(ctx, id, true, func(e editing) error {
-		e.row.ETag, e.row.LastModified, e.row.LastError = "", "", ""
-		return cmp.Or(e.accept(uploaded), audit(e.Tx, e.Now, caller, "uploaded", id, e.row.Name))
-	}); err != nil {
-		return api.Feed{}, err
-	}
-	return s.admin.Get(ctx, id)
-}
-
-func (s *Service) parse(row *entity.Feed, file io.Reader) (content, error) {
-	defer s.takeSlot()()
-	gathered := collector{row: row}
-	if _, err := gathered.read(file); err != nil {
-		return content{}, err
-	}
-	return gathered.finish()
 }

@@ -126,16 +126,6 @@ func (d *Decoder) readRecord(r *recordReader) {
 	}
 }
 
-// setOrDelete takes the zero value for a deletion.
-func setOrDelete[V comparable](m *ordered.Map[V], key ordered.Key, value V) {
-	var zero V
-	if value == zero {
-		m.Delete(key)
-	} else {
-		*m.Upsert(key) = value
-	}
-}
-
 func (d *Decoder) storeCell() {
 	if !d.waiting {
 		return

@@ -158,3 +158,13 @@ func (l *Ledger) ApplyWithoutScores(entries []event.Entry, horizon Horizon) {
 
 // Size counts the cells, threats and iprepd entries of addresses.
 func (s *State) Size() int { return s.cells.Len() + s.threats.Len() + s.reputations.Len() }
+
+// setOrDelete takes the zero value for a deletion.
+func setOrDelete[V comparable](m *ordered.Map[V], key ordered.Key, value V) {
+	var zero V
+	if value == zero {
+		m.Delete(key)
+	} else {
+		*m.Upsert(key) = value
+	}
+}

@@ -105,19 +105,6 @@ func (k *Keeper) Recent(policy int64) *Snapshot {
 	return list.current.Load()
 }
 
-// advanceIfFree steps from last to next, unless another goroutine is ahead of it.
-func (t *tracker) advanceIfFree(last *Snapshot, next verdict.List) bool {
-	if !t.mu.TryLock() {
-		return false
-	}
-	defer t.mu.Unlock()
-	if t.current.Load() != last {
-		return false
-	}
-	t.advance(next, new(pace.Work)) // a lookup takes no break
-	return true
-}
-
 // isQuickStep reports whether a list is small, or has changed in few places.
 func isQuickStep(last *Snapshot, next *verdict.List) bool {
 	const smallList, fewRegions = 2000, 256

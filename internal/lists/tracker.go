@@ -193,3 +193,16 @@ func (t *tracker) removeLines(region netip.Prefix) {
 		}
 	}
 }
+
+// advanceIfFree steps from last to next, unless another goroutine is ahead of it.
+func (t *tracker) advanceIfFree(last *Snapshot, next verdict.List) bool {
+	if !t.mu.TryLock() {
+		return false
+	}
+	defer t.mu.Unlock()
+	if t.current.Load() != last {
+		return false
+	}
+	t.advance(next, new(pace.Work)) // a lookup takes no break
+	return true
+}

@@ -1,11 +1,13 @@
 package store
 
 import (
+	"database/sql"
 	"errors"
 	"fmt"
 	"net/netip"
 	"sort"
 	"strings"
+	"time"
 
 	"github.com/irdb-project/irdb/internal/event"
 )
@@ -118,3 +120,29 @@ func (tx *Tx) Rebuilds() (count int64, err error) {
 
 // RequestRebuild makes every state computed so far out of date.
 func (tx *Tx) RequestRebuild() error { return tx.exec("UPDATE head SET rebuilds = rebuilds + 1") }
+
+// LastReceivedBefore returns the number of the last log entry that was received before a time, or 0.
+// It takes the log to be in order of time.
+func (tx *Tx) LastReceivedBefore(at time.Time) (int64, error) {
+	low, high := int64(0), tx.head.Seq
+	for low < high {
+		middle := (low + high + 1) / 2
+		// Retention leaves gaps, so take the next entry that is there.
+		var received sql.NullInt64
+		if err := tx.queryRow("SELECT (SELECT received_at FROM log WHERE seq >= ? ORDER BY seq LIMIT 1)", []any{middle}, &received); err != nil {
+			return 0, err
+		}
+		if received.Valid && received.Int64 < at.UnixMilli() {
+			low = middle
+		} else {
+			high = middle - 1
+		}
+	}
+	return low, nil
+}
+
+// LimitedEntries is [Tx.Entries] for only those of the reporters that have a limit and are not held.
+func (tx *Tx) LimitedEntries(after, last int64) ([]event.Entry, error) {
+	return tx.queryEntries(nil, "SELECT "+logColumns+" FROM log WHERE seq > ? AND seq <= ? AND reporter_id IN "+
+		"(SELECT id FROM reporters WHERE max_addresses_per_hour IS NOT NULL AND held_from = 0) ORDER BY seq", after, last)
+}

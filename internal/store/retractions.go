@@ -1,11 +1,9 @@
 package store
 
 import (
-	"database/sql"
 	"time"
 
 	"github.com/irdb-project/irdb/internal/entity"
-	"github.com/irdb-project/irdb/internal/event"
 )
 
 // Retractions holds every retraction ever made.
@@ -61,30 +59,4 @@ func (tx *Tx) CountHeld(reporter entity.Reporter, last int64) (count int64, err 
 		SELECT 1 FROM retractions r WHERE r.reporter_id = log.reporter_id AND r.undone_at IS NULL AND log.seq BETWEEN r.first_seq AND r.last_seq
 		AND (log.received_at >= r.since OR r.held_from <> 0 AND log.seq >= r.held_from))`, []any{reporter.HeldFrom, last, reporter.ID}, &count)
 	return count, err
-}
-
-// LastReceivedBefore returns the number of the last log entry that was received before a time, or 0.
-// It takes the log to be in order of time.
-func (tx *Tx) LastReceivedBefore(at time.Time) (int64, error) {
-	low, high := int64(0), tx.head.Seq
-	for low < high {
-		middle := (low + high + 1) / 2
-		// Retention leaves gaps, so take the next entry that is there.
-		var received sql.NullInt64
-		if err := tx.queryRow("SELECT (SELECT received_at FROM log WHERE seq >= ? ORDER BY seq LIMIT 1)", []any{middle}, &received); err != nil {
-			return 0, err
-		}
-		if received.Valid && received.Int64 < at.UnixMilli() {
-			low = middle
-		} else {
-			high = middle - 1
-		}
-	}
-	return low, nil
-}
-
-// LimitedEntries is [Tx.Entries] for only those of the reporters that have a limit and are not held.
-func (tx *Tx) LimitedEntries(after, last int64) ([]event.Entry, error) {
-	return tx.queryEntries(nil, "SELECT "+logColumns+" FROM log WHERE seq > ? AND seq <= ? AND reporter_id IN "+
-		"(SELECT id FROM reporters WHERE max_addresses_per_hour IS NOT NULL AND held_from = 0) ORDER BY seq", after, last)
 }

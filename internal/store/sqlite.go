@@ -115,3 +115,14 @@ func connectSQLite(path string, pragmas ...string) (*sql.DB, error) {
 	query := url.Values{"mode": {"rw"}, "_pragma": append([]string{"busy_timeout(5000)"}, pragmas...)}
 	return sql.Open("sqlite", (&url.URL{Scheme: "file", Path: absolute, RawQuery: query.Encode()}).String())
 }
+
+// lockForMigration takes the lock that lets processes start together on one data directory.
+func lockForMigration(ctx context.Context, lock *flock.Flock, logger *slog.Logger) error {
+	return keepTrying(ctx, logger, func() error {
+		locked, err := lock.TryLock()
+		if err == nil && !locked {
+			return &waitError{"the migration lock " + lock.Path() + ", which another irdb process holds"}
+		}
+		return err
+	})
+}

@@ -8,9 +8,6 @@ import (
 	"log/slog"
 	"os"
 	"path/filepath"
-
-	"modernc.org/sqlite"
-	sqlite3 "modernc.org/sqlite/lib"
 )
 
 // ensureDatabaseFile makes the file of a new database. It refuses a file that has
@@ -63,11 +60,6 @@ func wasUsed(dataDir string) bool {
 func hasContent(path string) bool {
 	file, err := os.Stat(path)
 	return err == nil && file.Size() > 0
-}
-
-func isNotADatabase(err error) bool {
-	refusal, found := errors.AsType[*sqlite.Error](err)
-	return found && refusal.Code() == sqlite3.SQLITE_NOTADB
 }
 
 // vacuumInto copies a database to an empty file, as a backup.

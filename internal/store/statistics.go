@@ -52,11 +52,3 @@ func (tx *Tx) FirstSample(from time.Time) (sample Sample, err error) {
 	}
 	return sample, err
 }
-
-const lastBackupMark = "last_backup"
-
-// LastBackup returns when "irdb backup" last succeeded, or zero.
-func (tx *Tx) LastBackup() (time.Time, error) { return jsonMark[time.Time](tx, lastBackupMark) }
-
-// SetLastBackup records a success.
-func (tx *Tx) SetLastBackup(at time.Time) error { return setJSONMark(tx, lastBackupMark, at.UTC()) }

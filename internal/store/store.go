@@ -168,3 +168,6 @@ func (s *Store) Head(ctx context.Context) (event.Position, error) {
 	err := tx.within(stepTimeout, func() error { return tx.readHead("") })
 	return tx.head, err
 }
+
+// IsRemote reports whether the database is a server, and not a file of IRDB's own.
+func (s *Store) IsRemote() bool { return s.dialect.remote }

@@ -6,6 +6,7 @@ import (
 	"database/sql/driver"
 	"errors"
 	"fmt"
+	"time"
 
 	"github.com/irdb-project/irdb/internal/event"
 )
@@ -122,4 +123,20 @@ func (tx *Tx) nextID(table string) (int64, error) {
 		return 0, err
 	}
 	return last + 1, tx.exec("UPDATE sequences SET last_id = ? WHERE name = ?", last+1, table)
+}
+
+// within limits the wait for a server, unless there is a limit already. One
+// connection can go silent while the watcher's works.
+func (tx *Tx) within(limit time.Duration, step func() error) error {
+	if _, limited := tx.ctx.Deadline(); limited || !tx.dialect.remote || tx.unbounded {
+		return step()
+	}
+	outer := tx.ctx
+	ctx, cancel := context.WithTimeout(outer, limit)
+	tx.ctx = ctx
+	defer func() {
+		tx.ctx = outer
+		cancel()
+	}()
+	return step()
 }

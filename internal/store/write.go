@@ -191,19 +191,3 @@ func (w *write) disconnect() {
 	w.session.discard()
 	w.session = nil
 }
-
-// within limits the wait for a server, unless there is a limit already. One
-// connection can go silent while the watcher's works.
-func (tx *Tx) within(limit time.Duration, step func() error) error {
-	if _, limited := tx.ctx.Deadline(); limited || !tx.dialect.remote || tx.unbounded {
-		return step()
-	}
-	outer := tx.ctx
-	ctx, cancel := context.WithTimeout(outer, limit)
-	tx.ctx = ctx
-	defer func() {
-		tx.ctx = outer
-		cancel()
-	}()
-	return step()
-}

@@ -74,12 +74,6 @@ func (scores) find(f *finder, region netip.Prefix) {
 	f.addAll(widened)
 }
 
-func (f *finder) addAll(listings []Listing) {
-	for i := range listings {
-		f.add(listings[i])
-	}
-}
-
 // keepLongest keeps one listing for each category. Of two that end together, the first stays.
 func keepLongest(kept []Listing, candidate Listing) []Listing {
 	for i := range kept {

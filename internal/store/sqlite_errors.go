@@ -1,25 +1,11 @@
 package store
 
 import (
-	"context"
 	"errors"
-	"log/slog"
 
-	"github.com/gofrs/flock"
 	"modernc.org/sqlite"
 	sqlite3 "modernc.org/sqlite/lib"
 )
-
-// lockForMigration takes the lock that lets processes start together on one data directory.
-func lockForMigration(ctx context.Context, lock *flock.Flock, logger *slog.Logger) error {
-	return keepTrying(ctx, logger, func() error {
-		locked, err := lock.TryLock()
-		if err == nil && !locked {
-			return &waitError{"the migration lock " + lock.Path() + ", which another irdb process holds"}
-		}
-		return err
-	})
-}
 
 // sqliteErrors is keyed by primary result code.
 var sqliteErrors = map[int]diagnosis{
@@ -38,4 +24,9 @@ func diagnoseSQLite(err error) diagnosis {
 		return sqliteErrors[refusal.Code()&primaryCode]
 	}
 	return diagnosis{}
+}
+
+func isNotADatabase(err error) bool {
+	refusal, found := errors.AsType[*sqlite.Error](err)
+	return found && refusal.Code() == sqlite3.SQLITE_NOTADB
 }
