@@ -50,8 +50,8 @@ func mergeCategoryMapping(b *engine.Batch, row *entity.CategoryMapping, in api.C
 		row.CategoryID = 0
 	}
 	if in.Category.Value != nil {
-		category := catalog.Categories.ByName(*in.Category.Value)
-		if category == nil || !category.Active {
+		category := catalog.ActiveCategory(*in.Category.Value)
+		if category == nil {
 			p.Add("category", "must be the slug of an active category")
 			return
 		}

@@ -79,7 +79,7 @@ func readPage[Row, Out any](
 func (c *Collection[Row, In, Out]) Get(ctx context.Context, id int64) (out Out, err error) {
 	var row Row
 	view, err := c.service.engine.Read(ctx, func(tx *store.Tx) (err error) {
-		row, err = c.row(tx, id)
+		row, err = RequestedRow(tx, c.table, id)
 		return err
 	})
 	if err != nil {
@@ -88,8 +88,9 @@ func (c *Collection[Row, In, Out]) Get(ctx context.Context, id int64) (out Out, 
 	return c.show(view, row), nil
 }
 
-func (c *Collection[Row, In, Out]) row(tx *store.Tx, id int64) (Row, error) {
-	row, err := c.table.Get(tx, id)
+// RequestedRow reads the row that a request names. If there is none, its error is [validate.ErrNotFound].
+func RequestedRow[Row any](tx *store.Tx, table *store.Table[Row], id int64) (Row, error) {
+	row, err := table.Get(tx, id)
 	if errors.Is(err, store.ErrNotFound) {
 		return row, validate.ErrNotFound
 	}
@@ -147,7 +148,7 @@ func (c *Collection[Row, In, Out]) Update(ctx context.Context, caller auth.Calle
 }
 
 func (c *Collection[Row, In, Out]) update(change engine.Change, caller auth.Caller, id int64, in In) (out Out, err error) {
-	row, err := c.row(change.Tx, id)
+	row, err := RequestedRow(change.Tx, c.table, id)
 	if err != nil {
 		return out, err
 	}
@@ -175,7 +176,7 @@ func (c *Collection[Row, In, Out]) Delete(ctx context.Context, caller auth.Calle
 }
 
 func (c *Collection[Row, In, Out]) deleteByID(change engine.Change, caller auth.Caller, id int64) error {
-	row, err := c.row(change.Tx, id)
+	row, err := RequestedRow(change.Tx, c.table, id)
 	if err != nil {
 		return err
 	}

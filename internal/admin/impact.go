@@ -87,16 +87,17 @@ func (s *Service) impact(ctx context.Context, view *verdict.View, exclusions led
 
 func policyImpact(before, after *verdict.View, policy *rules.Policy, now int64) api.PolicyImpact {
 	impact := api.PolicyImpact{PolicyID: policy.ID, Policy: policy.Name, AddedSample: []string{}, RemovedSample: []string{}}
-	present, _ := linesOf(before, policy, now)
+	current, _ := linesOf(before, policy, now)
 	supposed, _ := linesOf(after, policy, now)
-	for line, presence := range ipnet.Compare(present, supposed) {
+	for line, presence := range ipnet.Compare(current, supposed) {
 		if presence != ipnet.OnlyBefore {
 			impact.Count++
 		}
-		count, sample := &impact.Added, &impact.AddedSample
 		if presence == ipnet.InBoth {
 			continue
-		} else if presence == ipnet.OnlyBefore {
+		}
+		count, sample := &impact.Added, &impact.AddedSample
+		if presence == ipnet.OnlyBefore {
 			count, sample = &impact.Removed, &impact.RemovedSample
 		}
 		*count++

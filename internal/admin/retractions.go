@@ -3,7 +3,6 @@ package admin
 import (
 	"cmp"
 	"context"
-	"errors"
 	"strconv"
 	"time"
 
@@ -72,7 +71,7 @@ func (s *Service) Retract(ctx context.Context, caller auth.Caller, reporterID in
 // UndoRetraction lets what a retraction voided count again. If it had ended a hold, that is back, as if it had never ended.
 func (s *Service) UndoRetraction(ctx context.Context, caller auth.Caller, id int64) (api.Retraction, error) {
 	if err := s.recount(ctx, func(change engine.Change) error {
-		row, err := retraction(change.Tx, id)
+		row, err := RequestedRow(change.Tx, store.Retractions, id)
 		if err != nil || !row.UndoneAt.IsZero() {
 			return err
 		}
@@ -124,7 +123,7 @@ func (s *Service) recount(ctx context.Context, fill func(engine.Change) error) e
 
 func (s *Service) readRetraction(ctx context.Context, id int64) (shown api.Retraction, err error) {
 	err = s.store.Read(ctx, func(tx *store.Tx) error {
-		row, err := retraction(tx, id)
+		row, err := RequestedRow(tx, store.Retractions, id)
 		if err != nil {
 			return err
 		}
@@ -146,14 +145,6 @@ func (s *Service) Retractions(ctx context.Context, filter api.RetractionFilter) 
 		}
 		return shown, total, err
 	}, func(_ *verdict.View, shown api.Retraction) api.Retraction { return shown })
-}
-
-func retraction(tx *store.Tx, id int64) (entity.Retraction, error) {
-	row, err := store.Retractions.Get(tx, id)
-	if errors.Is(err, store.ErrNotFound) {
-		return row, validate.ErrNotFound
-	}
-	return row, err
 }
 
 func showRetraction(row entity.Retraction, voided int64) api.Retraction {

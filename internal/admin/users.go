@@ -30,10 +30,7 @@ func (s *Service) users() *Collection[entity.User, api.UserInput, api.User] {
 
 func mergeUser(_ *engine.Batch, row *entity.User, in api.UserInput, p *validate.Problems) {
 	validate.Assign(&row.Active, in.Active)
-	if in.Role.Present {
-		row.PinnedRole = ""
-		validate.Assign(&row.PinnedRole, in.Role.Value)
-	}
+	assignNullable(&row.PinnedRole, in.Role)
 	if in.Role.Value != nil {
 		p.Role("role", row.PinnedRole)
 	}

@@ -93,6 +93,7 @@ func (e *Engine) Fold(ctx context.Context, before time.Time) (err error) {
 		return err
 	}
 	start, now := l.Seq, e.Now().Unix()
+	horizon := e.opts.memoryHorizon(now)
 	// The view's own entry stays, as the position of every process that has caught up.
 	for after, more := start, true; more && after < view.Seq-1; after += pageSize {
 		entries, err := e.readPage(ctx, after, min(after+pageSize, view.Seq-1), view.Position)
@@ -102,14 +103,14 @@ func (e *Engine) Fold(ctx context.Context, before time.Time) (err error) {
 		if kept := slices.IndexFunc(entries, func(entry event.Entry) bool { return !entry.ReceivedAt.Before(before) }); kept >= 0 {
 			entries, more = entries[:kept], false
 		}
-		l.ApplyWithoutScores(entries, ledger.Horizon{Silent: e.opts.memoryHorizon(now), Now: now})
+		l.ApplyWithoutScores(entries, ledger.Horizon{Silent: horizon, Now: now})
 		l.DropOldActivity(now)
 	}
 	if l.Seq == start {
 		return nil
 	}
 	// No entry received from before on can depend on what this frees.
-	state, horizon := l.Freeze(), e.opts.memoryHorizon(now)
+	state := l.Freeze()
 	l.Free(state.FindGarbage(before, horizon, new(pace.Work)), before, horizon)
 	encoded := encodeFolded(l)
 	return e.Change(ctx, func(change Change) error {

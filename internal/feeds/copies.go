@@ -3,18 +3,17 @@ package feeds
 import (
 	"cmp"
 	"context"
-	"errors"
 	"strconv"
 	"time"
 
 	"github.com/irdb-project/irdb/api"
+	"github.com/irdb-project/irdb/internal/admin"
 	"github.com/irdb-project/irdb/internal/auth"
 	"github.com/irdb-project/irdb/internal/engine"
 	"github.com/irdb-project/irdb/internal/entity"
 	"github.com/irdb-project/irdb/internal/event"
 	"github.com/irdb-project/irdb/internal/rules"
 	"github.com/irdb-project/irdb/internal/store"
-	"github.com/irdb-project/irdb/internal/validate"
 )
 
 // editing is a transaction on one feed, whose row is saved at its end.
@@ -33,7 +32,7 @@ func (s *Service) edit(ctx context.Context, id int64, mayReplace bool, change fu
 		recent, _ = s.readRecentReports(ctx)
 	}
 	return s.engine.Change(ctx, func(c engine.Change) error {
-		row, err := readFeed(c.Tx, id)
+		row, err := admin.RequestedRow(c.Tx, store.Feeds, id)
 		if err != nil {
 			return err
 		}
@@ -42,14 +41,6 @@ func (s *Service) edit(ctx context.Context, id int64, mayReplace bool, change fu
 		}
 		return store.Feeds.Update(c.Tx, row)
 	})
-}
-
-func readFeed(tx *store.Tx, id int64) (entity.Feed, error) {
-	row, err := store.Feeds.Get(tx, id)
-	if errors.Is(err, store.ErrNotFound) {
-		return row, validate.ErrNotFound
-	}
-	return row, err
 }
 
 func audit(tx *store.Tx, now time.Time, caller auth.Caller, action string, id int64, name string) error {

@@ -7,6 +7,7 @@ import (
 	"io"
 
 	"github.com/irdb-project/irdb/api"
+	"github.com/irdb-project/irdb/internal/admin"
 	"github.com/irdb-project/irdb/internal/auth"
 	"github.com/irdb-project/irdb/internal/entity"
 	"github.com/irdb-project/irdb/internal/listfile"
@@ -18,7 +19,7 @@ import (
 func (s *Service) Upload(ctx context.Context, caller auth.Caller, id int64, file io.Reader) (api.Feed, error) {
 	var row entity.Feed
 	if err := s.store.Read(ctx, func(tx *store.Tx) (err error) {
-		row, err = readFeed(tx, id)
+		row, err = admin.RequestedRow(tx, store.Feeds, id)
 		return err
 	}); err != nil {
 		return api.Feed{}, err

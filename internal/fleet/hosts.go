@@ -3,11 +3,11 @@ package fleet
 import (
 	"cmp"
 	"context"
-	"errors"
 	"math"
 	"slices"
 
 	"github.com/irdb-project/irdb/api"
+	"github.com/irdb-project/irdb/internal/admin"
 	"github.com/irdb-project/irdb/internal/auth"
 	"github.com/irdb-project/irdb/internal/entity"
 	"github.com/irdb-project/irdb/internal/present"
@@ -103,7 +103,7 @@ func (s *Service) HostPage(ctx context.Context, caller auth.Caller, filter api.H
 
 // Host returns one host, as the caller may see it.
 func (s *Service) Host(ctx context.Context, caller auth.Caller, id int64) (api.Host, error) {
-	host, err := s.one(ctx, func(tx *store.Tx) (entity.Host, error) { return presentHost(tx, id) })
+	host, err := s.one(ctx, func(tx *store.Tx) (entity.Host, error) { return requestedHost(tx, id) })
 	shown := []api.Host{host}
 	s.showToAdmin(caller, shown)
 	return shown[0], err
@@ -145,9 +145,10 @@ func (s *Service) one(ctx context.Context, find func(*store.Tx) (entity.Host, er
 	return s.showOne(view, host), nil
 }
 
-func presentHost(tx *store.Tx, id int64) (entity.Host, error) {
-	host, err := store.Hosts.Get(tx, id)
-	if errors.Is(err, store.ErrNotFound) || err == nil && !host.LeftAt.IsZero() {
+// requestedHost treats a host that has left as not found.
+func requestedHost(tx *store.Tx, id int64) (entity.Host, error) {
+	host, err := admin.RequestedRow(tx, store.Hosts, id)
+	if err == nil && !host.LeftAt.IsZero() {
 		return host, validate.ErrNotFound
 	}
 	return host, err

@@ -32,7 +32,7 @@ func (s *Service) Leave(ctx context.Context, caller auth.Caller, from netip.Addr
 func (s *Service) Remove(ctx context.Context, caller auth.Caller, id int64) error {
 	s.trySaving(ctx)
 	return s.engine.Change(ctx, func(change engine.Change) error {
-		host, err := presentHost(change.Tx, id)
+		host, err := requestedHost(change.Tx, id)
 		if err != nil {
 			return err
 		}

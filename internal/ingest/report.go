@@ -65,8 +65,7 @@ func (s *Service) observedAt(at *time.Time, p *validate.Problems) time.Time {
 
 // checkCategory returns the draft's category if that is active. Otherwise it notes a problem and returns nil.
 func (d *Draft) checkCategory(catalog *rules.Catalog) *entity.Category {
-	category := catalog.Categories.ByName(d.category)
-	if category != nil && category.Active {
+	if category := catalog.ActiveCategory(d.category); category != nil {
 		return category
 	}
 	if d.entry.Kind == event.Report {
@@ -139,8 +138,7 @@ func logDrafts[Answer any](s *Service, caller auth.Caller, once *Once, drafts []
 
 // TakesReports reports whether a slug is that of an active category.
 func (s *Service) TakesReports(slug string) bool {
-	category := s.engine.View().Catalog.Categories.ByName(slug)
-	return category != nil && category.Active
+	return s.engine.View().Catalog.ActiveCategory(slug) != nil
 }
 
 // CategoryFor returns the slug of the category in which another protocol's label counts, or "" if it counts nothing.

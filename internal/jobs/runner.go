@@ -11,6 +11,7 @@ import (
 
 	"github.com/irdb-project/irdb/api"
 	"github.com/irdb-project/irdb/internal/auth"
+	"github.com/irdb-project/irdb/internal/present"
 	"github.com/irdb-project/irdb/internal/store"
 	"github.com/irdb-project/irdb/internal/validate"
 )
@@ -183,12 +184,8 @@ func (r *Runner) describe(latest []store.JobRun) []api.Job {
 
 func showRun(run store.JobRun) api.JobRun {
 	name, _, _ := strings.Cut(run.Job, scopeSeparator)
-	shown := api.JobRun{
+	return api.JobRun{
 		ID: run.ID, Job: name, Status: run.Status, TriggeredBy: run.TriggeredBy,
-		StartedAt: run.StartedAt.UTC().Truncate(time.Second), ItemsProcessed: run.ItemsProcessed, Error: run.Error,
+		StartedAt: present.Time(run.StartedAt), FinishedAt: present.TimeOrNil(run.FinishedAt), ItemsProcessed: run.ItemsProcessed, Error: run.Error,
 	}
-	if !run.FinishedAt.IsZero() {
-		shown.FinishedAt = new(run.FinishedAt.UTC().Truncate(time.Second))
-	}
-	return shown
 }

@@ -40,11 +40,7 @@ func (t *Threat) DroppedBy(cleanup *event.Entry, now int64) bool {
 func (l *Ledger) changeThreat(entry *event.Entry) {
 	key := ipnet.MapKey(entry.Addr, 0)
 	before, _ := l.threats.Get(key)
-	if after := before.After(entry); after == (Threat{}) {
-		l.threats.Delete(key)
-	} else {
-		*l.threats.Upsert(key) = after
-	}
+	setOrDelete(&l.threats, key, before.After(entry))
 }
 
 func (l *Ledger) cleanUpThreats(cleanup *event.Entry) {

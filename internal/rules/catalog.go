@@ -111,6 +111,14 @@ func (c *Catalog) Accepts(token *entity.Token, now time.Time) bool {
 	return true
 }
 
+// ActiveCategory returns the category with a slug, or nil unless that takes reports.
+func (c *Catalog) ActiveCategory(slug string) *entity.Category {
+	if category := c.Categories.ByName(slug); category != nil && category.Active {
+		return category
+	}
+	return nil
+}
+
 // PolicyOf returns the policy that a consumer follows.
 func (c *Catalog) PolicyOf(consumer int64) *Policy {
 	return c.Policies.ByID(c.Consumers.ByID(consumer).PolicyID)

@@ -64,11 +64,6 @@ func (tx *Tx) PruneAudit(before time.Time) (int64, error) {
 }
 
 // AuditActions returns the actions that the audit log holds, sorted.
-func (tx *Tx) AuditActions() (actions []string, err error) {
-	var action string
-	err = tx.query("SELECT DISTINCT action FROM audit_log ORDER BY action", nil, []any{&action}, func() error {
-		actions = append(actions, action)
-		return nil
-	})
-	return actions, err
+func (tx *Tx) AuditActions() ([]string, error) {
+	return tx.queryStrings("SELECT DISTINCT action FROM audit_log ORDER BY action")
 }

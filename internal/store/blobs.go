@@ -29,11 +29,6 @@ func (tx *Tx) Blob(name string) (content []byte, err error) {
 }
 
 // BlobNames returns the names that start with prefix, which must hold no % or _.
-func (tx *Tx) BlobNames(prefix string) (names []string, err error) {
-	var name string
-	err = tx.query("SELECT DISTINCT name FROM blobs WHERE name LIKE ?", []any{prefix + "%"}, []any{&name}, func() error {
-		names = append(names, name)
-		return nil
-	})
-	return names, err
+func (tx *Tx) BlobNames(prefix string) ([]string, error) {
+	return tx.queryStrings("SELECT DISTINCT name FROM blobs WHERE name LIKE ?", prefix+"%")
 }

@@ -14,11 +14,9 @@ var tables = []string{
 }
 
 // copyAll replaces all data in one database with that in another of the same
-// schema version. file is whichever of the two is SQLite, and gives the columns.
-func copyAll(to, from, file *Tx) error { return copyAllBut(to, from, file) }
-
-// copyAllBut is copyAll, but leaves some tables empty.
-func copyAllBut(to, from, file *Tx, skipped ...string) error {
+// schema version, and leaves the skipped tables empty. file is whichever of the
+// two is SQLite, and gives the columns.
+func copyAll(to, from, file *Tx, skipped ...string) error {
 	for _, table := range slices.Backward(tables) {
 		if err := to.exec("DELETE FROM " + table); err != nil {
 			return err

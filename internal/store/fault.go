@@ -64,9 +64,9 @@ func faultOf(err error) *Fault {
 		damaged, tableMissing = refusal.Code == dataCorrupted || refusal.Code == indexCorrupted, refusal.Code == undefinedTable
 	}
 	if refusal, found := errors.AsType[*mysql.MySQLError](err); found {
-		const badIndexFile, indexCorrupt, tableCorrupt, noSuchTable = 1034, 1712, 1877, 1146
+		const badIndexFile, indexCorrupt, tableCorrupt = 1034, 1712, 1877
 		damaged = refusal.Number == badIndexFile || refusal.Number == indexCorrupt || refusal.Number == tableCorrupt
-		tableMissing = refusal.Number == noSuchTable
+		tableMissing = refusal.Number == mysqlNoSuchTable
 	}
 	switch {
 	case damaged:

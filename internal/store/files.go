@@ -11,7 +11,7 @@ import (
 // moveDatabase renames a database with its side files, or with an empty
 // destination deletes it. A WAL left behind would corrupt its successor.
 func moveDatabase(path, destination string) error {
-	for _, suffix := range []string{"", "-wal", "-shm"} {
+	for _, suffix := range fileSuffixes {
 		var err error
 		if destination == "" {
 			err = os.Remove(path + suffix)

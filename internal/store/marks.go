@@ -16,11 +16,13 @@ func (tx *Tx) Mark(name string) (value string, err error) {
 
 // SetMark stores a named value.
 func (tx *Tx) SetMark(name, value string) error {
-	if err := tx.exec("DELETE FROM marks WHERE name = ?", name); err != nil {
+	if err := tx.deleteMark(name); err != nil {
 		return err
 	}
 	return tx.exec("INSERT INTO marks (name, content) VALUES (?, ?)", name, value)
 }
+
+func (tx *Tx) deleteMark(name string) error { return tx.exec("DELETE FROM marks WHERE name = ?", name) }
 
 // jsonMark returns a mark that holds JSON, or the zero value if it was never set.
 func jsonMark[T any](tx *Tx, name string) (value T, err error) {

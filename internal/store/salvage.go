@@ -33,7 +33,7 @@ func (s *Store) Salvage(ctx context.Context, path string, plan SalvagePlan) (los
 		var pruned int64
 		if err := s.Read(ctx, func(from *Tx) error {
 			head, pruned = from.head, from.pruned
-			return cmp.Or(copyAllBut(to, from, to, skipped...), copyBlobs(to, from, plan.FoldedState == nil))
+			return cmp.Or(copyAll(to, from, to, skipped...), copyBlobs(to, from, plan.FoldedState == nil))
 		}); err != nil {
 			return err
 		}

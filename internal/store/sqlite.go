@@ -108,11 +108,14 @@ func createPrivate(path string) error {
 }
 
 func connectSQLite(path string, pragmas ...string) (*sql.DB, error) {
+	return connectSQLiteWith(path, url.Values{"mode": {"rw"}, "_pragma": append([]string{"busy_timeout(5000)"}, pragmas...)})
+}
+
+func connectSQLiteWith(path string, query url.Values) (*sql.DB, error) {
 	absolute, err := filepath.Abs(path)
 	if err != nil {
 		return nil, err
 	}
-	query := url.Values{"mode": {"rw"}, "_pragma": append([]string{"busy_timeout(5000)"}, pragmas...)}
 	return sql.Open("sqlite", (&url.URL{Scheme: "file", Path: absolute, RawQuery: query.Encode()}).String())
 }
 

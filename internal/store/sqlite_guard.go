@@ -8,7 +8,6 @@ import (
 	"math/rand/v2"
 	"net/url"
 	"os"
-	"path/filepath"
 	"sync"
 	"time"
 )
@@ -86,11 +85,7 @@ func guardFiles(ctx context.Context, path string, db *sql.DB) (_ *fileGuard, err
 
 // readGeneration reads the main file alone, without the WAL or any cache.
 func (g *fileGuard) readGeneration(ctx context.Context) (uint32, error) {
-	absolute, err := filepath.Abs(g.path)
-	if err != nil {
-		return 0, err
-	}
-	db, err := sql.Open("sqlite", (&url.URL{Scheme: "file", Path: absolute, RawQuery: "mode=ro&immutable=1"}).String())
+	db, err := connectSQLiteWith(g.path, url.Values{"mode": {"ro"}, "immutable": {"1"}})
 	if err != nil {
 		return 0, err
 	}

@@ -1,8 +1,6 @@
 package store
 
-import (
-	"strings"
-)
+import "strings"
 
 type column struct {
 	name string
@@ -50,15 +48,8 @@ func (t *Table[T]) Delete(tx *Tx, id int64) error {
 }
 
 // Get returns one record, or [ErrNotFound].
-func (t *Table[T]) Get(tx *Tx, id int64) (T, error) {
-	return t.first(tx, "WHERE id = ?", id)
-}
-
-// All returns every record, in order of id.
-func (t *Table[T]) All(tx *Tx) ([]T, error) { return t.list(tx, "ORDER BY id") }
-
-func (t *Table[T]) first(tx *Tx, clauses string, args ...any) (record T, err error) {
-	records, err := t.list(tx, clauses+" LIMIT 1", args...)
+func (t *Table[T]) Get(tx *Tx, id int64) (record T, err error) {
+	records, err := t.list(tx, "WHERE id = ? LIMIT 1", id)
 	if err != nil {
 		return record, err
 	}
@@ -67,6 +58,9 @@ func (t *Table[T]) first(tx *Tx, clauses string, args ...any) (record T, err err
 	}
 	return records[0], nil
 }
+
+// All returns every record, in order of id.
+func (t *Table[T]) All(tx *Tx) ([]T, error) { return t.list(tx, "ORDER BY id") }
 
 func (t *Table[T]) list(tx *Tx, clauses string, args ...any) (records []T, err error) {
 	var record, blank T

@@ -144,14 +144,6 @@ func (tx *Tx) clockRecord() (record clockRecord, err error) {
 	return record, err
 }
 
-func (tx *Tx) setClockRecord(record clockRecord) error {
-	text, err := json.Marshal(record)
-	if err != nil {
-		return err
-	}
-	return tx.SetMark(clockMark, string(text))
-}
-
 // lastKnownTime is the record, moved on to any later sign of life. A job's run
 // that is dated after now is no such sign: one short jump can have left it.
 func (tx *Tx) lastKnownTime(now time.Time) (clockRecord, error) {
@@ -197,7 +189,7 @@ func (s *Store) RecordTime(ctx context.Context) error {
 		k.mu.Lock()
 		record = k.record()
 		k.mu.Unlock()
-		return tx.setClockRecord(record)
+		return setJSONMark(tx, clockMark, record)
 	}); err != nil {
 		return err
 	}

@@ -57,5 +57,5 @@ func (tx *Tx) AcceptClock(now time.Time, lead time.Duration) error {
 			}
 		}
 	}
-	return tx.setClockRecord(clockRecord{Record: clock.Record{At: now.UTC()}, Accepted: record.Accepted + 1})
+	return setJSONMark(tx, clockMark, clockRecord{Record: clock.Record{At: now.UTC()}, Accepted: record.Accepted + 1})
 }

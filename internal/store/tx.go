@@ -111,6 +111,16 @@ func (tx *Tx) queryRow(query string, args []any, targets ...any) error {
 	return err
 }
 
+// queryStrings is for a query with one column of text.
+func (tx *Tx) queryStrings(query string, args ...any) (all []string, err error) {
+	var text string
+	err = tx.query(query, args, []any{&text}, func() error {
+		all = append(all, text)
+		return nil
+	})
+	return all, err
+}
+
 // nextID hands out ids that are never reused. They are ours, not the
 // database's, so that they mean the same after a restore anywhere.
 func (tx *Tx) nextID(table string) (int64, error) {

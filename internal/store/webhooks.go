@@ -84,7 +84,7 @@ func (tx *Tx) HasOldSecret(webhook int64) (bool, error) {
 
 // ForgetOldSecret is for a webhook that gets a new secret.
 func (tx *Tx) ForgetOldSecret(webhook int64) error {
-	return tx.exec("DELETE FROM marks WHERE name = ?", textSecretMark(webhook))
+	return tx.deleteMark(textSecretMark(webhook))
 }
 
 // DropDeliveries deletes those of a webhook that were made before a time or are not

@@ -67,7 +67,7 @@ func threatProgress(l *List, addr netip.Addr) (percent int, accused bool) {
 func reputationProgress(l *List, addr netip.Addr) (percent int, accused bool) {
 	current, exists := l.View.Reputation(l.View.ObjectOf(addr), l.Now*1000)
 	lost := score.Spotless - int(current.Score)
-	if !exists || lost <= 0 || l.View.Exceptions.Overlaps(ipnet.Host(addr)) {
+	if !exists || lost <= 0 || l.View.Excepted(addr) {
 		return 0, false
 	}
 	if l.Policy.MaxReputation == nil {
