@@ -80,9 +80,10 @@ func (s *Service) tokenIn(ctx context.Context, pass string) string {
 	stored := s.engine.View().Catalog.Tokens.ByID(id)
 	if stored == nil {
 		// Another process may have issued it a moment ago.
-		if stored = s.engine.FreshView(ctx).Catalog.Tokens.ByID(id); stored == nil {
-			return ""
-		}
+		stored = s.engine.FreshView(ctx).Catalog.Tokens.ByID(id)
+	}
+	if stored == nil {
+		return ""
 	}
 	token, _ := passCipher(stored.Hash).Open(nil, nil, sealed, []byte(parts[0]+"."+parts[1]))
 	return string(token)

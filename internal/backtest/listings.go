@@ -39,7 +39,8 @@ func (r *replay) appendListed(to []listed, policy *rules.Policy, records []recor
 		r.listings = list.Covering(ipnet.Host(addr), r.listings)
 		for j := range r.listings {
 			found := listed{r.listings[j].Prefix, period{at, r.listings[j].Until * 1000}}
-			if to = append(to, found); found.prefix == widest {
+			to = append(to, found)
+			if found.prefix == widest {
 				askAfter = max(askAfter, found.until)
 			}
 		}

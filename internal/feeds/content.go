@@ -40,7 +40,8 @@ func (c *collector) add(prefix netip.Prefix) {
 }
 
 func (c *collector) skip(what string) {
-	if c.skipped++; c.skipped == 1 {
+	c.skipped++
+	if c.skipped == 1 {
 		c.firstSkipped = store.Printable(withoutSecrets(c.row, what))
 	}
 }

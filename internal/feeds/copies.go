@@ -132,7 +132,8 @@ func (s *Service) hasRunOut(row *entity.Feed) bool {
 func (s *Service) expire(ctx context.Context, id int64) error {
 	name := ""
 	err := s.edit(ctx, id, true, func(e editing) error {
-		if name = ""; !s.hasRunOut(e.row) {
+		name = "" // an earlier try may have set it
+		if !s.hasRunOut(e.row) {
 			return nil // another process was quicker
 		}
 		name, e.row.Expired = e.row.Name, true

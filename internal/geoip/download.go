@@ -41,9 +41,9 @@ func (l *Locator) Refresh(ctx context.Context) (replaced int, err error) {
 	var files [][]byte
 	switch l.settings.Provider {
 	case "dbip":
-		files, err = both(ctx, l.fromDBIP, "country", "asn")
+		files, err = downloadEach(ctx, l.fromDBIP, "country", "asn")
 	case "maxmind":
-		files, err = both(ctx, l.fromMaxMind, "GeoLite2-Country", "GeoLite2-ASN")
+		files, err = downloadEach(ctx, l.fromMaxMind, "GeoLite2-Country", "GeoLite2-ASN")
 	case "ipinfo":
 		files, err = l.fromIPinfo(ctx)
 	}
@@ -64,7 +64,7 @@ func (l *Locator) Refresh(ctx context.Context) (replaced int, err error) {
 	return replaced, errors.Join(err, l.Load())
 }
 
-func both(ctx context.Context, download func(context.Context, string) ([]byte, error), editions ...string) (files [][]byte, err error) {
+func downloadEach(ctx context.Context, download func(context.Context, string) ([]byte, error), editions ...string) (files [][]byte, err error) {
 	for _, edition := range editions {
 		file, err := download(ctx, edition)
 		if err != nil {

@@ -34,60 +34,60 @@ func (s *Service) ReportDistinct(caller auth.Caller, reports []Repeatable) ([]Ou
 	if len(reports) == 0 {
 		return nil, nil
 	}
-	now, marks, outcomes := s.engine.Now(), make([]mark, len(reports)), make([]Outcome, len(reports))
+	now, checks, outcomes := s.engine.Now(), make([]repeatCheck, len(reports)), make([]Outcome, len(reports))
 	var keys []store.Digest
 	for i := range reports {
-		marks[i] = markOf(caller, &reports[i], now)
-		keys = append(keys, marks[i].keys...)
+		checks[i] = repeatCheckOf(caller, &reports[i], now)
+		keys = append(keys, checks[i].keys...)
 	}
 	err := s.engine.AppendKeyed(keys, len(reports), func(b *engine.Batch) {
 		trust := b.View.Catalog.Trust(caller.ReporterID)
 		for i := range reports {
 			report := &reports[i]
-			if report.isValid() && marks[i].repeats(b) {
+			if report.isValid() && checks[i].repeats(b) {
 				outcomes[i] = Outcome{Repeat: true}
 				continue
 			}
 			report.logTo(b, caller.ReporterID, trust)
 			outcomes[i] = Outcome{Problems: report.problems.Details}
 			if outcomes[i].Problems == nil {
-				marks[i].keep(b)
+				checks[i].remember(b)
 			}
 		}
 	})
 	return outcomes, err
 }
 
-// mark finds the receipts of the reports that one may repeat. Time is divided into periods as long as
+// repeatCheck finds the receipts of the reports that one may repeat. Time is divided into periods as long as
 // the window. Each has one counted report at most, so a receipt for each period is enough.
-type mark struct {
+type repeatCheck struct {
 	// keys are that of the report's own period, and then those of its two neighbours, if it has a window.
 	keys   []store.Digest
 	at     time.Time
 	window time.Duration
 }
 
-func markOf(caller auth.Caller, report *Repeatable, now time.Time) mark {
-	m := mark{at: report.entry.ObservedAt, window: report.Window}
-	if m.at.IsZero() || m.at.After(now) {
-		m.at = now
+func repeatCheckOf(caller auth.Caller, report *Repeatable, now time.Time) repeatCheck {
+	c := repeatCheck{at: report.entry.ObservedAt, window: report.Window}
+	if c.at.IsZero() || c.at.After(now) {
+		c.at = now
 	}
 	periods := []int64{0}
-	if m.window > 0 {
-		own := m.at.UnixMilli() / m.window.Milliseconds()
+	if c.window > 0 {
+		own := c.at.UnixMilli() / c.window.Milliseconds()
 		periods = []int64{own, own - 1, own + 1}
 	}
 	for _, period := range periods {
-		m.keys = append(m.keys, digest(fmt.Sprint("repeats ", caller.ReporterID, period), []byte(report.Identity)))
+		c.keys = append(c.keys, digest(fmt.Sprint("repeats ", caller.ReporterID, period), []byte(report.Identity)))
 	}
-	return m
+	return c
 }
 
-func (m *mark) repeats(b *engine.Batch) bool {
-	for _, key := range m.keys {
+func (c *repeatCheck) repeats(b *engine.Batch) bool {
+	for _, key := range c.keys {
 		if receipt := b.Receipt(key); receipt != nil {
 			millis, _ := binary.Varint(receipt.Answer)
-			if m.window == 0 || m.at.Sub(time.UnixMilli(millis)).Abs() < m.window {
+			if c.window == 0 || c.at.Sub(time.UnixMilli(millis)).Abs() < c.window {
 				return true
 			}
 		}
@@ -95,6 +95,6 @@ func (m *mark) repeats(b *engine.Batch) bool {
 	return false
 }
 
-func (m *mark) keep(b *engine.Batch) {
-	b.AddReceipt(store.Receipt{Key: m.keys[0], Answer: binary.AppendVarint(nil, m.at.UnixMilli())})
+func (c *repeatCheck) remember(b *engine.Batch) {
+	b.AddReceipt(store.Receipt{Key: c.keys[0], Answer: binary.AppendVarint(nil, c.at.UnixMilli())})
 }

@@ -38,7 +38,8 @@ func (s *Snapshot) Walk() func(netip.Addr) bool {
 			}
 			ahead = buffer
 			for line := range s.between(ipnet.PrefixKey(from), end) {
-				if ahead = append(ahead, line); len(ahead) == linesAtOnce {
+				ahead = append(ahead, line)
+				if len(ahead) == linesAtOnce {
 					break
 				}
 			}

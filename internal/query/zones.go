@@ -26,7 +26,8 @@ type Block struct {
 // lookup would. It allocates nothing, unless it must check a listing against a cap.
 func (s *Verdicts) BlockUnder(policy string, addr netip.Addr) (Block, error) {
 	list := s.listNow()
-	if list.Policy = list.View.Catalog.Policies.ByName(policy); list.Policy == nil {
+	list.Policy = list.View.Catalog.Policies.ByName(policy)
+	if list.Policy == nil {
 		return Block{}, ErrNoPolicy
 	}
 	var scratch [8]verdict.Listing

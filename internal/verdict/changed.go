@@ -52,9 +52,9 @@ func (l *List) changedAllowlist(earlier *List) iter.Seq[netip.Prefix] {
 	}
 }
 
-// changedAllowed yields the first address of each entry of the allowlist that has changed.
+// changedAllowlistStarts yields the first address of each entry of the allowlist that has changed.
 // That leads to any prefix that is wider than the entry, and whose listing may depend on it.
-func (l *List) changedAllowed(earlier *List) iter.Seq[netip.Addr] {
+func (l *List) changedAllowlistStarts(earlier *List) iter.Seq[netip.Addr] {
 	return func(yield func(netip.Addr) bool) {
 		for region := range l.View.Allowed.Changed(earlier.View.Allowed) {
 			if !yield(region.Addr()) {

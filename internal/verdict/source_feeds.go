@@ -61,7 +61,8 @@ func findAllFeedEntries(f *finder) {
 		if !f.add(feedListing(feed.ID, feed.next)) {
 			return
 		}
-		if feed.at++; feed.at < feed.Entries.Len() {
+		feed.at++
+		if feed.at < feed.Entries.Len() {
 			feed.next = feed.Entries.At(feed.at)
 		} else {
 			rest = slices.Delete(rest, first, first+1)

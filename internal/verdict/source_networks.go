@@ -65,7 +65,8 @@ func findNetworksInside(f *finder, region netip.Prefix) {
 			network, rule = f.Policy.Network(addr)
 			cells = 0
 		}
-		if cells++; rule != nil && cells == rule.MinAddresses {
+		cells++
+		if rule != nil && cells == rule.MinAddresses {
 			f.addNetwork(network, rule)
 		}
 		if f.stopped {
@@ -84,7 +85,7 @@ func (networks) changed(before, after *List) iter.Seq[netip.Prefix] {
 		defer earlier.release()
 		defer later.release()
 		var last netip.Prefix
-		for addr := range concat(after.changedScores(before), after.changedAllowed(before)) {
+		for addr := range concat(after.changedScores(before), after.changedAllowlistStarts(before)) {
 			network, rule := after.Policy.Network(addr)
 			if rule == nil || network == last {
 				continue

@@ -63,7 +63,7 @@ func (reputations) changed(before, after *List) iter.Seq[netip.Prefix] {
 			return
 		}
 		var last ledger.Object
-		for addr := range concat(after.changedWitnesses(before), after.changedAllowed(before)) {
+		for addr := range concat(after.changedWitnesses(before), after.changedAllowlistStarts(before)) {
 			if object := after.View.ObjectOf(addr); object != last {
 				last = object
 				if _, exists := after.View.Reputation(object, after.Now*1000); exists && !yield(object.Prefix) {
