@@ -24,7 +24,7 @@ func (s *Store) Salvage(ctx context.Context, path string, plan SalvagePlan) (los
 		return nil, err
 	}
 	records := []string{"audit_log", "job_runs", "webhook_deliveries", "hosts"}
-	skipped := append([]string{"log", "blobs", "idempotency_keys"}, records...)
+	skipped := append([]string{"log", "blobs", "idempotency_keys", "samples"}, records...)
 	if plan.Checkpoint == nil {
 		skipped = append(skipped, "checkpoints", "checkpoint_parts")
 	}
@@ -46,11 +46,17 @@ func (s *Store) Salvage(ctx context.Context, path string, plan SalvagePlan) (los
 				losses = append(losses, "the damaged rows of the table "+table)
 			}
 		}
-		err := s.Read(ctx, func(from *Tx) error { return copyTable(to, from, to, "idempotency_keys") })
-		if errors.Is(err, ErrDamaged) {
-			losses = append(losses, "some idempotency keys, so a report that is sent again may count twice")
-		} else if err != nil {
-			return err
+		// These have no ids, so each is copied only as far as its first damage.
+		for _, part := range []struct{ table, loss string }{
+			{"idempotency_keys", "some idempotency keys, so a report that is sent again may count twice"},
+			{"samples", "some of the dashboard's past list sizes and counts of dropped packets"},
+		} {
+			err := s.Read(ctx, func(from *Tx) error { return copyTable(to, from, to, part.table) })
+			if errors.Is(err, ErrDamaged) {
+				losses = append(losses, part.loss)
+			} else if err != nil {
+				return err
+			}
 		}
 		if plan.FoldedState != nil {
 			if err := to.SetBlob(foldedBlob, plan.FoldedState); err != nil {

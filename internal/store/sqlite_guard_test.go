@@ -127,3 +127,30 @@ func TestSalvageKeepsTheRowsAroundADamagedPage(t *testing.T) {
 		t.Fatalf("kept %d rows and the blobs %q, and left out %v", kept, blobs, losses)
 	}
 }
+
+func TestSalvageGoesOnWithoutDamagedSamples(t *testing.T) {
+	const pageSize = 4096
+	dir := t.TempDir()
+	s := openUnwatched(t, dir)
+	appendReports(t, s, 3)
+	require(0, s.Write(t.Context(), func(tx *Tx) error {
+		return tx.AddSample(Sample{Hour: time.Now(), ListSizes: map[int64]int{1: 987654321}}, time.Time{})
+	}))
+	require(0, s.Close())
+	file := require(os.ReadFile(s.path))
+	start := bytes.Index(file, []byte("987654321")) / pageSize * pageSize
+	clear(file[start : start+pageSize])
+	require(0, os.WriteFile(s.path, file, 0o600))
+	s = openUnwatched(t, dir)
+	defer func() { require(0, s.Close()) }()
+	backup := filepath.Join(t.TempDir(), "backup")
+	losses, err := s.Salvage(t.Context(), backup, SalvagePlan{})
+	if err != nil || len(losses) != 1 || !strings.Contains(losses[0], "dashboard") {
+		t.Fatalf("the salvage left out %v, and gave %v", losses, err)
+	}
+	salvaged := require(openFile(t.Context(), backup))
+	defer func() { require(0, salvaged.Close()) }()
+	if head := require(salvaged.Head(t.Context())); head.Seq != 3 {
+		t.Fatalf("%d of 3 entries are there", head.Seq)
+	}
+}
