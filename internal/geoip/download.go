@@ -52,8 +52,10 @@ func (l *Locator) Refresh(ctx context.Context) (replaced int, err error) {
 			err = fmt.Errorf("the download for %s is no usable database: %w", fileNames[i], err)
 		}
 	}
-	for ; err == nil && replaced < len(files); replaced++ {
-		err = replaceFile(filepath.Join(l.dir, fileNames[replaced]), files[replaced])
+	for i := 0; err == nil && i < len(files); i++ {
+		if err = replaceFile(filepath.Join(l.dir, fileNames[i]), files[i]); err == nil {
+			replaced++
+		}
 	}
 	if err == nil && len(files) == 1 {
 		// One file has both facts, and another provider's must not override it.

@@ -191,3 +191,15 @@ func TestVendorsOwnFiles(t *testing.T) {
 		}
 	}
 }
+
+func TestRefreshCountsOnlyTheFilesThatItReplaced(t *testing.T) {
+	content := gzipped(database("DBIP-Country-Lite", record{"country": text("DE")}))
+	mirror := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) { _, _ = w.Write(content) }))
+	defer mirror.Close()
+	dir := t.TempDir()
+	must(0, os.Mkdir(filepath.Join(dir, "asn.mmdb"), 0o700))
+	locator := geoip.New(dir, config.GeoIP{Provider: "dbip", BaseURL: mirror.URL}, outbound.Policy{}, time.Now)
+	if replaced, err := locator.Refresh(t.Context()); replaced != 1 || err == nil {
+		t.Fatalf("with a directory in place of the second file, it replaced %d and gave %v", replaced, err)
+	}
+}
