@@ -3,20 +3,17 @@ package feeds
 import (
 	"cmp"
 	"context"
-	"errors"
-	"io"
 	"strconv"
 	"time"
 
 	"github.com/irdb-project/irdb/api"
+	"github.com/irdb-project/irdb/internal/admin"
 	"github.com/irdb-project/irdb/internal/auth"
 	"github.com/irdb-project/irdb/internal/engine"
 	"github.com/irdb-project/irdb/internal/entity"
 	"github.com/irdb-project/irdb/internal/event"
-	"github.com/irdb-project/irdb/internal/listfile"
 	"github.com/irdb-project/irdb/internal/rules"
 	"github.com/irdb-project/irdb/internal/store"
-	"github.com/irdb-project/irdb/internal/validate"
 )
 
 // editing is a transaction on one feed, whose row is saved at its end.
@@ -35,7 +32,7 @@ func (s *Service) edit(ctx context.Context, id int64, mayReplace bool, change fu
 		recent, _ = s.readRecentReports(ctx)
 	}
 	return s.engine.Change(ctx, func(c engine.Change) error {
-		row, err := readFeed(c.Tx, id)
+		row, err := admin.RequestedRow(c.Tx, store.Feeds, id)
 		if err != nil {
 			return err
 		}
@@ -44,14 +41,6 @@ func (s *Service) edit(ctx context.Context, id int64, mayReplace bool, change fu
 		}
 		return store.Feeds.Update(c.Tx, row)
 	})
-}
-
-func readFeed(tx *store.Tx, id int64) (entity.Feed, error) {
-	row, err := store.Feeds.Get(tx, id)
-	if errors.Is(err, store.ErrNotFound) {
-		return row, validate.ErrNotFound
-	}
-	return row, err
 }
 
 func audit(tx *store.Tx, now time.Time, caller auth.Caller, action string, id int64, name string) error {
@@ -143,7 +132,8 @@ func (s *Service) hasRunOut(row *entity.Feed) bool {
 func (s *Service) expire(ctx context.Context, id int64) error {
 	name := ""
 	err := s.edit(ctx, id, true, func(e editing) error {
-		if name = ""; !s.hasRunOut(e.row) {
+		name = "" // an earlier try may have set it
+		if !s.hasRunOut(e.row) {
 			return nil // another process was quicker
 		}
 		name, e.row.Expired = e.row.Name, true
@@ -155,37 +145,4 @@ func (s *Service) expire(ctx context.Context, id int64) error {
 		s.opts.Logger.Warn("a feed has had no good copy for expire_after_seconds, and is now empty", "feed", name)
 	}
 	return err
-}
-
-// Upload replaces a feed's entries with those of a file. A bad file changes nothing.
-func (s *Service) Upload(ctx context.Context, caller auth.Caller, id int64, file io.Reader) (api.Feed, error) {
-	var row entity.Feed
-	if err := s.store.Read(ctx, func(tx *store.Tx) (err error) {
-		row, err = readFeed(tx, id)
-		return err
-	}); err != nil {
-		return api.Feed{}, err
-	}
-	uploaded, err := s.parse(&row, file)
-	if errors.Is(err, listfile.ErrTooLarge) {
-		return api.Feed{}, validate.TooLarge(api.MaxFeedBytes)
-	} else if err != nil {
-		return api.Feed{}, validate.Invalid("file", "cannot be used: "+err.Error())
-	}
-	if err := s.edit(ctx, id, true, func(e editing) error {
-		e.row.ETag, e.row.LastModified, e.row.LastError = "", "", ""
-		return cmp.Or(e.accept(uploaded), audit(e.Tx, e.Now, caller, "uploaded", id, e.row.Name))
-	}); err != nil {
-		return api.Feed{}, err
-	}
-	return s.admin.Get(ctx, id)
-}
-
-func (s *Service) parse(row *entity.Feed, file io.Reader) (content, error) {
-	defer s.takeSlot()()
-	gathered := collector{row: row}
-	if _, err := gathered.read(file); err != nil {
-		return content{}, err
-	}
-	return gathered.finish()
 }

@@ -5,6 +5,7 @@ import (
 	"database/sql"
 	"database/sql/driver"
 	"fmt"
+	"time"
 
 	"github.com/irdb-project/irdb/internal/event"
 )
@@ -109,6 +110,16 @@ func (tx *Tx) queryRow(query string, args []any, targets ...any) error {
 	return err
 }
 
+// queryStrings is for a query with one column of text.
+func (tx *Tx) queryStrings(query string, args ...any) (all []string, err error) {
+	var text string
+	err = tx.query(query, args, []any{&text}, func() error {
+		all = append(all, text)
+		return nil
+	})
+	return all, err
+}
+
 // nextID hands out ids that are never reused. They are ours, not the
 // database's, so that they mean the same after a restore anywhere.
 func (tx *Tx) nextID(table string) (int64, error) {
@@ -124,4 +135,20 @@ func (tx *Tx) nextID(table string) (int64, error) {
 		return id, tx.exec("INSERT INTO sequences (name, last_id) VALUES (?, ?)", table, id)
 	}
 	return id, tx.exec("UPDATE sequences SET last_id = ? WHERE name = ?", id, table)
+}
+
+// within limits the wait for a server, unless there is a limit already. One
+// connection can go silent while the watcher's works.
+func (tx *Tx) within(limit time.Duration, step func() error) error {
+	if _, limited := tx.ctx.Deadline(); limited || !tx.dialect.remote || tx.unbounded {
+		return step()
+	}
+	outer := tx.ctx
+	ctx, cancel := context.WithTimeout(outer, limit)
+	tx.ctx = ctx
+	defer func() {
+		tx.ctx = outer
+		cancel()
+	}()
+	return step()
 }
