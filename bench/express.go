@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"os/exec"
 	"runtime"
 
 	"github.com/irdb-project/irdb/api"
@@ -47,20 +46,4 @@ func measureExpress(ctx context.Context, l *lab) ([]row, error) {
 	}
 	apart, err := compare("on a core of its own", target{atLeast, 1.3})
 	return []row{shared, apart}, errors.Join(err, l.relaunch(ctx, s, false))
-}
-
-func (l *lab) relaunch(ctx context.Context, s *server, pinned bool) error {
-	l.pinned = pinned
-	if err := s.stop(); err != nil {
-		return err
-	}
-	return l.launch(ctx, s)
-}
-
-// pinnedCommand is command, on the given core while the lab is pinned.
-func (l *lab) pinnedCommand(ctx context.Context, core string, env []string, name string, args ...string) *exec.Cmd {
-	if !l.pinned {
-		return l.command(ctx, env, name, args...)
-	}
-	return l.command(ctx, env, "taskset", append([]string{"-c", core, name}, args...)...)
 }

@@ -165,3 +165,11 @@ func accepts(address string) func(context.Context) error {
 		return conn.Close()
 	}
 }
+
+// pinnedCommand is command, on the given core while the lab is pinned.
+func (l *lab) pinnedCommand(ctx context.Context, core string, env []string, name string, args ...string) *exec.Cmd {
+	if !l.pinned {
+		return l.command(ctx, env, name, args...)
+	}
+	return l.command(ctx, env, "taskset", append([]string{"-c", core, name}, args...)...)
+}

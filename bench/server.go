@@ -91,3 +91,11 @@ func (s *server) report(ctx context.Context, reports ...api.Report) error {
 	}
 	return nil
 }
+
+func (l *lab) relaunch(ctx context.Context, s *server, pinned bool) error {
+	l.pinned = pinned
+	if err := s.stop(); err != nil {
+		return err
+	}
+	return l.launch(ctx, s)
+}

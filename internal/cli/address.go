@@ -58,3 +58,26 @@ func latestEvents(detail api.AddressDetail) string {
 	}
 	return "\n" + table("WHEN EVENT FROM", rows)
 }
+
+// explainWithRemedies adds the commands that would lift the block.
+func explainWithRemedies(detail api.AddressDetail) string {
+	var remedies []string
+	for _, verdict := range detail.Verdicts {
+		for _, reason := range verdict.Reasons {
+			remedy := "irdb forgive " + cmp.Or(reason.IP, detail.IP)
+			switch reason.Kind {
+			case api.ReasonManual:
+				remedy = "irdb unblock " + reason.IPOrCIDR
+			case api.ReasonFeed, api.ReasonNetwork:
+				remedy = "irdb allow " + detail.IP
+			}
+			if verdict.Blocked && !slices.Contains(remedies, remedy) {
+				remedies = append(remedies, remedy)
+			}
+		}
+	}
+	if remedies == nil {
+		return words.Explain(detail).Text
+	}
+	return words.Explain(detail).Text + "\nTo lift that: " + strings.Join(remedies, "; ")
+}

@@ -4,18 +4,12 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"slices"
-	"strconv"
-	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/irdb-project/irdb/api"
-	"github.com/irdb-project/irdb/client"
-	"github.com/irdb-project/irdb/internal/certs"
 	"github.com/irdb-project/irdb/internal/invite"
-	"github.com/irdb-project/irdb/internal/server"
 	"github.com/irdb-project/irdb/internal/words"
 )
 
@@ -58,25 +52,6 @@ func inviteCommand() *cobra.Command {
 	})
 }
 
-func choose(condition bool, yes, no string) string {
-	if condition {
-		return yes
-	}
-	return no
-}
-
-func (s session) policyNamed(ctx context.Context, name string) (api.Policy, error) {
-	policies, err := s.Policies().All(ctx)
-	var names []string
-	for _, policy := range policies {
-		if policy.Name == name {
-			return policy, nil
-		}
-		names = append(names, policy.Name)
-	}
-	return api.Policy{}, cmp.Or(err, usagef("--policy: must be one of %s", strings.Join(names, ", ")))
-}
-
 func inviteListCommand() *cobra.Command {
 	cmd := &cobra.Command{Use: "list", Short: "List the invites", Args: cobra.NoArgs}
 	return adminCommand(cmd, need{existing: true}, func(ctx context.Context, s session, _ []string) (answer[[]api.Invite], error) {
@@ -99,44 +74,4 @@ func inviteRevokeCommand() *cobra.Command {
 		revoked, err := revoke(ctx, s.Invites().Collection, "invite", name, func(i api.Invite) (int64, string) { return i.ID, i.Prefix })
 		return answerf(revoked, "Revoked the invite %s.", revoked.Prefix), err
 	})
-}
-
-// revoke finds a token or an invite by its id, its prefix or its whole secret. It never repeats the name, which may be that secret.
-func revoke[Changes, Item any](
-	ctx context.Context, items client.Collection[api.Paging, Changes, Item], kind, name string, identify func(Item) (id int64, prefix string),
-) (none Item, err error) {
-	all, err := items.All(ctx)
-	if err != nil {
-		return none, err
-	}
-	all = slices.DeleteFunc(all, func(item Item) bool {
-		id, prefix := identify(item)
-		return name != strconv.FormatInt(id, 10) && !strings.HasPrefix(name, prefix)
-	})
-	if len(all) != 1 {
-		return none, fmt.Errorf(`%s has that id or prefix; "irdb %s list" shows the ids`, choose(len(all) == 0, "no ", "more than one ")+kind, kind)
-	}
-	id, _ := identify(all[0])
-	if err := items.Delete(ctx, id); err != nil {
-		return none, err
-	}
-	if revoked, err := items.Get(ctx, id); err == nil {
-		return revoked, nil
-	}
-	return all[0], nil // the command has revoked its own token
-}
-
-func caCommand() *cobra.Command {
-	return &cobra.Command{
-		Use: "ca", Short: "Print the certificate of the server's own authority, for IRDB_CA_FILE, curl or a browser", Args: cobra.NoArgs,
-		RunE: func(cmd *cobra.Command, _ []string) error {
-			return withApp(cmd, need{existing: true}, func(app *server.App) error {
-				authority, err := certs.LoadAuthority(cmd.Context(), app.Store)
-				if err == nil {
-					_, err = cmd.OutOrStdout().Write(authority.PEM())
-				}
-				return err
-			})
-		},
-	}
 }

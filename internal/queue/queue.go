@@ -6,9 +6,7 @@
 package queue
 
 import (
-	"crypto/rand"
 	"crypto/sha256"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -59,25 +57,6 @@ type saved struct {
 	QueuedAt time.Time `json:"queued_at"`
 }
 
-// place is an open state directory. Root writes to that of an unprivileged
-// agent, so no link in it may lead outside, and the agent must own what is written.
-type place struct {
-	*os.Root
-	owner fs.FileInfo
-}
-
-func open(dir string) (place, error) {
-	root, err := os.OpenRoot(dir)
-	if err != nil {
-		return place{}, err
-	}
-	owner, err := root.Stat(".")
-	if err != nil {
-		return place{}, errors.Join(err, root.Close())
-	}
-	return place{root, owner}, nil
-}
-
 // save returns the name of the report's file, which is locked until the caller closes it.
 func (q *Queue) save(p place, key string, report saved) (name string, held *os.File, err error) {
 	hash := sha256.Sum256([]byte(q.Token))
@@ -116,76 +95,6 @@ func (q *Queue) makeRoom(p place, dir string) error {
 		}
 	}
 	return err
-}
-
-// reportsIn returns their names, oldest first. It also deletes what a crash has left half written.
-func (p place) reportsIn(dir string) (names []string, err error) {
-	entries, err := fs.ReadDir(p.FS(), dir)
-	for _, entry := range entries {
-		switch name := path.Join(dir, entry.Name()); path.Ext(name) {
-		case freshSuffix, deferredSuffix:
-			names = append(names, name)
-		case temporarySuffix:
-			if p.isOlder(name, time.Hour) {
-				_ = p.Remove(name)
-			}
-		}
-	}
-	return names, err
-}
-
-// isOlder is also true of a file from the future, after the clock was set back.
-func (p place) isOlder(name string, age time.Duration) bool {
-	file, err := p.Lstat(name)
-	return err == nil && time.Since(file.ModTime()).Abs() > age
-}
-
-func (p place) makeDir(name string) error {
-	if err := p.Mkdir(name, 0o700); errors.Is(err, fs.ErrExist) {
-		return nil
-	} else if err != nil {
-		return err
-	}
-	return errors.Join(p.withDir(name, func(dir *os.File) error { return giveTo(p.owner, dir) }), p.withDir(path.Dir(name), syncDir))
-}
-
-func (p place) withDir(name string, use func(*os.File) error) error {
-	dir, err := p.Open(name + "/")
-	if err != nil {
-		return err
-	}
-	return errors.Join(use(dir), dir.Close())
-}
-
-// writeJSON puts a file on disk in one step, and returns it open and locked.
-func writeJSON[T any](p place, name string, value T) (*os.File, error) {
-	temporary := path.Join(path.Dir(name), rand.Text()+temporarySuffix)
-	file, err := p.OpenFile(temporary, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o600)
-	if err != nil {
-		return nil, err
-	}
-	tryLock(file)
-	encoder := json.NewEncoder(file)
-	// Escapes would count against the limit on metadata.
-	encoder.SetEscapeHTML(false)
-	if err = errors.Join(giveTo(p.owner, file), encoder.Encode(value), file.Sync()); err == nil {
-		err = p.Rename(temporary, name)
-	}
-	if err != nil {
-		_ = p.Remove(temporary)
-		return nil, errors.Join(err, file.Close())
-	}
-	_ = p.withDir(path.Dir(name), syncDir) // the report is queued either way
-	return file, nil
-}
-
-func readJSON[T any](p place, name string) (value T, err error) {
-	file, err := p.OpenFile(name, readFlags, 0)
-	if err != nil {
-		return value, err
-	}
-	defer func() { _ = file.Close() }()
-	return decode[T](file)
 }
 
 // ownDirs returns those whose reports are for this server, each with its token. The
