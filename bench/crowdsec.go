@@ -2,7 +2,6 @@ package main
 
 import (
 	"context"
-	"encoding/json"
 	"fmt"
 	"net/http"
 	"path/filepath"
@@ -110,13 +109,8 @@ func (l *lab) startCrowdSec(ctx context.Context) (*crowdsec, error) {
 
 func (c *crowdsec) signIn(ctx context.Context) error {
 	login := request{http.MethodPost, "/v1/watchers/login", header{"Content-Type", "application/json"}, `{"machine_id":"bench","password":"bench"}`}
-	response, err := login.open(ctx, c.url)
-	if err != nil {
-		return err
-	}
-	defer func() { _ = response.Body.Close() }()
 	var answer struct{ Token string }
-	err = json.NewDecoder(response.Body).Decode(&answer)
+	err := login.decode(ctx, c.url, &answer)
 	c.machineToken = answer.Token
 	return err
 }

@@ -172,6 +172,11 @@ func get[Result any](ctx context.Context, c *Client, path string) (Result, error
 	return fetch[Result](ctx, c, http.MethodGet, path, nil)
 }
 
+func remove(ctx context.Context, c *Client, path string) error {
+	_, err := fetch[struct{}](ctx, c, http.MethodDelete, path, nil)
+	return err
+}
+
 func send[Result, Body any](ctx context.Context, c *Client, method, path string, body Body) (result Result, err error) {
 	var encoded bytes.Buffer
 	encoder := json.NewEncoder(&encoded)

@@ -59,8 +59,7 @@ func (c Collection[Filter, Changes, Item]) Update(ctx context.Context, id int64,
 
 // Delete removes an object. It deactivates a reporter or consumer, and revokes a token.
 func (c Collection[Filter, Changes, Item]) Delete(ctx context.Context, id int64) error {
-	_, err := fetch[struct{}](ctx, c.client, http.MethodDelete, c.item(id), nil)
-	return err
+	return remove(ctx, c.client, c.item(id))
 }
 
 // Create adds an object.

@@ -24,8 +24,7 @@ func (c *Client) OwnHost(ctx context.Context) (api.Host, error) {
 
 // Leave gives up a joined host's tokens and name, with its consumer token.
 func (c *Client) Leave(ctx context.Context) error {
-	_, err := fetch[struct{}](ctx, c, http.MethodDelete, v1+"/host", nil)
-	return err
+	return remove(ctx, c, v1+"/host")
 }
 
 // Invites let hosts join. They need the role admin.

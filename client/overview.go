@@ -4,7 +4,6 @@ import (
 	"context"
 	"io"
 	"net/http"
-	"strconv"
 
 	"github.com/irdb-project/irdb/api"
 )
@@ -42,6 +41,6 @@ func (c *Client) BlockRisks(ctx context.Context, targets ...string) ([]api.Risk,
 
 // PolicyRisks says whom unsaved changes to a policy would newly lock out.
 func (c *Client) PolicyRisks(ctx context.Context, id int64, changes api.PolicyInput) ([]api.Risk, error) {
-	found, err := send[api.Risks](ctx, c, http.MethodPost, v1Admin+"/policies/"+strconv.FormatInt(id, 10)+"/risks", changes)
+	found, err := send[api.Risks](ctx, c, http.MethodPost, c.Policies().item(id)+"/risks", changes)
 	return found.Risks, err
 }

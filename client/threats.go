@@ -44,8 +44,7 @@ func (c *Client) SetReputation(ctx context.Context, kind api.ObjectType, object 
 
 // DeleteReputation removes an iprepd entry, as an operator.
 func (c *Client) DeleteReputation(ctx context.Context, kind api.ObjectType, object string) error {
-	_, err := fetch[struct{}](ctx, c, http.MethodDelete, reputationPath(kind, object), nil)
-	return err
+	return remove(ctx, c, reputationPath(kind, object))
 }
 
 // Webhooks are told of escalations, and of silent hosts. They need the role admin.

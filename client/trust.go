@@ -60,8 +60,7 @@ func (c *Client) Backtest(ctx context.Context, policyID int64, input api.Backtes
 
 // CancelBacktest stops a running backtest of a policy, whoever started it.
 func (c *Client) CancelBacktest(ctx context.Context, policyID int64) error {
-	_, err := fetch[struct{}](ctx, c, http.MethodDelete, c.Policies().item(policyID)+"/backtest", nil)
-	return err
+	return remove(ctx, c, c.Policies().item(policyID)+"/backtest")
 }
 
 // Networks ranks networks by their listed addresses.

@@ -40,11 +40,8 @@ func (h *Handler) checkBlock(c *call) error {
 	if problem != nil {
 		return problem
 	}
-	first, widest := network.Addr(), ipnet.IPv6Networks.Widest
-	if first.Is4() {
-		widest = ipnet.IPv4Networks.Widest
-	}
-	if network.Bits() < widest {
+	first := network.Addr()
+	if widest := ipnet.NetworksOf(first).Widest; network.Bits() < widest {
 		// AbuseIPDB's status for a network that is beyond the plan.
 		problem = invalid("network", fmt.Sprintf("must be no wider than /%d", widest))
 		problem.Status = http.StatusPaymentRequired

@@ -84,7 +84,7 @@ type call struct {
 
 func (h *Handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	header := w.Header()
-	header["Content-Type"], header["X-Content-Type-Options"], header["Cache-Control"] = httpkit.JSONType, httpkit.NoSniff, httpkit.NoStore
+	httpkit.SetJSONHeaders(header)
 	found := slices.IndexFunc(routes, func(route Route) bool { return route.Path == strings.TrimSuffix(r.URL.Path, "/") })
 	if found < 0 {
 		refuse(w, &failure{Status: http.StatusNotFound, Detail: "IRDB serves only report, bulk-report, check, check-block and blacklist."})

@@ -23,10 +23,10 @@ func allowCommand() *cobra.Command {
 			return none, err
 		}
 		if !*remove {
-			entry, err := put(ctx, s.Allowlist(), target, input())
+			entry, err := putOverride(ctx, s.Allowlist(), target, input())
 			return answerf(entry, "%s is on the allowlist, so no policy blocks it.", ipnet.Format(target)), err
 		}
-		removed, others, err := drop(ctx, s.Allowlist(), target)
+		removed, others, err := removeOverrides(ctx, s.Allowlist(), target)
 		still := ""
 		if len(others) > 0 {
 			still = " The allowlist has " + targetsOf(others) + "."

@@ -47,15 +47,12 @@ func blockCommand() *cobra.Command {
 		}
 		allowed = append(allowed, around...)
 		for _, own := range ownAddresses {
-			isSpared := slices.ContainsFunc(allowed, func(entry api.Override) bool {
-				prefix, _ := ipnet.ParseHostOrPrefix(words.TargetOf(entry))
-				return prefix.Contains(own)
-			})
+			isSpared := slices.ContainsFunc(allowed, func(entry api.Override) bool { return prefixOf(entry).Contains(own) })
 			if target.Contains(own) && !isSpared && !in.Force {
 				return none, fmt.Errorf("that would block %s, where this SSH session comes from; allow that address first, or add --force", own)
 			}
 		}
-		entry, err := put(ctx, s.ManualBlocks(), target, in)
+		entry, err := putOverride(ctx, s.ManualBlocks(), target, in)
 		text := fmt.Sprintf("%s is blocked %s.", ipnet.Format(target), end)
 		if len(allowed) > 0 {
 			text = fmt.Sprintf("Added a block of %s %s. But the allowlist wins, and it has %s.", ipnet.Format(target), end, targetsOf(allowed))
@@ -81,7 +78,7 @@ func unblockCommand() *cobra.Command {
 			return none, err
 		}
 		name, done := ipnet.Format(target), unblocked{StillBlocked: []api.PolicyVerdict{}}
-		if done.Removed, done.OtherBlocks, err = drop(ctx, s.ManualBlocks(), target); err != nil {
+		if done.Removed, done.OtherBlocks, err = removeOverrides(ctx, s.ManualBlocks(), target); err != nil {
 			return none, err
 		}
 		text := "Removed the block of " + name + ".\n"

@@ -16,7 +16,6 @@ import (
 	"github.com/irdb-project/irdb/api"
 	"github.com/irdb-project/irdb/internal/config"
 	"github.com/irdb-project/irdb/internal/csengine"
-	"github.com/irdb-project/irdb/internal/ipnet"
 	"github.com/irdb-project/irdb/internal/words"
 )
 
@@ -84,7 +83,7 @@ func (done *importedBans) block(ctx context.Context, s session, bans []csengine.
 	}
 	existing := map[netip.Prefix][]api.Override{}
 	for _, block := range blocks {
-		prefix, _ := ipnet.ParseHostOrPrefix(words.TargetOf(block))
+		prefix := prefixOf(block)
 		existing[prefix] = append(existing[prefix], block)
 	}
 	for _, ban := range bans {

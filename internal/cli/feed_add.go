@@ -88,13 +88,15 @@ func (f *feedFlags) input(given *pflag.FlagSet) (in api.FeedInput, err error) {
 			in.Countries = api.Set(f.countries)
 		case "asn":
 			asns, valid := words.ParseASNs(f.asns)
-			if in.ASNs = api.Set(asns); !valid {
+			in.ASNs = api.Set(asns)
+			if !valid {
 				err = usagef("--asn must be numbers, such as 64496 or AS64496")
 			}
 		case "refresh":
 			in.RefreshSeconds = new(int64(time.Duration(f.refresh).Seconds()))
 		case "expire-after":
-			if in.ExpireAfterSeconds.Present = true; f.expireAfter != 0 {
+			in.ExpireAfterSeconds.Present = true
+			if f.expireAfter != 0 {
 				in.ExpireAfterSeconds.Value = new(int64(time.Duration(f.expireAfter).Seconds()))
 			}
 		case "hold-big-changes":

@@ -82,7 +82,8 @@ func (f targetFlags) fillRequest(cmd *cobra.Command, request *enrol.Request, cod
 		return err
 	}
 	request.KeepSync = f.args() == nil
-	if f.to = cmp.Or(f.to, "nftables"); f.to == "nftables" {
+	f.to = cmp.Or(f.to, "nftables")
+	if f.to == "nftables" {
 		f.direction = cmp.Or(f.direction, string(firewall.Inbound))
 	}
 	if f.path != "" {

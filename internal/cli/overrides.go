@@ -23,6 +23,12 @@ func parseTarget(text string) (netip.Prefix, error) {
 	return target, nil
 }
 
+// prefixOf returns what an entry from the server covers.
+func prefixOf(entry api.Override) netip.Prefix {
+	prefix, _ := ipnet.ParseHostOrPrefix(words.TargetOf(entry))
+	return prefix
+}
+
 // overlapping returns the entries for the target itself, and the others that share an address with it.
 func overlapping(ctx context.Context, list overrides, target netip.Prefix) (same, others []api.Override, err error) {
 	same, others = []api.Override{}, []api.Override{}
@@ -30,7 +36,7 @@ func overlapping(ctx context.Context, list overrides, target netip.Prefix) (same
 	for ; ; *filter.Page++ {
 		page, err := list.List(ctx, filter)
 		for _, entry := range page.Items {
-			if prefix, _ := ipnet.ParseHostOrPrefix(words.TargetOf(entry)); prefix == target {
+			if prefixOf(entry) == target {
 				same = append(same, entry)
 			} else if entry.ExpiresAt == nil || entry.ExpiresAt.After(time.Now()) {
 				others = append(others, entry)
@@ -42,8 +48,8 @@ func overlapping(ctx context.Context, list overrides, target netip.Prefix) (same
 	}
 }
 
-// put changes the target's entry if there is one, so that a repeat adds none.
-func put(ctx context.Context, list overrides, target netip.Prefix, in api.OverrideInput) (entry api.Override, err error) {
+// putOverride changes the target's entry if there is one, so that a repeat adds none.
+func putOverride(ctx context.Context, list overrides, target netip.Prefix, in api.OverrideInput) (entry api.Override, err error) {
 	same, _, err := overlapping(ctx, list, target)
 	if err != nil {
 		return entry, err
@@ -69,7 +75,7 @@ func withTarget(in api.OverrideInput, target netip.Prefix) api.OverrideInput {
 	return in
 }
 
-func drop(ctx context.Context, list overrides, target netip.Prefix) (removed, others []api.Override, err error) {
+func removeOverrides(ctx context.Context, list overrides, target netip.Prefix) (removed, others []api.Override, err error) {
 	removed, others, err = overlapping(ctx, list, target)
 	for i := 0; err == nil && i < len(removed); i++ {
 		err = list.Delete(ctx, removed[i].ID)

@@ -7,6 +7,7 @@ import (
 	"net"
 	"net/netip"
 	"net/url"
+	"slices"
 	"time"
 
 	"github.com/irdb-project/irdb/api"
@@ -77,7 +78,7 @@ type Setting struct {
 }
 
 func (c *Config) settings() []Setting {
-	return sections(
+	return slices.Concat(
 		section("server",
 			plain("API_LISTEN", "127.0.0.1:8081", listenAddress(&c.APIListen),
 				"Address of the API"),
@@ -192,4 +193,4 @@ func (c *Config) reconcile() error {
 }
 
 // Settings returns every declaration.
-func Settings() []Setting { return sections(new(Config).settings(), new(Client).settings()) }
+func Settings() []Setting { return slices.Concat(new(Config).settings(), new(Client).settings()) }

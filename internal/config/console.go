@@ -1,5 +1,7 @@
 package config
 
+import "slices"
+
 // DefaultConsoleAddress is where the console listens unless told otherwise.
 const DefaultConsoleAddress = "127.0.0.1:8080"
 
@@ -41,7 +43,7 @@ type LocalAdmin struct {
 
 func (c *Config) consoleSettings() []Setting {
 	console, oidc := &c.Console, &c.Console.OIDC
-	return sections(
+	return slices.Concat(
 		section("console",
 			plain("UI_LISTEN", DefaultConsoleAddress, listenAddress(&console.Listen),
 				"Address of the console"),

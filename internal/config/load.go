@@ -141,5 +141,3 @@ func section(name string, settings ...Setting) []Setting {
 	}
 	return settings
 }
-
-func sections(all ...[]Setting) []Setting { return slices.Concat(all...) }

@@ -73,7 +73,7 @@ func (d decision) asBan() (ban Ban, whyNot string) {
 		return ban, "about no address or range"
 	case badTarget != nil || badDuration != nil:
 		return ban, "unreadable"
-	case target.Bits() < ipnet.WidestLength(target.Addr()):
+	case ipnet.IsTooWide(target):
 		return ban, "wider than /8 (IPv6: /16)"
 	case left <= 0:
 		return ban, Ended

@@ -44,10 +44,12 @@ func parseReversed(labels []byte) (addr netip.Addr, isPartial bool) {
 	for ; len(labels) > 0; count++ {
 		label := labels[1 : 1+labels[0]]
 		labels = labels[1+len(label):]
-		if areOctets = areOctets && count < len(v4); areOctets {
+		areOctets = areOctets && count < len(v4)
+		if areOctets {
 			v4[len(v4)-1-count], areOctets = parseOctet(label)
 		}
-		if areNibbles = areNibbles && count < 2*len(v6); areNibbles {
+		areNibbles = areNibbles && count < 2*len(v6)
+		if areNibbles {
 			var nibble byte
 			nibble, areNibbles = parseNibble(label)
 			v6[len(v6)-1-count/2] |= nibble << (count % 2 * 4)

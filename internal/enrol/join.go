@@ -120,7 +120,8 @@ func (m Machine) plan(r Request, before config.Host) (host config.Host, err erro
 	}
 	host = before
 	host.URL, host.CAFile, host.Machine = r.URL, "", m.ID
-	if host.Name = cmp.Or(r.Name, before.Name); host.Name == "" {
+	host.Name = cmp.Or(r.Name, before.Name)
+	if host.Name == "" {
 		if host.Name, err = os.Hostname(); err != nil {
 			return host, fmt.Errorf("%w; give --name", err)
 		}

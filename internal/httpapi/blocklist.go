@@ -75,8 +75,7 @@ func (h *Handler) changes(c *call) error {
 	if err != nil {
 		return err
 	}
-	header := c.w.Header()
-	header["Content-Type"], header["X-Content-Type-Options"], header["Cache-Control"] = httpkit.JSONType, httpkit.NoSniff, httpkit.NoStore
+	httpkit.SetJSONHeaders(c.w.Header())
 	c.begin(http.StatusOK)
 	out := bufio.NewWriter(c.w)
 	writeLines := func(name string, lines iter.Seq[netip.Prefix]) {

@@ -28,7 +28,7 @@ func writeJSON[T any](c *call, status int, value T) error {
 
 func writeEncoded(c *call, status int, body []byte) error {
 	header := c.w.Header()
-	header["Content-Type"], header["X-Content-Type-Options"], header["Cache-Control"] = httpkit.JSONType, httpkit.NoSniff, httpkit.NoStore
+	httpkit.SetJSONHeaders(header)
 	if len(body) > 1024 {
 		// Smaller bodies get their length from net/http.
 		header.Set("Content-Length", strconv.Itoa(len(body)+1))

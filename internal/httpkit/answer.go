@@ -14,6 +14,11 @@ var (
 	NoStore  = []string{"no-store"}
 )
 
+// SetJSONHeaders marks an answer as JSON that no cache may keep.
+func SetJSONHeaders(header http.Header) {
+	header["Content-Type"], header["X-Content-Type-Options"], header["Cache-Control"] = JSONType, NoSniff, NoStore
+}
+
 // SetRetryAfter sets Retry-After if the error is temporary.
 func SetRetryAfter(header http.Header, refusal *api.Error) {
 	if refusal.Code == api.CodeUnavailable || refusal.Code == api.CodeRateLimited {

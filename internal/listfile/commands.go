@@ -59,10 +59,7 @@ func isCommands(sample []line) bool {
 // readCommands reads the lists that are published ready for one firewall.
 func (p *pass) readCommands(lines *lineReader) error {
 	for l := range lines.content() {
-		for strings.HasSuffix(l.text, `\`) && len(l.text) < maxLineBytes/16 {
-			next, _ := lines.next()
-			l.text = strings.TrimSuffix(l.text, `\`) + next.text
-		}
+		l = lines.joinContinued(l, "")
 		if c, found := parseCommand(l.text); !found {
 			p.passOver(l, "not a command that blocks an address")
 		} else if p.filter.keeps(commandFields, c.action, c.set) {

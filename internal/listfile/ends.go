@@ -76,10 +76,15 @@ func withSize(target netipx.IPRange, size string) (netipx.IPRange, bool) {
 	if err != nil || count == 0 || !isSingle(target) || !target.From().Is4() {
 		return target, !isSingle(target)
 	}
-	last := uint64(binary.BigEndian.Uint32(target.From().AsSlice())) + count - 1
+	return rangeOfSize(target.From(), count)
+}
+
+// rangeOfSize returns count IPv4 addresses from first on, or false if there are not so many. count is at least 1.
+func rangeOfSize(first netip.Addr, count uint64) (netipx.IPRange, bool) {
+	last := uint64(binary.BigEndian.Uint32(first.AsSlice())) + count - 1
 	var octets [4]byte
 	binary.BigEndian.PutUint32(octets[:], uint32(last))
-	return netipx.IPRangeFrom(target.From(), netip.AddrFrom4(octets)), last <= math.MaxUint32
+	return netipx.IPRangeFrom(first, netip.AddrFrom4(octets)), last <= math.MaxUint32
 }
 
 // withWildcard widens an IPv4 address by an inverted netmask of /8 or longer, such as 0.0.0.255.

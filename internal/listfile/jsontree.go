@@ -164,7 +164,8 @@ func (d *treeDecoder) decode(n *node) (size int, err error) {
 			return 0, err
 		}
 		// Deeper containers get less room, which bounds the sum.
-		if size += childSize; size > maxHeldBytes/len(d.open) {
+		size += childSize
+		if size > maxHeldBytes/len(d.open) {
 			if err := d.handOnPart(n); err != nil {
 				return 0, err
 			}

@@ -120,6 +120,15 @@ func (r *lineReader) readPiece() []byte {
 	return piece[:cut+1]
 }
 
+// joinContinued adds the lines that follow a final backslash, which separator replaces.
+func (r *lineReader) joinContinued(l line, separator string) line {
+	for strings.HasSuffix(l.text, `\`) && len(l.text) < maxLineBytes/16 {
+		next, _ := r.next()
+		l.text = strings.TrimSuffix(l.text, `\`) + separator + next.text
+	}
+	return l
+}
+
 // giveBack makes next return these lines again.
 func (r *lineReader) giveBack(lines []line) {
 	for i := len(lines) - 1; i >= 0; i-- {

@@ -1,9 +1,6 @@
 package listfile
 
 import (
-	"encoding/binary"
-	"math"
-	"net/netip"
 	"regexp"
 	"slices"
 	"strconv"
@@ -56,9 +53,8 @@ func delegatedRange(start, size string) (netipx.IPRange, bool) {
 		return parseNetwork(start, size)
 	}
 	count, err := strconv.ParseUint(size, 10, 33)
-	last := uint64(binary.BigEndian.Uint32(first.AsSlice())) + count - 1
-	if err != nil || count == 0 || last > math.MaxUint32 {
+	if err != nil || count == 0 {
 		return netipx.IPRange{}, false
 	}
-	return netipx.IPRangeFrom(first, netip.AddrFrom4([4]byte(binary.BigEndian.AppendUint32(nil, uint32(last))))), true
+	return rangeOfSize(first, count)
 }

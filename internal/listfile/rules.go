@@ -32,10 +32,7 @@ func isRules(sample []line) bool {
 // readRules takes the addresses in the headers of Snort and Suricata rules.
 func (p *pass) readRules(lines *lineReader) error {
 	for l := range lines.content() {
-		for strings.HasSuffix(l.text, `\`) && len(l.text) < maxLineBytes/16 {
-			next, _ := lines.next()
-			l.text = strings.TrimSuffix(l.text, `\`) + " " + next.text
-		}
+		l = lines.joinContinued(l, " ")
 		if l.isPiece {
 			return fmt.Errorf("line %d is a rule longer than %d MiB", l.number, maxLineBytes>>20)
 		}

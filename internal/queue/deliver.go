@@ -26,8 +26,8 @@ func (q *Queue) clientFor(token, key string) *client.Client {
 	return q.Client.With(client.WithToken(token), client.WithIdempotencyKey(key))
 }
 
-// hasIt is true if the server has stored another request under the key, which can only be this report with or without its time.
-func hasIt(err error) bool { return client.CodeOf(err) == api.CodeKeyReused }
+// isAlreadyStored is true if the server has stored another request under the key, which can only be this report with or without its time.
+func isAlreadyStored(err error) bool { return client.CodeOf(err) == api.CodeKeyReused }
 
 // isRefused is true of what IRDB itself will never take.
 func isRefused(err error) bool {
@@ -38,24 +38,24 @@ func isRefused(err error) bool {
 // Deliver sends the waiting reports that are due, oldest first, and returns how many the
 // server now has. It stops when the server is away or ctx ends, and returns that cause.
 func (q *Queue) Deliver(ctx context.Context) (delivered int, err error) {
-	return q.deliver(ctx, place.isDue)
+	return q.deliver(ctx, stateDir.isDue)
 }
 
 // Flush is Deliver for all of them, due or not.
 func (q *Queue) Flush(ctx context.Context) (delivered int, err error) {
-	return q.deliver(ctx, func(place, string) bool { return true })
+	return q.deliver(ctx, func(stateDir, string) bool { return true })
 }
 
 var errTokenRefused = errors.New("the server refuses the token of queued reports")
 
-func (q *Queue) deliver(ctx context.Context, isDue func(p place, name string) bool) (delivered int, err error) {
+func (q *Queue) deliver(ctx context.Context, isDue func(state stateDir, name string) bool) (delivered int, err error) {
 	var refused error
-	err = q.eachDir(func(p place, _, token string, reports []string) error {
+	err = q.eachDir(func(state stateDir, _, token string, reports []string) error {
 		for _, name := range reports {
-			if !isDue(p, name) {
+			if !isDue(state, name) {
 				continue
 			}
-			switch err := q.deliverFile(ctx, p, name, token); {
+			switch err := q.deliverFile(ctx, state, name, token); {
 			case err == nil:
 				delivered++
 			case errors.Is(err, errSkipped):
@@ -72,54 +72,54 @@ func (q *Queue) deliver(ctx context.Context, isDue func(p place, name string) bo
 	return delivered, cmp.Or(err, refused)
 }
 
-func (p place) isDue(name string) bool {
+func (state stateDir) isDue(name string) bool {
 	queuedAt, _ := parseName(name)
-	return path.Ext(name) != deferredSuffix || p.isOlder(name, min(max(time.Since(queuedAt)/10, shortestDeferral), longestDeferral))
+	return path.Ext(name) != deferredSuffix || state.isOlder(name, min(max(time.Since(queuedAt)/10, shortestDeferral), longestDeferral))
 }
 
 // errSkipped says that a report was not delivered, and that the next one may be.
 var errSkipped = errors.New("skipped")
 
-func (q *Queue) deliverFile(ctx context.Context, p place, name, token string) error {
-	file, err := p.OpenFile(name, readFlags, 0)
+func (q *Queue) deliverFile(ctx context.Context, state stateDir, name, token string) error {
+	file, err := state.OpenFile(name, readFlags, 0)
 	if errors.Is(err, fs.ErrNotExist) {
 		return errSkipped
 	} else if err != nil {
 		q.Logger.Warn("cannot read a queued report; it waits", "error", err)
-		return p.putOff(name)
+		return state.postpone(name)
 	}
 	defer func() { _ = file.Close() }()
 	if !tryLock(file) {
 		return errSkipped
 	}
-	if _, err := p.Lstat(name); err != nil {
+	if _, err := state.Lstat(name); err != nil {
 		return errSkipped // whoever had the lock has delivered it
 	}
 	report, err := decode[saved](file)
 	if err != nil {
 		q.Logger.Warn("dropped a queued report that is damaged", "file", name, "error", err)
-		return cmp.Or(p.Remove(name), errSkipped)
+		return cmp.Or(state.Remove(name), errSkipped)
 	}
 	_, key := parseName(name)
-	err = q.send(ctx, report, token, key)
+	err = q.sendSaved(ctx, report, token, key)
 	if client.CodeOf(err) == api.CodeUnauthorized && q.Token != "" && q.Token != token {
 		// The token has been replaced since.
-		err = q.send(ctx, report, q.Token, key)
+		err = q.sendSaved(ctx, report, q.Token, key)
 	}
 	switch {
 	case err == nil:
-		return p.Remove(name)
+		return state.Remove(name)
 	case isRefused(err):
 		q.Logger.Warn("dropped a queued report that the server refuses", "ip", report.IP, "category", report.Category, "error", err)
-		return cmp.Or(p.Remove(name), errSkipped)
+		return cmp.Or(state.Remove(name), errSkipped)
 	case client.CodeOf(err) == api.CodeUnauthorized || q.isServerAway(ctx, err):
 		return err
 	}
 	q.Logger.Warn("a queued report was not taken; it waits", "ip", report.IP, "error", err)
-	return p.putOff(name)
+	return state.postpone(name)
 }
 
-// isServerAway tells that from a firewall on the way, which may cut off one report for the log line in it.
+// isServerAway tells an outage from a firewall on the way, which may cut off one report for the log line in it.
 func (q *Queue) isServerAway(ctx context.Context, failure error) bool {
 	if client.StatusOf(failure) != 0 {
 		return client.MayPass(failure)
@@ -130,8 +130,8 @@ func (q *Queue) isServerAway(ctx context.Context, failure error) bool {
 	return err != nil
 }
 
-// send returns nil once the server has the report, from this try or an earlier one.
-func (q *Queue) send(ctx context.Context, report saved, token, key string) error {
+// sendSaved returns nil once the server has the report, from this try or an earlier one.
+func (q *Queue) sendSaved(ctx context.Context, report saved, token, key string) error {
 	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
 	defer cancel()
 	dated := report.Report
@@ -141,16 +141,16 @@ func (q *Queue) send(ctx context.Context, report saved, token, key string) error
 		// This machine's clock was wrong, which is no reason to lose the report.
 		_, err = q.clientFor(token, key).Report(ctx, report.Report)
 	}
-	if hasIt(err) {
+	if isAlreadyStored(err) {
 		return nil
 	}
 	return err
 }
 
-// putOff returns errSkipped, unless it fails.
-func (p place) putOff(name string) error {
+// postpone returns errSkipped, unless it fails.
+func (state stateDir) postpone(name string) error {
 	deferred := strings.TrimSuffix(name, path.Ext(name)) + deferredSuffix
-	return cmp.Or(p.Rename(name, deferred), p.Chtimes(deferred, time.Now(), time.Now()), errSkipped)
+	return cmp.Or(state.Rename(name, deferred), state.Chtimes(deferred, time.Now(), time.Now()), errSkipped)
 }
 
 // DeliverAndLog is Deliver for an agent. It returns what went wrong, unless that is a server that is away.

@@ -58,26 +58,26 @@ type saved struct {
 }
 
 // save returns the name of the report's file, which is locked until the caller closes it.
-func (q *Queue) save(p place, key string, report saved) (name string, held *os.File, err error) {
+func (q *Queue) save(state stateDir, key string, report saved) (name string, held *os.File, err error) {
 	hash := sha256.Sum256([]byte(q.Token))
 	dir := path.Join(topDir, fmt.Sprintf("%x", hash[:8]))
 	for _, name := range []string{topDir, dir} {
-		if err := p.makeDir(name); err != nil {
+		if err := state.makeDir(name); err != nil {
 			return "", nil, err
 		}
 	}
-	if known, _ := readJSON[sender](p, path.Join(dir, senderFile)); known != (sender{q.URL, q.Token}) {
-		file, err := writeJSON(p, path.Join(dir, senderFile), sender{q.URL, q.Token})
+	if known, _ := readJSON[sender](state, path.Join(dir, senderFile)); known != (sender{q.URL, q.Token}) {
+		file, err := writeJSON(state, path.Join(dir, senderFile), sender{q.URL, q.Token})
 		if err != nil {
 			return "", nil, err
 		}
 		_ = file.Close() // it is on disk already
 	}
-	if err := q.makeRoom(p, dir); err != nil {
+	if err := q.makeRoom(state, dir); err != nil {
 		return "", nil, err
 	}
 	name = path.Join(dir, fmt.Sprintf("%020d-%s%s", report.QueuedAt.UnixNano(), key, freshSuffix))
-	held, err = writeJSON(p, name, report)
+	held, err = writeJSON(state, name, report)
 	return name, held, err
 }
 
@@ -87,10 +87,10 @@ func parseName(name string) (queuedAt time.Time, key string) {
 	return time.Unix(0, nanoseconds), key
 }
 
-func (q *Queue) makeRoom(p place, dir string) error {
-	names, err := p.reportsIn(dir)
+func (q *Queue) makeRoom(state stateDir, dir string) error {
+	names, err := state.reportsIn(dir)
 	for _, name := range names[:max(0, len(names)+1-MaxReports)] {
-		if p.Remove(name) == nil {
+		if state.Remove(name) == nil {
 			q.Logger.Warn("the queue is full; dropped its oldest report", "limit", MaxReports)
 		}
 	}
@@ -99,15 +99,15 @@ func (q *Queue) makeRoom(p place, dir string) error {
 
 // ownDirs returns those whose reports are for this server, each with its token. The
 // server's address may have changed, so our own token counts under any.
-func (q *Queue) ownDirs(p place) (map[string]string, error) {
-	entries, err := fs.ReadDir(p.FS(), topDir)
+func (q *Queue) ownDirs(state stateDir) (map[string]string, error) {
+	entries, err := fs.ReadDir(state.FS(), topDir)
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil, nil
 	}
 	tokens := map[string]string{}
 	for _, entry := range slices.DeleteFunc(entries, func(entry fs.DirEntry) bool { return !entry.IsDir() }) {
 		dir := path.Join(topDir, entry.Name())
-		if from, err := readJSON[sender](p, path.Join(dir, senderFile)); err == nil && (from.URL == q.URL || from.Token == q.Token) {
+		if from, err := readJSON[sender](state, path.Join(dir, senderFile)); err == nil && (from.URL == q.URL || from.Token == q.Token) {
 			tokens[dir] = from.Token
 		}
 	}
@@ -115,22 +115,22 @@ func (q *Queue) ownDirs(p place) (map[string]string, error) {
 }
 
 // eachDir calls visit with each of ownDirs and its reports, until that fails.
-func (q *Queue) eachDir(visit func(p place, dir, token string, reports []string) error) error {
-	p, err := open(q.StateDir)
+func (q *Queue) eachDir(visit func(state stateDir, dir, token string, reports []string) error) error {
+	state, err := openStateDir(q.StateDir)
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil
 	} else if err != nil {
 		return err
 	}
-	defer func() { _ = p.Close() }()
-	tokens, err := q.ownDirs(p)
+	defer func() { _ = state.Close() }()
+	tokens, err := q.ownDirs(state)
 	if err != nil {
 		return err
 	}
 	for dir, token := range tokens {
-		reports, err := p.reportsIn(dir)
+		reports, err := state.reportsIn(dir)
 		if err == nil {
-			err = visit(p, dir, token, reports)
+			err = visit(state, dir, token, reports)
 		}
 		if err != nil {
 			return err
@@ -141,7 +141,7 @@ func (q *Queue) eachDir(visit func(p place, dir, token string, reports []string)
 
 // Len counts the reports that wait for this server.
 func (q *Queue) Len() (count int, err error) {
-	err = q.eachDir(func(_ place, _, _ string, reports []string) error {
+	err = q.eachDir(func(_ stateDir, _, _ string, reports []string) error {
 		count += len(reports)
 		return nil
 	})
@@ -150,10 +150,10 @@ func (q *Queue) Len() (count int, err error) {
 
 // Clear deletes the reports of our own token, and the saved tokens that no report needs.
 func (q *Queue) Clear() error {
-	return q.eachDir(func(p place, dir, token string, reports []string) error {
+	return q.eachDir(func(state stateDir, dir, token string, reports []string) error {
 		if token != q.Token && len(reports) > 0 {
 			return nil
 		}
-		return p.RemoveAll(dir)
+		return state.RemoveAll(dir)
 	})
 }

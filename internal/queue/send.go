@@ -20,13 +20,13 @@ type Outcome struct {
 // report alone. Send fails if the server refuses the report or the token,
 // or if the report can be neither delivered nor saved.
 func (q *Queue) Send(ctx context.Context, report api.Report, key string) (Outcome, error) {
-	_ = os.MkdirAll(q.StateDir, 0o700) // open says why it is missing
-	p, notSaved := open(q.StateDir)
+	_ = os.MkdirAll(q.StateDir, 0o700) // openStateDir says why it is missing
+	state, notSaved := openStateDir(q.StateDir)
 	var name string
 	if notSaved == nil {
-		defer func() { _ = p.Close() }()
+		defer func() { _ = state.Close() }()
 		var held *os.File
-		if name, held, notSaved = q.save(p, key, saved{Report: report, QueuedAt: time.Now()}); notSaved == nil {
+		if name, held, notSaved = q.save(state, key, saved{Report: report, QueuedAt: time.Now()}); notSaved == nil {
 			defer func() { _ = held.Close() }()
 		}
 	}
@@ -39,12 +39,12 @@ func (q *Queue) Send(ctx context.Context, report api.Report, key string) (Outcom
 	}
 	// Without its time, so that this machine's clock matters only to a report that is late.
 	receipt, err := q.clientFor(q.Token, key).With(client.WithRetries(0)).Report(ctx, report)
-	if hasIt(err) {
+	if isAlreadyStored(err) {
 		err = nil
 	}
 	switch settled := err == nil || isRefused(err) || client.CodeOf(err) == api.CodeUnauthorized; {
 	case settled && notSaved == nil:
-		_ = p.Remove(name) // a repeat would count nothing
+		_ = state.Remove(name) // a repeat would count nothing
 	case !settled && notSaved == nil:
 		return Outcome{Delay: err}, nil
 	case notSaved != nil && !settled:

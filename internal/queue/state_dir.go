@@ -13,35 +13,35 @@ import (
 	"github.com/irdb-project/irdb/api"
 )
 
-// place is an open state directory. Root writes to that of an unprivileged
+// stateDir is an open state directory. Root writes to that of an unprivileged
 // agent, so no link in it may lead outside, and the agent must own what is written.
-type place struct {
+type stateDir struct {
 	*os.Root
 	owner fs.FileInfo
 }
 
-func open(dir string) (place, error) {
+func openStateDir(dir string) (stateDir, error) {
 	root, err := os.OpenRoot(dir)
 	if err != nil {
-		return place{}, err
+		return stateDir{}, err
 	}
 	owner, err := root.Stat(".")
 	if err != nil {
-		return place{}, errors.Join(err, root.Close())
+		return stateDir{}, errors.Join(err, root.Close())
 	}
-	return place{root, owner}, nil
+	return stateDir{root, owner}, nil
 }
 
 // reportsIn returns their names, oldest first. It also deletes what a crash has left half written.
-func (p place) reportsIn(dir string) (names []string, err error) {
-	entries, err := fs.ReadDir(p.FS(), dir)
+func (state stateDir) reportsIn(dir string) (names []string, err error) {
+	entries, err := fs.ReadDir(state.FS(), dir)
 	for _, entry := range entries {
 		switch name := path.Join(dir, entry.Name()); path.Ext(name) {
 		case freshSuffix, deferredSuffix:
 			names = append(names, name)
 		case temporarySuffix:
-			if p.isOlder(name, time.Hour) {
-				_ = p.Remove(name)
+			if state.isOlder(name, time.Hour) {
+				_ = state.Remove(name)
 			}
 		}
 	}
@@ -49,22 +49,22 @@ func (p place) reportsIn(dir string) (names []string, err error) {
 }
 
 // isOlder is also true of a file from the future, after the clock was set back.
-func (p place) isOlder(name string, age time.Duration) bool {
-	file, err := p.Lstat(name)
+func (state stateDir) isOlder(name string, age time.Duration) bool {
+	file, err := state.Lstat(name)
 	return err == nil && time.Since(file.ModTime()).Abs() > age
 }
 
-func (p place) makeDir(name string) error {
-	if err := p.Mkdir(name, 0o700); errors.Is(err, fs.ErrExist) {
+func (state stateDir) makeDir(name string) error {
+	if err := state.Mkdir(name, 0o700); errors.Is(err, fs.ErrExist) {
 		return nil
 	} else if err != nil {
 		return err
 	}
-	return errors.Join(p.withDir(name, func(dir *os.File) error { return giveTo(p.owner, dir) }), p.withDir(path.Dir(name), syncDir))
+	return errors.Join(state.withDir(name, func(dir *os.File) error { return giveTo(state.owner, dir) }), state.withDir(path.Dir(name), syncDir))
 }
 
-func (p place) withDir(name string, use func(*os.File) error) error {
-	dir, err := p.Open(name + "/")
+func (state stateDir) withDir(name string, use func(*os.File) error) error {
+	dir, err := state.Open(name + "/")
 	if err != nil {
 		return err
 	}
@@ -72,9 +72,9 @@ func (p place) withDir(name string, use func(*os.File) error) error {
 }
 
 // writeJSON puts a file on disk in one step, and returns it open and locked.
-func writeJSON[T any](p place, name string, value T) (*os.File, error) {
+func writeJSON[T any](state stateDir, name string, value T) (*os.File, error) {
 	temporary := path.Join(path.Dir(name), rand.Text()+temporarySuffix)
-	file, err := p.OpenFile(temporary, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o600)
+	file, err := state.OpenFile(temporary, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o600)
 	if err != nil {
 		return nil, err
 	}
@@ -82,19 +82,19 @@ func writeJSON[T any](p place, name string, value T) (*os.File, error) {
 	encoder := json.NewEncoder(file)
 	// Escapes would count against the limit on metadata.
 	encoder.SetEscapeHTML(false)
-	if err = errors.Join(giveTo(p.owner, file), encoder.Encode(value), file.Sync()); err == nil {
-		err = p.Rename(temporary, name)
+	if err = errors.Join(giveTo(state.owner, file), encoder.Encode(value), file.Sync()); err == nil {
+		err = state.Rename(temporary, name)
 	}
 	if err != nil {
-		_ = p.Remove(temporary)
+		_ = state.Remove(temporary)
 		return nil, errors.Join(err, file.Close())
 	}
-	_ = p.withDir(path.Dir(name), syncDir) // the report is queued either way
+	_ = state.withDir(path.Dir(name), syncDir) // the report is queued either way
 	return file, nil
 }
 
-func readJSON[T any](p place, name string) (value T, err error) {
-	file, err := p.OpenFile(name, readFlags, 0)
+func readJSON[T any](state stateDir, name string) (value T, err error) {
+	file, err := state.OpenFile(name, readFlags, 0)
 	if err != nil {
 		return value, err
 	}

@@ -15,8 +15,8 @@ import (
 // movedConsoleAddress is for when iprepd's file claims the console's default port.
 const movedConsoleAddress = "127.0.0.1:8082"
 
-// never says that no page is brief.
-func never(*http.Request) bool { return false }
+// neverBrief leaves every request of the console to net/http.
+func neverBrief(*http.Request) bool { return false }
 
 func consoleAddress(opts Options) string {
 	addr := opts.Config.Console.Listen
@@ -42,7 +42,7 @@ func ServeConsole(ctx context.Context, opts Options, ready func(url string)) err
 		return errors.New("UI_SERVICE_TOKEN: set it, to the same value here and on the API's server")
 	}
 	defer listeners.shutdown()
-	consolePort, err := listeners.listen(ctx, cfg.Console.Listen, "UI_LISTEN", never)
+	consolePort, err := listeners.listen(ctx, cfg.Console.Listen, "UI_LISTEN", neverBrief)
 	if err != nil {
 		return err
 	}

@@ -31,7 +31,7 @@ func (p *ports) listenAll(ctx context.Context, opts Options) (on listening, err 
 		on.iprepd, err = p.listen(ctx, iprepdAddr, `"listen" in iprepd's file`, iprepd.IsBrief)
 	}
 	if err == nil && !opts.APIOnly {
-		on.console, err = p.listen(ctx, consoleAddress(opts), "UI_LISTEN", never)
+		on.console, err = p.listen(ctx, consoleAddress(opts), "UI_LISTEN", neverBrief)
 	}
 	if err == nil && cfg.TLS.Listen != "" {
 		on.tls, err = p.listenTLS(ctx, cfg.TLS.Listen)

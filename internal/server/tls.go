@@ -50,7 +50,8 @@ type quietHandshakes struct{ slog.Handler }
 
 func (q quietHandshakes) Handle(ctx context.Context, record slog.Record) error {
 	if strings.HasPrefix(record.Message, "http: TLS handshake error") || strings.HasPrefix(record.Message, "http2: ") {
-		if record.Level = slog.LevelDebug; !q.Enabled(ctx, record.Level) {
+		record.Level = slog.LevelDebug
+		if !q.Enabled(ctx, record.Level) {
 			return nil
 		}
 	}
