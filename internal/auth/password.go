@@ -3,6 +3,7 @@ package auth
 import (
 	"context"
 	"crypto/subtle"
+	"unicode/utf8"
 
 	"github.com/irdb-project/irdb/api"
 	"github.com/irdb-project/irdb/internal/engine"
@@ -52,7 +53,7 @@ func (s *Service) EnsurePassword(ctx context.Context) (generated string, err err
 
 // SetPassword replaces the local admin's stored password, and ends their sessions.
 func (s *Service) SetPassword(ctx context.Context, caller Caller, newPassword string) error {
-	if len(newPassword) < minPasswordLength {
+	if utf8.RuneCountInString(newPassword) < minPasswordLength {
 		return validate.Invalid("password", "must be at least 12 characters")
 	}
 	hash := password.New(newPassword).String()

@@ -3,6 +3,7 @@ package console
 import (
 	"regexp"
 
+	"github.com/irdb-project/irdb/internal/config"
 	"github.com/irdb-project/irdb/internal/words"
 )
 
@@ -15,6 +16,9 @@ type APIAddress struct {
 	// console from another machine. Invites then take it too, over the server's own guess.
 	FollowsRequest bool
 }
+
+// caFile is where "irdb join" keeps the certificate of the server's own authority.
+const caFile = "/etc/irdb/" + config.CAFile
 
 // plainHost matches a name or an address, and a port. It leaves nothing for a shell to act on.
 var plainHost = regexp.MustCompile(`^([A-Za-z0-9][A-Za-z0-9.-]*|\[[0-9A-Fa-f:.]+\])(:[0-9]{1,5})?$`)
@@ -29,7 +33,7 @@ func (v *visit) addressAdvice() string {
 	case words.IsLoopback(address.URL):
 		return "The address " + address.URL + " works only on the server itself. For other machines, set TLS_LISTEN or API_PUBLIC_URL."
 	case address.OwnCA:
-		return `The server signs its own certificate. Save the output of "irdb ca" on the machine, and name that file in IRDB_CA_FILE, or for curl in --cacert.`
+		return `The server signs its own certificate, so the commands need ` + caFile + `. A host that has joined has that file. For another, copy there what "irdb ca" prints on the server.`
 	}
 	return ""
 }

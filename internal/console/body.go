@@ -16,7 +16,7 @@ const (
 	maxFormBytes = 4 * api.MaxBodyBytes
 	// uploadSuffix ends the path of every form that takes a file.
 	uploadSuffix   = "/upload"
-	maxUploadBytes = 257 << 20
+	maxUploadBytes = api.MaxFeedBytes + 1<<20
 )
 
 // readForm parses a POST's body and checks its size and CSRF token.

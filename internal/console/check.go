@@ -50,7 +50,7 @@ func checkPage(v *visit) *page {
 	})
 	p.Cards = append(p.Cards, card{
 		Title: words.Count(len(found), "address", "addresses") + ", " + words.Int(blocked) + " blocked",
-		Table: v.selectable(results, found, ""), Credits: call(v.irdb.Countries(v.ctx)).orFail(v).Attribution,
+		Table: v.selectable(results, found, checkPathFor(ips)), Credits: call(v.irdb.Countries(v.ctx)).orFail(v).Attribution,
 	})
 	return p
 }
@@ -60,7 +60,8 @@ func tallyAddresses(text string) (ips []string, times map[string]int) {
 	times = map[string]int{}
 	for addr := range ipnet.InText(text) {
 		ip := addr.String()
-		if times[ip]++; times[ip] == 1 {
+		times[ip]++
+		if times[ip] == 1 {
 			ips = append(ips, ip)
 		}
 	}

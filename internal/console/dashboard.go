@@ -63,16 +63,16 @@ func (d dashboard) searchPath(pairs ...string) string {
 }
 
 func (d dashboard) stats() []stat {
-	var dropped int64
+	var dropped, dropping int64
 	for _, host := range d.Dropped {
-		dropped += host.Packets
+		dropped, dropping = dropped+host.Packets, dropping+min(host.Packets, 1)
 	}
 	list := stat{"On the blocklist", words.Int(d.ListSize), "under the policy " + d.Policy, policyPath(d.PolicyID)}
 	if d.PolicyID == 0 {
 		list.Note, list.Href = "there is no policy", policiesPath
 	}
 	hosts := stat{"Hosts in step", words.Int(d.HostsInStep) + " of " + words.Int(orDefault(d.Hosts, 0)), "enforce their current list", hostsPath}
-	drops := stat{"Packets dropped", words.Int(dropped), "by " + words.Count(len(d.Dropped), "host", "hosts"), hostsPath}
+	drops := stat{"Packets dropped", words.Int(dropped), "by " + words.Count(dropping, "host", "hosts"), hostsPath}
 	if d.Hosts == nil {
 		hosts.Value, hosts.Note, drops.Value, drops.Note = "unknown", withoutDatabase, "unknown", withoutDatabase
 	}

@@ -21,7 +21,7 @@ var menuItems = []struct {
 	{"Watch", "Check a text", checkPath, api.RoleViewer},
 	{"Watch", "Networks", networksPath, api.RoleViewer},
 	{"Watch", "Threats", "/app/threats", api.RoleViewer},
-	{"Watch", "Reputations", "/app/reputations", api.RoleViewer},
+	{"Watch", "Reputations", reputationsPath, api.RoleViewer},
 	{"Decide", "Manual blocks", "/app/manual-blocks", api.RoleViewer},
 	{"Decide", "Subnets", subnetsPath, api.RoleViewer},
 	{"Decide", "Allowlist", "/app/allowlist", api.RoleViewer},

@@ -49,7 +49,7 @@ var policies = &screen[api.Paging, api.PolicyInput, api.Policy]{
 	},
 	deletePrompt: func(api.Policy) (string, string) { return "Delete", "This cannot be undone." },
 	extraCards: func(v *visit, p api.Policy) []card {
-		shown := newPreview(call(v.irdb.Preview(v.ctx, p.ID)).orFail(v))
+		shown := newPreview(call(previewOfForm(v, p.ID)).orFail(v))
 		shown.Source = policyPath(p.ID) + "/preview-proxy"
 		note := choose(v.hasRole(api.RoleAdmin), "Follows the form as you type. Nothing changes until you save.", "Lines that come from feeds are counted, but only an admin can see them.")
 		return []card{{Title: "Preview", Note: note, Preview: &shown}, backtestCard(v, p), dnsblCard(p)}

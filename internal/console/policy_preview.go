@@ -36,6 +36,14 @@ func newPreview(found api.Preview) preview {
 	return shown
 }
 
+// previewOfForm previews the saved policy, or the submitted values if those wait for their risks to be accepted.
+func previewOfForm(v *visit, id int64) (api.Preview, error) {
+	if v.rejected != nil && v.rejected.risks != nil {
+		return v.irdb.PreviewChanges(v.ctx, id, parsePolicy(v, v.rejected))
+	}
+	return v.irdb.Preview(v.ctx, id)
+}
+
 // servePreview previews the saved policy for a GET, and the unsaved form for a POST.
 func servePreview(v *visit) {
 	in := &input{values: v.r.PostForm}

@@ -11,9 +11,17 @@ import (
 // syncEnv passes the token in the environment, because other users can read a command line.
 const syncEnv = "export IRDB_URL={api} IRDB_TOKEN={token}\n"
 
+// filled puts in the API's address and a token, and the certificate to trust if the server signs its own.
 func (v *visit) filled(code, token string) string {
-	return recipe.Fill(code, v.apiAddress().URL, token)
+	address := v.apiAddress()
+	if address.OwnCA {
+		code = trustOwnCA.Replace(code)
+	}
+	return recipe.Fill(code, address.URL, token)
 }
+
+var trustOwnCA = strings.NewReplacer(
+	"curl ", "curl --cacert "+caFile+" ", "export IRDB_URL", "export IRDB_CA_FILE="+caFile+" IRDB_URL", "url: {api}/", "url: {api}/\nca_cert_path: "+caFile)
 
 // curlSnippet returns a curl command for path, which may end with more curl options.
 func (v *visit) curlSnippet(label, token, path string) snippet {
@@ -25,14 +33,14 @@ func (v *visit) curlSnippet(label, token, path string) snippet {
 func (v *visit) consumerRecipes(token string) []snippet {
 	all := []snippet{v.curlSnippet("Pull the list", token, "/api/v1/blocklist")}
 	for _, name := range recipe.Names {
-		found := recipe.Get(name, v.apiAddress().URL, token)
+		found := recipe.Template(name)
 		shown := snippet{Label: found.Title}
 		for _, step := range found.Steps {
 			// The docs set these variables once per page, but here each step must work by itself.
 			if strings.HasPrefix(step.Code, "irdb ") {
-				step.Code = v.filled(syncEnv, token) + step.Code
+				step.Code = syncEnv + step.Code
 			}
-			shown.Parts = append(shown.Parts, snippetPart{Note: strings.ReplaceAll(step.Note, "`", ""), Text: step.Code})
+			shown.Parts = append(shown.Parts, snippetPart{Note: strings.ReplaceAll(step.Note, "`", ""), Text: v.filled(step.Code, token)})
 		}
 		all = append(all, shown)
 	}

@@ -42,8 +42,10 @@ func TestRecipes(t *testing.T) {
 	}
 }
 
-func TestAnOddHostHeaderReachesNoCommand(t *testing.T) {
+func TestCommandsCarryTheAddressThatWasReached(t *testing.T) {
 	_, v := startSignedIn(t)
 	v.expectPage(v.get("http://irdb.lan:8080/app/reporters/1"), 200, "http://irdb.lan:8080/api/v1/report")
+	v.expectPage(v.get("http://own-ca.lan/app/consumers/1"), 200,
+		"curl --cacert /etc/irdb/ca.pem -H", "export IRDB_CA_FILE=/etc/irdb/ca.pem IRDB_URL=", "ca_cert_path: /etc/irdb/ca.pem api_key")
 	v.expectPage(v.get("http://a;reboot;/app/reporters/1"), 200, "!reboot")
 }

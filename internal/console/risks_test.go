@@ -47,7 +47,7 @@ func TestAPolicyWarnsOnlyOfWhatIsNew(t *testing.T) {
 	v.expectPage(v.post("/app/policies/2", form), 200, "Saved.")
 	form.Set("thresholds.scanner", "1")
 	warned := v.post("/app/policies/2", form)
-	v.expectPage(warned, 409, "Your own address, 192.0.2.1", "!private range")
+	v.expectPage(warned, 409, "Your own address, 192.0.2.1", "!private range", "Saving would add 1 and remove 0.")
 	expectList(t, s, "10.0.0.1")
 	v.expectPage(v.post("/app/policies/2", accepting(warned, form)), 200, "Saved.")
 	expectList(t, s, "10.0.0.1 192.0.2.1")

@@ -36,8 +36,8 @@ func (c *Console) registerRoutes() {
 	c.handlePage(networksPath, api.RoleViewer, networksPage)
 	c.handlePage(asnsPath, api.RoleViewer, asnsPage)
 	c.handlePage("/app/threats", api.RoleViewer, threatsPage)
-	c.handlePage("/app/reputations", api.RoleViewer, reputationsPage)
-	c.handleAction("/app/reputations", api.RoleOperator, reputationsPage, setReputation)
+	c.handlePage(reputationsPath, api.RoleViewer, reputationsPage)
+	c.handleAction(reputationsPath, api.RoleOperator, reputationsPage, setReputation)
 	c.handleAction("/app/reputations/delete", api.RoleOperator, reputationsPage, deleteReputation)
 
 	manualBlocks.register(c)

@@ -52,8 +52,19 @@ func searchPage(v *visit) *page {
 		p.Cards = append(p.Cards, rangeCard(v, prefix))
 	}
 	results := v.selectable(pagedTable(v, found, summaryColumns, empty, summaryCells), found.Items, searchPath+"?"+query)
-	p.Cards = append(p.Cards, card{Credits: countries.Attribution, Table: results})
+	p.Cards = append(p.Cards, card{Note: omissions(v.r.URL.Query()), Credits: countries.Attribution, Table: results})
 	return p
+}
+
+// omissions says why a search may find less than the user has counted elsewhere.
+func omissions(filter url.Values) string {
+	switch {
+	case filter.Get("blocked_by") != "" || filter.Get("status") != "":
+		return "Only reported addresses are searched. Others are under Manual blocks, Allowlist and Feeds."
+	case filter.Get("category") != "":
+		return "An address is left out once it has no score in this category, as after forgiving."
+	}
+	return ""
 }
 
 var summaryColumns = []string{"IP", "Verdict", "Country", "ASN", "Top category", ">Max score", "Last report"}

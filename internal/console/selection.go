@@ -17,7 +17,7 @@ const selectionPath = "/app/selection"
 type selector struct {
 	// Values holds each row's address.
 	Values []string
-	// Back is the page to return to, or "" for the verdicts on the selection.
+	// Back is the page to return to. Without a query, it is the verdicts on the selection.
 	Back string
 }
 
@@ -57,8 +57,13 @@ func putOverride(collectionOf func(*client.Client) overrideAPI) func(*visit, str
 		if *entry.Reason == "" {
 			entry.Reason = nil
 		}
-		_, err = entries.Update(v.ctx, existing.Items[0].ID, entry)
-		return err
+		// All of them, since the one that lasts longest decides.
+		for _, old := range existing.Items {
+			if _, err := entries.Update(v.ctx, old.ID, entry); err != nil {
+				return err
+			}
+		}
+		return nil
 	}
 }
 
@@ -84,10 +89,11 @@ type selection struct {
 func readSelection(v *visit) (s selection, err error) {
 	sent := v.r.PostForm
 	s.name, s.ips = sent.Get("do"), strings.Fields(strings.Join(sent["ip"], " "))
-	if s.selectionAction = selectionActions[s.name]; s.do == nil || len(s.ips) == 0 {
+	s.selectionAction, s.back = selectionActions[s.name], sent.Get("back")
+	if s.do == nil || len(s.ips) == 0 {
 		return s, &client.Error{Status: http.StatusBadRequest, Body: api.Error{Message: "No address is selected. Go back, and tick some."}}
 	}
-	if s.back = sent.Get("back"); !strings.HasPrefix(s.back, searchPath+"?") {
+	if !strings.HasPrefix(s.back, searchPath+"?") && !strings.HasPrefix(s.back, checkPath+"?") {
 		s.back = checkPathFor(s.ips)
 	}
 	s.addresses, err = v.irdb.Summaries(v.ctx, s.ips)
@@ -123,7 +129,8 @@ func applySelection(v *visit, in *input) (outcome, error) {
 		err = cmp.Or(in.err(), in.checkRisks(v.irdb.BlockRisks(v.ctx, s.ips...)))
 	}
 	for done := 0; err == nil && done < len(s.ips); done++ {
-		if err = s.do(v, s.ips[done], entry); err != nil && done > 0 {
+		err = s.do(v, s.ips[done], entry)
+		if err != nil && done > 0 {
 			in.progress = fmt.Sprintf("The first %d of the %d are done, and it is safe to send the form again.", done, len(s.ips))
 		}
 	}

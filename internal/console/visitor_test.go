@@ -38,7 +38,7 @@ func startWith(t testing.TB, settings servertest.Settings, options ...client.Opt
 	c := console.New(console.Options{
 		API: s.Client(servertest.ServiceToken).With(options...), APIAddressFor: func(reached string) console.APIAddress {
 			// httptest names the first host, unless a test does.
-			return console.APIAddress{URL: strings.Replace("http://"+reached, "http://example.com", s.URL, 1)}
+			return console.APIAddress{URL: strings.Replace("http://"+reached, "http://example.com", s.URL, 1), OwnCA: reached == "own-ca.lan"}
 		},
 		Settings: config.Console{Environment: "production"}, Now: s.Now, Logger: slog.New(slog.DiscardHandler),
 		LocalAdmin: config.LocalAdmin{Enabled: true, Username: "admin", PasswordHash: passwordHash},

@@ -3,6 +3,7 @@ package ipnet
 import (
 	"iter"
 	"net/netip"
+	"net/url"
 	"regexp"
 	"strings"
 )
@@ -10,18 +11,23 @@ import (
 var (
 	// undoDefanging restores the addresses that threat reports make unclickable.
 	undoDefanging = strings.NewReplacer("[.]", ".", "(.)", ".", "[:]", ":")
-	// colourCode is what a terminal's output has around a highlighted word.
-	colourCode   = regexp.MustCompile("\x1b\\[[0-9;]*[mK]")
-	addressChars = regexp.MustCompile(`[0-9A-Fa-f:.]{3,}`)
-	dottedDigits = regexp.MustCompile(`[0-9]+(\.[0-9]+)+`)
-	trailingPort = regexp.MustCompile(`[.:][0-9]{1,5}$`)
+	// separatorCode matches a terminal's colours, and how JSON and syslog write a control character.
+	separatorCode = regexp.MustCompile(`\x1b\[[0-9;]*[mK]|\\([nrt]|x[0-9A-Fa-f]{2}|u[0-9A-Fa-f]{4})|#0[0-3][0-7]`)
+	percentCode   = regexp.MustCompile(`%[0-9A-Fa-f]{2}`)
+	addressChars  = regexp.MustCompile(`[0-9A-Fa-f:.]{3,}`)
+	dottedDigits  = regexp.MustCompile(`[0-9]+(\.[0-9]+)+`)
+	trailingPort  = regexp.MustCompile(`[.:][0-9]{1,5}$`)
 )
 
 // InText yields every address in free text such as a log, in canonical form, as often as it occurs.
 // It passes over what is only part of a word, a host name or a browser's version.
 func InText(text string) iter.Seq[netip.Addr] {
 	return func(yield func(netip.Addr) bool) {
-		text := colourCode.ReplaceAllString(undoDefanging.Replace(text), " ")
+		text := percentCode.ReplaceAllStringFunc(text, func(code string) string {
+			char, _ := url.PathUnescape(code) // the pattern has checked it
+			return char
+		})
+		text = separatorCode.ReplaceAllString(undoDefanging.Replace(text), " ")
 		for _, run := range addressChars.FindAllStringIndex(text, -1) {
 			if addr, found := ipv6At(text, run[0], run[1]); found {
 				if !yield(addr) {
@@ -67,7 +73,7 @@ func ipv6At(text string, start, end int) (netip.Addr, bool) {
 
 func ipv4At(text string, start, end int) (netip.Addr, bool) {
 	dotted := text[start:end]
-	isInName := strings.HasPrefix(text[end:], ".") && isLetterAt(text, end+1)
+	isInName := isLetterAt(text, end+1) && (text[end] == '.' || text[end] == '-')
 	isVersion := strings.HasSuffix(text[:start], "/") && isLetterAt(text, start-2) && strings.HasSuffix(dotted, ".0.0")
 	if isLetterAt(text, start-1) || isLetterAt(text, end) || isInName || isVersion {
 		return netip.Addr{}, false

@@ -9,7 +9,10 @@ import (
 
 	"github.com/irdb-project/irdb/api"
 	"github.com/irdb-project/irdb/internal/auth"
+	"github.com/irdb-project/irdb/internal/ipnet"
 	"github.com/irdb-project/irdb/internal/present"
+	"github.com/irdb-project/irdb/internal/rules"
+	"github.com/irdb-project/irdb/internal/verdict"
 	"github.com/irdb-project/irdb/internal/words"
 )
 
@@ -69,12 +72,36 @@ func (c *concerns) addHosts(ctx context.Context) error {
 			concern.Since = cmp.Or(host.CheckedInAt, host.JoinedAt)
 		case host.State == api.HostInStep && host.ReporterRefused:
 			concern.State = "refused"
+		case host.State == api.HostInStep && concern.Message != "":
+			concern.State, concern.Since = "stopped", host.CheckedInAt
 		case host.State == api.HostInStep:
 			continue
 		}
 		c.add(concern)
 	}
+	c.addListedHosts(hosts)
 	return err
+}
+
+// addListedHosts adds each host that checks in from an address which a policy in use lists.
+func (c *concerns) addListedHosts(hosts []api.Host) {
+	view, now := c.engine.View(), c.engine.Now().Unix()
+	followers := followersOf(view.Catalog)
+	isListed := func(sync api.Sync) bool {
+		addr, unknown := ipnet.ParseAddr(sync.Address)
+		return unknown == nil && slices.ContainsFunc(view.Catalog.Policies.All(), func(policy rules.Policy) bool {
+			list := verdict.List{View: view, Policy: &policy, Now: now}
+			return followers[policy.ID] > 0 && len(list.Judge(addr, nil).Listings) > 0
+		})
+	}
+	for _, host := range hosts {
+		if i := slices.IndexFunc(host.Syncs, isListed); i >= 0 {
+			c.add(api.Concern{
+				Kind: api.ConcernHost, ID: host.ConsumerID, Subject: host.Name, State: "blocked",
+				Message: "Its address, " + host.Syncs[i].Address + ", is on a blocklist, so your other hosts may drop its traffic.",
+			})
+		}
+	}
 }
 
 func (c *concerns) addReporters() {

@@ -137,6 +137,13 @@ func TestConcernsComeAndGo(t *testing.T) {
 	checkIn(t, s, 0, "")
 	expect()
 
+	must(s.Admin.ManualBlocks().Create(t.Context(), api.OverrideInput{IP: new("127.0.0.1")}))
+	expect("host blocked")
+	must(0, s.Admin.ManualBlocks().Delete(t.Context(), 1))
+	cursor := must(s.Consumer.Changes(t.Context(), api.ChangesOptions{})).Cursor
+	must(s.Consumer.CheckIn(t.Context(), api.CheckIn{Target: "nftables", Cursor: cursor, Stopped: true}))
+	expect("host stopped")
+
 	checkIn(t, s, 0, "secret path is full")
 	must(s.Admin.Reporters().Update(t.Context(), 1, api.ReporterInput{MaxAddressesPerHour: api.Set(1)}))
 	s.Report("192.0.2.1", "spam")

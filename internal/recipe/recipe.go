@@ -39,8 +39,16 @@ type Step struct {
 var stepPattern = regexp.MustCompile("(?s)(.*?)```(\\w*)\n(.*?)\n```\n")
 
 // Get returns the recipe with the given name, for an API's URL and a consumer token.
-// It panics if there is no such file, or if the file is malformed.
 func Get(name, apiURL, token string) Recipe {
+	found := Template(name)
+	for i := range found.Steps {
+		found.Steps[i].Code = Fill(found.Steps[i].Code, apiURL, token)
+	}
+	return found
+}
+
+// Template is [Get] without [Fill]. It panics if there is no such file, or if the file is malformed.
+func Template(name string) Recipe {
 	content, err := files.ReadFile(name + ".md")
 	if err != nil {
 		panic(err)
@@ -51,7 +59,7 @@ func Get(name, apiURL, token string) Recipe {
 	}
 	found := Recipe{Title: strings.TrimPrefix(heading, "# ")}
 	for _, match := range stepPattern.FindAllStringSubmatch(body, -1) {
-		found.Steps = append(found.Steps, Step{Note: strings.TrimSpace(match[1]), Language: match[2], Code: Fill(match[3], apiURL, token)})
+		found.Steps = append(found.Steps, Step{Note: strings.TrimSpace(match[1]), Language: match[2], Code: match[3]})
 	}
 	return found
 }

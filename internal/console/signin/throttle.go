@@ -5,6 +5,8 @@ import (
 	"net/netip"
 	"sync"
 	"time"
+
+	"github.com/irdb-project/irdb/internal/ipnet"
 )
 
 const (
@@ -42,7 +44,7 @@ type failureRecord struct {
 func newThrottleKey(username string, addr netip.Addr) throttleKey {
 	if addr.Is6() {
 		// One IPv6 client usually controls a whole /64.
-		addr = netip.PrefixFrom(addr, 64).Masked().Addr()
+		addr = ipnet.Widen(addr, 64).Addr()
 	}
 	return throttleKey{sha256.Sum256([]byte(username)), addr}
 }
