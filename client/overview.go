@@ -26,7 +26,7 @@ func (c *Client) Summaries(ctx context.Context, ips []string) ([]api.AddressSumm
 
 // ExportAddresses returns every match of a search as CSV, in order of address. It takes no paging. The caller closes it.
 func (c *Client) ExportAddresses(ctx context.Context, filter api.AddressFilter) (io.ReadCloser, error) {
-	response, err := c.do(ctx, http.MethodGet, v1Admin+"/ips.csv"+query(filter), nil) //nolint:bodyclose // the caller does
+	response, err := c.do(ctx, http.MethodGet, v1Admin+"/ips.csv"+query(filter), nil)
 	if err != nil {
 		return nil, err
 	}

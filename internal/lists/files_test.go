@@ -73,18 +73,19 @@ func TestChunksAddUpToTheFileThatAFreshListHas(t *testing.T) {
 				t.Fatalf("step %d: %s %+v has %d bytes, want %d", step, variant.Format.Name, variant, file.Size, want.Size)
 			}
 			content := contentOf(t, file)
-			if variant.Format.Name == "json" {
+			switch {
+			case variant.Format.Name == "json":
 				var parsed api.Blocklist
 				if err := json.Unmarshal(content, &parsed); err != nil || len(parsed.Entries) != list.Len() {
 					t.Fatalf("step %d: %d entries of %d: %v", step, len(parsed.Entries), list.Len(), err)
 				}
-			} else if variant.Format.Detailed {
+			case variant.Format.Detailed:
 				lines := variant.Format.ReadExplained(content).Lines()
 				want := slices.DeleteFunc(slices.Collect(list.Prefixes), func(line netip.Prefix) bool { return variant.Family == 4 && line.Addr().Is6() })
 				if !slices.Equal(lines, want) || file.ETag != fmt.Sprintf(`"%x"`, sha256.Sum256(content)) {
 					t.Fatalf("step %d: %s has %d lines of %d, or a wrong ETag", step, variant.Format.Name, len(lines), len(want))
 				}
-			} else if variant == (lists.Variant{Format: variant.Format}) {
+			case variant == lists.Variant{Format: variant.Format}:
 				whole := variant.Format.Render(slices.Collect(list.Prefixes))
 				if !bytes.Equal(content, whole) || file.ETag != fmt.Sprintf(`"%x"`, sha256.Sum256(whole)) {
 					t.Fatalf("step %d: %s differs from the list written in one piece", step, variant.Format.Name)
