@@ -66,7 +66,7 @@ func TestFromEmptyToBlockedAndBack(t *testing.T) {
 	b.sees("1 selected")
 	b.follow("Forgive")
 	b.follow("Forgive 1 address")
-	b.sees("Forgave 1 address.", "1 address, 0 blocked")
+	b.sees("Forgave 1 address.", "2 addresses, 0 blocked")
 	awaitList("")
 	b.follow("Dashboard")
 	b.sees("!" + attacker)

@@ -62,7 +62,7 @@ func consoleCode(t *testing.T) (blocks []string) {
 func TestTheConsoleShowsTheDocumentedCode(t *testing.T) {
 	var docs strings.Builder
 	for _, path := range manualPages() {
-		docs.Write(must(os.ReadFile(path)))
+		docs.WriteString(strings.NewReplacer("$CONSUMER_TOKEN", docsToken, "https://irdb.example.com", docsAPI).Replace(string(must(os.ReadFile(path)))))
 	}
 	// The first block only pulls the list with curl.
 	for _, code := range consoleCode(t)[1:] {

@@ -32,7 +32,7 @@ func TestTheDashboardExplainsAnOutageOfTheDatabase(t *testing.T) {
 	if _, err := s.Reporter.With(client.WithRetries(0)).Report(t.Context(), api.Report{IP: "192.0.2.2", Category: "spam"}); err == nil {
 		t.Fatal("a report is taken without a database")
 	}
-	v.expectPage(v.get("/app/dashboard"), 200, "Needs attention", "The server database away", "Reports 1 against 1 address", "Hosts in step unknown")
+	v.expectPage(v.get("/app/dashboard"), 200, "Needs attention", "The server", "database is unavailable", "Reports 1 against 1 address", "Hosts in step unknown")
 }
 
 func TestTheDashboardsFiguresLeadToWhatTheyCount(t *testing.T) {

@@ -44,7 +44,7 @@ func (v *visit) consumerRecipes(token string) []snippet {
 		}
 		all = append(all, shown)
 	}
-	check := v.filled(`curl -G {api}/api/v2/check -H "Key: {token}" -d ipAddress=203.0.113.42`, token)
+	check := v.filled(`curl -sS "{api}/api/v2/check?ipAddress=203.0.113.7" -H "Key: {token}"`, token)
 	return append(all, snippet{"Scripts for AbuseIPDB", []snippetPart{{Note: abuseIPDBNote, Text: check}}})
 }
 

@@ -3,6 +3,7 @@ package overview
 import (
 	"cmp"
 	"context"
+	"errors"
 	"slices"
 	"time"
 
@@ -70,7 +71,7 @@ func (s *Service) Activity(ctx context.Context, options api.ActivityOptions) (ap
 			a.ListSizes[within.steps-2] = new(list.Len()) // until its sample is taken
 		}
 	}
-	if err := s.addStored(ctx, &a, within, list); err != nil && s.store.Outage() == nil {
+	if err := s.addStored(ctx, &a, within, list); err != nil && !errors.Is(err, store.ErrUnavailable) {
 		return a, err
 	}
 	return a, nil

@@ -12,6 +12,7 @@ import (
 	"github.com/irdb-project/irdb/internal/ipnet"
 	"github.com/irdb-project/irdb/internal/present"
 	"github.com/irdb-project/irdb/internal/rules"
+	"github.com/irdb-project/irdb/internal/store"
 	"github.com/irdb-project/irdb/internal/verdict"
 	"github.com/irdb-project/irdb/internal/words"
 )
@@ -37,10 +38,16 @@ func (s *Service) Concerns(ctx context.Context, caller auth.Caller, jobs []api.J
 		err = errors.Join(c.addFeeds(ctx), c.addWebhooks(ctx), c.addBackup(ctx))
 	}
 	c.addJobs(jobs)
-	if health.Problems != nil {
-		return c.all, nil
+	switch {
+	case health.Problems != nil:
+	case errors.Is(err, store.ErrUnavailable):
+		// The health check has not noticed yet.
+		away := api.Concern{Kind: api.ConcernServer, Subject: "The server", State: api.ProblemDatabaseAway, Message: words.Sentence(store.PublicText(err))}
+		c.all = slices.Insert(c.all, 0, away)
+	default:
+		return c.all, err
 	}
-	return c.all, err
+	return c.all, nil
 }
 
 func (c *concerns) add(concern api.Concern) { c.all = append(c.all, concern) }

@@ -171,14 +171,26 @@ func (m *machine) checkDetailedFormats(t *rapid.T, want []string) {
 			row[4], record["expires_at"] = entry.ExpiresAt.Format(time.RFC3339), uint64(entry.ExpiresAt.Unix())
 		}
 		var found map[string]any
-		must(0, database.Lookup(netipx.PrefixLastIP(line)).Decode(&found))
-		if !slices.Equal(rows[i], row) || !maps.Equal(found, record) {
+		last := netipx.PrefixLastIP(line)
+		must(0, database.Lookup(last).Decode(&found))
+		if !slices.Equal(rows[i], row) || placeInMMDB(last) == last && !maps.Equal(found, record) {
 			t.Fatalf("the entry %+v has the row %q and the record %v", entry, rows[i], found)
 		}
 	}
 	for _, addr := range universe {
-		if database.Lookup(addr).Found() != covers(lines, addr) {
+		if database.Lookup(addr).Found() != covers(lines, placeInMMDB(addr)) {
 			t.Fatalf("the MMDB list differs from %v at %s", want, addr)
 		}
 	}
+}
+
+// placeInMMDB returns the address for which an MMDB list answers, or none. It keeps IPv4 at ::/96, and leaves out 0.0.0.1.
+func placeInMMDB(addr netip.Addr) netip.Addr {
+	if netip.MustParsePrefix("::/96").Contains(addr) {
+		addr, _ = netip.AddrFromSlice(addr.AsSlice()[12:])
+	}
+	if addr == netip.MustParseAddr("0.0.0.1") {
+		return netip.Addr{}
+	}
+	return addr
 }

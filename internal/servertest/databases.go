@@ -91,7 +91,8 @@ func newDatabase(t testing.TB, kind string) *Database {
 func (d *Database) command(program string, args ...string) *exec.Cmd {
 	cmd := exec.CommandContext(context.Background(), Program(d.t, program), args...)
 	cmd.Dir, cmd.SysProcAttr = d.dir, &syscall.SysProcAttr{Credential: d.owner, Setpgid: true}
-	cmd.Env = append(os.Environ(), d.env...)
+	// A MariaDB that starts deletes the temporary tables that it finds there, even another's.
+	cmd.Env = append(append(os.Environ(), "TMPDIR="+d.dir), d.env...)
 	return cmd
 }
 
