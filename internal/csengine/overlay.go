@@ -64,11 +64,22 @@ func encodeOverlay(document *yaml.Node) ([]byte, error) {
 		}
 		return nil, nil
 	}
+	spellOutNulls(document, false)
 	var text bytes.Buffer
 	encoder := yaml.NewEncoder(&text)
 	encoder.SetIndent(2)
 	err := errors.Join(encoder.Encode(document), encoder.Close())
 	return text.Bytes(), err
+}
+
+// spellOutNulls keeps the encoder from turning an empty value between braces into an empty text.
+func spellOutNulls(node *yaml.Node, inFlow bool) {
+	if inFlow && node.Kind == yaml.ScalarNode && node.Tag == "!!null" && node.Value == "" {
+		node.Value = "null"
+	}
+	for _, child := range node.Content {
+		spellOutNulls(child, inFlow || node.Style&yaml.FlowStyle != 0)
+	}
 }
 
 // disableLocalAPI is for an engine whose local API is on.
