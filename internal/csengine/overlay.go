@@ -4,8 +4,10 @@ import (
 	"bytes"
 	"errors"
 	"io"
+	"reflect"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"go.yaml.in/yaml/v3"
 )
@@ -23,6 +25,10 @@ var errOverlayShape = errors.New("cannot be edited safely; set api.server.enable
 
 // parseOverlay returns a document whose one child is a mapping.
 func parseOverlay(text []byte) (*yaml.Node, error) {
+	// The parser takes UTF-16 too, on which the encoder can panic.
+	if !utf8.Valid(text) {
+		return nil, errOverlayShape
+	}
 	var document, second yaml.Node
 	decoder := yaml.NewDecoder(bytes.NewReader(text))
 	switch err := decoder.Decode(&document); {
@@ -68,8 +74,15 @@ func encodeOverlay(document *yaml.Node) ([]byte, error) {
 	var text bytes.Buffer
 	encoder := yaml.NewEncoder(&text)
 	encoder.SetIndent(2)
-	err := errors.Join(encoder.Encode(document), encoder.Close())
-	return text.Bytes(), err
+	if err := errors.Join(encoder.Encode(document), encoder.Close()); err != nil {
+		return nil, err
+	}
+	// The encoder changes the meaning of some odd documents.
+	var meant, written map[string]any
+	if document.Decode(&meant) == nil && (yaml.Unmarshal(text.Bytes(), &written) != nil || !reflect.DeepEqual(meant, written)) {
+		return nil, errOverlayShape
+	}
+	return text.Bytes(), nil
 }
 
 // spellOutNulls keeps the encoder from turning an empty value between braces into an empty text.

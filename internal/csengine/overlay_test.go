@@ -45,7 +45,7 @@ func TestAnOverlayThatCannotBeEditedIsRefused(t *testing.T) {
 
 // FuzzOverlay requires that turning the local API off changes no other setting.
 func FuzzOverlay(f *testing.F) {
-	for _, text := range append(overlays, "{api: {server: {a: 1}}}", "api:\r\n  server:\r\n", "\ufeffa: 1\n", "---\n", "a: {b}") {
+	for _, text := range append(overlays, "{api: {server: {a: 1}}}", "api:\r\n  server:\r\n", "\ufeffa: 1\n", "---\n", "a: {b}", "?", "\xff\xfe") {
 		f.Add(text)
 	}
 	f.Fuzz(func(t *testing.T, text string) {
