@@ -1,7 +1,6 @@
 package console
 
 import (
-	"cmp"
 	"slices"
 
 	"github.com/irdb-project/irdb/api"
@@ -71,13 +70,6 @@ func removeHost(v *visit, _ *input) (outcome, error) {
 	return outcome{hostsPath, "Done."}, v.irdb.Hosts().Delete(v.ctx, v.pathID())
 }
 
-var hostAnswers = map[api.HostState]words.Explanation{
-	api.HostInStep:  {Tone: "good", Text: "It is in step: it enforces its policy's current list."},
-	api.HostBehind:  {Tone: "warn", Text: "It is behind: it enforces an older list, or none yet."},
-	api.HostFailing: {Tone: "bad", Text: "It is failing: it cannot fetch or apply its list."},
-	api.HostSilent:  {Tone: "bad", Text: "It is silent: it has stopped checking in, so its list may be old or gone."},
-}
-
 // enforcingCards says whether a consumer's firewall is in step.
 func enforcingCards(v *visit, consumer api.Consumer) []card {
 	host := call(v.irdb.HostOf(v.ctx, consumer.ID)).orFail(v)
@@ -87,7 +79,8 @@ func enforcingCards(v *visit, consumer api.Consumer) []card {
 			Facts: []fact{{"Last heard from", timeCell(consumer.LastSeenAt, "never")}},
 		}}
 	}
-	c := card{Title: "Is it in step?", Answer: new(hostAnswers[host.State])}
+	answer := "It is " + words.SummarizeHost(*host).State + ": it " + words.HostStateMeaning(host.State) + "."
+	c := card{Title: "Is it in step?", Answer: &words.Explanation{Tone: pillTones[string(host.State)], Text: answer}}
 	if host.Reporting != nil {
 		reporting := reportingCells(*host)
 		reports := cell{Text: words.Count(host.Reporting.Reports24h, "report", "reports") + " in 24 hours", Href: reporting[1].Href, Pill: reporting[0].Pill, Note: reporting[0].Note}
@@ -97,8 +90,7 @@ func enforcingCards(v *visit, consumer api.Consumer) []card {
 		c.Facts = append(c.Facts, fact{"Packets dropped", textCell(words.Int(*host.DroppedPackets) + " in all")})
 	}
 	c.Table = plainTable(host.Syncs, []string{"Machine", "Target", "State", "Address", "Checked in"}, "It has joined, but irdb sync has not checked in yet.", func(s api.Sync) []cell {
-		trouble := cmp.Or(s.LastError, choose(s.Stopped && !s.Once, "irdb sync has been stopped", ""))
-		return []cell{{Text: s.Machine, Note: s.Version}, textCell(s.Target), {Pill: string(s.State), Note: trouble}, addressCell(s.Address), timeCell(&s.CheckedInAt, "")}
+		return []cell{{Text: s.Machine, Note: s.Version}, textCell(s.Target), {Pill: string(s.State), Note: words.SyncTrouble(s)}, addressCell(s.Address), timeCell(&s.CheckedInAt, "")}
 	})
 	return []card{c}
 }

@@ -60,12 +60,6 @@ func (c *concerns) addRestricted(concern api.Concern) {
 	c.add(concern)
 }
 
-var hostEffects = map[api.HostState]string{
-	api.HostBehind:  "It enforces an older list, or none yet.",
-	api.HostFailing: "It cannot fetch or apply its list.",
-	api.HostSilent:  "It has stopped checking in, so its list may be old or gone.",
-}
-
 func (c *concerns) addHosts(ctx context.Context) error {
 	hosts, err := c.opts.Fleet.Hosts(ctx)
 	for _, host := range hosts {
@@ -73,13 +67,14 @@ func (c *concerns) addHosts(ctx context.Context) error {
 		// A hold is the reporter's concern.
 		host.ReporterHeld = false
 		concern := api.Concern{Kind: api.ConcernHost, ID: host.ConsumerID, Subject: host.Name, State: string(host.State)}
-		concern.Message = cmp.Or(words.SummarizeHost(host).Trouble, hostEffects[host.State])
+		trouble := words.SummarizeHost(host).Trouble
+		concern.Message = cmp.Or(trouble, "It "+words.HostStateMeaning(host.State)+".")
 		switch {
 		case host.State == api.HostSilent:
 			concern.Since = cmp.Or(host.CheckedInAt, host.JoinedAt)
 		case host.State == api.HostInStep && host.ReporterRefused:
 			concern.State = "refused"
-		case host.State == api.HostInStep && concern.Message != "":
+		case host.State == api.HostInStep && trouble != "":
 			concern.State, concern.Since = "stopped", host.CheckedInAt
 		case host.State == api.HostInStep:
 			continue

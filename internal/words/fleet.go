@@ -17,11 +17,7 @@ func SummarizeHost(host api.Host) HostSummary {
 	var targets, versions, troubles []string
 	for _, agent := range host.Syncs {
 		targets, versions = appendNew(targets, agent.Target), appendNew(versions, agent.Version)
-		trouble := agent.LastError
-		if trouble == "" && agent.Stopped && !agent.Once {
-			trouble = "irdb sync has been stopped"
-		}
-		if trouble != "" {
+		if trouble := SyncTrouble(agent); trouble != "" {
 			troubles = append(troubles, choose(len(host.Syncs) > 1, strings.TrimSpace(agent.Machine+" "+agent.Target)+": ", "")+trouble)
 		}
 	}
@@ -40,6 +36,24 @@ func SummarizeHost(host api.Host) HostSummary {
 		summary.Dropped = Int(*host.DroppedPackets)
 	}
 	return summary
+}
+
+// SyncTrouble says what is wrong with one "irdb sync", if anything.
+func SyncTrouble(agent api.Sync) string {
+	if agent.LastError == "" && agent.Stopped && !agent.Once {
+		return "irdb sync has been stopped"
+	}
+	return agent.LastError
+}
+
+// HostStateMeaning returns a clause to follow "it".
+func HostStateMeaning(state api.HostState) string {
+	return map[api.HostState]string{
+		api.HostInStep:  "enforces its policy's current list",
+		api.HostBehind:  "enforces an older list, or none yet",
+		api.HostFailing: "cannot fetch or apply its list",
+		api.HostSilent:  "has stopped checking in, so its list may be old or gone",
+	}[state]
 }
 
 // SummarizeSyncs is [SummarizeHost] without the troubles of the host's reporter.
